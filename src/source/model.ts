@@ -1,0 +1,76 @@
+// What a change is made of, once its hunks have been placed on a base.
+
+/** Read-only access to a source tree. Paths are relative to its root, with forward slashes. */
+export interface Tree {
+  /** Undefined for a missing file, and for any path that would lead out of the tree. */
+  read(path: string): string | undefined;
+  /** Names of the files directly in a folder. */
+  list(folder: string): string[];
+  /** The text of a git blob by (abbreviated) id. Absent where git may not be run. */
+  blob?(id: string): string | undefined;
+}
+
+/**
+ * One version of one file. All line numbers are 1-based.
+ *
+ * A `partial` file is rebuilt from hunks alone. Its text is still well-formed C, with markers:
+ * - `__sim_hole();` stands for unseen statements;
+ * - `switch (__sim_unseen) { default:` and `while (__sim_unseen) {` stand for unseen openings;
+ * - `f(int a, __sim_unseen)` is a signature that is cut short;
+ * - `__sim_unseen;` in a struct or union, and `__sim_unseen,` in an enum, are unseen members.
+ */
+export interface SourceFile {
+  path: string;
+  text: string;
+  partial?: boolean;
+  /** For each line of `text`, its number in the real file. Absent when the two are the same. */
+  fileLines?: readonly number[];
+  /** Line of `text` → line of the input document that shows it. */
+  inputLines?: ReadonlyMap<number, number>;
+  /** Lines of `text` that the change adds (new side) or removes (old side). */
+  changed?: ReadonlySet<number>;
+}
+
+/** The files that a change touches, on one side of it. Everything else is read from the tree. */
+export interface Revision {
+  files: SourceFile[];
+}
+
+export interface Origin {
+  kind: 'patch' | 'snippet' | 'source';
+  /** First line in the input. */
+  line: number;
+}
+
+export type BaseKind = 'blob' | 'tree' | 'applied' | 'thread' | 'hunks' | 'frame' | 'none';
+
+/** Something mended in the input. */
+export interface Repair {
+  line: number;
+  kind: string;
+  message: string;
+}
+
+/** Something that was not checked. */
+export interface Skipped {
+  line?: number;
+  subject?: string;
+  reason: string;
+}
+
+/** A patch, a proposal in a reply or a source file, ready to run. */
+export interface Change {
+  origin: Origin;
+  /** Line ranges of every copy of this change in the input, the origin's included. */
+  copies: { first: number; last: number }[];
+  /** A short name for the table of versions. */
+  title: string;
+  /** The weakest base that any of its files needed. */
+  base: BaseKind;
+  /** Absent for a source file or a lone snippet, which have no old side. */
+  before?: Revision;
+  after: Revision;
+  assumptions: string[];
+  /** Set when two readings of damaged text would behave differently: no verdict may be given. */
+  ambiguous?: string;
+}
