@@ -1,0 +1,134 @@
+// Places hunks on the full text of a file, as `patch` does, and keeps where each line went.
+
+import type { Hunk, HunkLine } from '../mail/model';
+import { squeeze, type Row } from './rows';
+
+export interface Applied {
+  before: Row[];
+  after: Row[];
+  /** The text was the new side already. */
+  reversed: boolean;
+  /** The furthest that a hunk stood from its stated line. */
+  offset: number;
+  /** The most context lines that were ignored at an end of a hunk. */
+  fuzz: number;
+}
+
+interface Place {
+  at: number;
+  lines: HunkLine[];
+  offset: number;
+  fuzz: number;
+}
+
+const MAX_FUZZ = 2;
+
+function reverse(hunk: Hunk): Hunk {
+  const flipped = { ' ': ' ', '+': '-', '-': '+' } as const;
+  const lines = hunk.lines.map((line) => ({ ...line, mark: flipped[line.mark] }));
+  return { ...hunk, oldStart: hunk.newStart, oldCount: hunk.newCount, lines };
+}
+
+/** The nearest place to `wanted`, at or after `from`, where `part` stands in `keys`. */
+function nearest(keys: string[], part: string[], wanted: number, from: number): number | undefined {
+  const end = keys.length - part.length;
+  const fits = (at: number): boolean =>
+    at >= from && at <= end && part.every((key, n) => keys[at + n] === key);
+  const start = Math.max(from, Math.min(wanted, end));
+  for (let step = 0; start - step >= from || start + step <= end; step++) {
+    if (fits(start + step)) return start + step;
+    if (fits(start - step)) return start - step;
+  }
+  return undefined;
+}
+
+function placeHunk(
+  keys: string[],
+  hunk: Hunk,
+  drift: number,
+  from: number,
+  maxFuzz: number,
+): Place | undefined {
+  const lead = hunk.lines.findIndex((line) => line.mark !== ' ');
+  const trail = hunk.lines.length - 1 - hunk.lines.findLastIndex((line) => line.mark !== ' ');
+  for (let fuzz = 0; fuzz <= maxFuzz; fuzz++) {
+    const head = Math.max(0, Math.min(fuzz, lead));
+    const lines = hunk.lines.slice(head, hunk.lines.length - Math.min(fuzz, trail));
+    const part = lines.filter((line) => line.mark !== '+').map((line) => squeeze(line.text));
+    // Braces and blank lines stand everywhere: they cannot place a hunk.
+    if (fuzz > 0 && !part.some((key) => /\w\w/.test(key))) return undefined;
+    const stated = hunk.oldStart - (hunk.oldCount > 0 ? 1 : 0) + head;
+    const at = nearest(keys, part, stated + drift, from);
+    if (at !== undefined) return { at, lines, offset: at - stated, fuzz };
+  }
+  return undefined;
+}
+
+function placeAll(keys: string[], hunks: Hunk[], maxFuzz: number): Place[] | undefined {
+  const places: Place[] = [];
+  let from = 0;
+  for (const hunk of hunks) {
+    const place = placeHunk(keys, hunk, places.at(-1)?.offset ?? 0, from, maxFuzz);
+    if (!place) return undefined;
+    places.push(place);
+    from = place.at + place.lines.filter((line) => line.mark !== '+').length;
+  }
+  return places;
+}
+
+function rewrite(base: readonly string[], places: Place[], reversed: boolean): Applied {
+  const given: Row[] = [];
+  const made: Row[] = [];
+  const add = (rows: Row[], text: string, line?: HunkLine): void => {
+    rows.push({
+      text,
+      file: rows.length + 1,
+      input: line?.line,
+      changed: line && line.mark !== ' ',
+    });
+  };
+  const copyUpTo = (end: number): void => {
+    for (const text of base.slice(given.length, end)) {
+      add(given, text);
+      add(made, text);
+    }
+  };
+  for (const place of places) {
+    copyUpTo(place.at);
+    for (const line of place.lines) {
+      const text = line.mark === '+' ? line.text : (base[given.length] ?? '');
+      if (line.mark !== '+') add(given, text, line);
+      if (line.mark !== '-') add(made, text, line);
+    }
+  }
+  copyUpTo(base.length);
+  const offset = places.reduce((most, place) => Math.max(most, Math.abs(place.offset)), 0);
+  const fuzz = places.reduce((most, place) => Math.max(most, place.fuzz), 0);
+  const [before, after] = reversed ? [made, given] : [given, made];
+  return { before, after, reversed, offset, fuzz };
+}
+
+/** Undefined when a hunk fits nowhere. `exact` allows offsets, but no fuzz and no reversal. */
+export function applyHunks(
+  base: readonly string[],
+  hunks: Hunk[],
+  exact = false,
+): Applied | undefined {
+  const keys = base.map(squeeze);
+  const attempt = (reversed: boolean, fuzz: number): Applied | undefined => {
+    const places = placeAll(keys, reversed ? hunks.map(reverse) : hunks, fuzz);
+    return places && rewrite(base, places, reversed);
+  };
+  if (exact) return attempt(false, 0);
+  const added = hunks.reduce((sum, hunk) => sum + hunk.newCount - hunk.oldCount, 0);
+  for (let fuzz = 0; fuzz <= MAX_FUZZ; fuzz++) {
+    const [forward, backward] = [attempt(false, fuzz), attempt(true, fuzz)];
+    if (forward && backward) {
+      // Both fit in repetitive code: believe the nearer, then the one that matched more lines.
+      const nearer = backward.offset - forward.offset;
+      return nearer < 0 || (nearer === 0 && added > 0) ? backward : forward;
+    }
+    if (forward ?? backward) return forward ?? backward;
+  }
+  return undefined;
+}
