@@ -1,0 +1,52 @@
+// What a review borrows from Node: the tree, the shipped files and the user's scenarios.
+
+import type { Host } from '../review/request';
+import type { SourceFile, Tree } from '../source/model';
+import { readWasm, shippedRoot } from './shipped';
+import { diskTree } from './tree';
+
+export interface HostOptions {
+  /** The root of the source tree. */
+  tree?: string;
+  /** Whether git may be run in the tree. Never in Restricted Mode. */
+  git?: boolean;
+  /** Another folder whose `.patchsim/` is read, such as a workspace that is not a tree. */
+  folder?: string;
+  /** More scenario files. Each takes the place of a file with the same base name. */
+  scenarios?: SourceFile[];
+}
+
+const SCENARIO_FOLDER = '.patchsim';
+
+/** Trees outlive a review, and so do the files that they have read. */
+const trees = new Map<string, Tree>();
+
+function openTree(root: string, git = false): Tree {
+  const key = `${git} ${root}`;
+  const tree = trees.get(key) ?? diskTree(root, { git });
+  trees.set(key, tree);
+  return tree;
+}
+
+function scenariosIn(root: string | undefined): SourceFile[] {
+  if (root === undefined) return [];
+  const tree = openTree(root);
+  return tree
+    .list(SCENARIO_FOLDER)
+    .filter((name) => name.endsWith('.sim.c'))
+    .flatMap((name) => {
+      const path = `${SCENARIO_FOLDER}/${name}`;
+      const text = tree.read(path);
+      return text === undefined ? [] : [{ path, text }];
+    });
+}
+
+export function nodeHost({ tree, git, folder, scenarios = [] }: HostOptions = {}): Host {
+  const all = [...scenariosIn(folder), ...scenariosIn(tree), ...scenarios];
+  return {
+    tree: tree === undefined ? undefined : openTree(tree, git),
+    shipped: openTree(shippedRoot),
+    wasm: readWasm,
+    scenarios: [...new Map(all.map((file) => [file.path.split('/').at(-1), file])).values()],
+  };
+}

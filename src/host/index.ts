@@ -1,0 +1,4 @@
+export { nodeHost, type HostOptions } from './host';
+export type { Question } from './messages';
+export { Reviewer, WorkerError, type ReviewOptions } from './reviewer';
+export { diskTree, findTree, pathInside } from './tree';

@@ -1,0 +1,27 @@
+// What passes between a `Reviewer` and its worker.
+
+import type { Report, Result } from '../review/model';
+import type { Explanation, Request } from '../review/request';
+import type { HostOptions } from './host';
+
+/** A name under the pointer: its line in the input, and the text of that line. */
+export interface Question {
+  name: string;
+  line: number;
+  text: string;
+}
+
+/** A review, or with `question`, an explanation. */
+export interface Job {
+  request: Request;
+  host: HostOptions;
+  question?: Question;
+}
+
+export type Answer = Report | Explanation | undefined;
+
+export type Reply =
+  | { kind: 'progress'; message: string }
+  | { kind: 'early'; result: Result }
+  | { kind: 'done'; answer: Answer }
+  | { kind: 'failed'; badInput: boolean; message: string; stack?: string };
