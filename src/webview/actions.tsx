@@ -1,0 +1,42 @@
+// What the reviewer does next. All of it needs the editor.
+
+import type { VNode } from 'preact';
+import type { Result } from '../review/model';
+import { inEditor, post } from './host';
+import type { Action, View } from './protocol';
+import type { Story } from './stories';
+
+interface Props {
+  view: View;
+  result: Result;
+  story: Story;
+}
+
+export function Actions({ view, result, story }: Props): VNode | null {
+  if (!inEditor || view.busy !== undefined) return null;
+  const onLoop = view.live && result.kind === 'inputs';
+  const button = (action: Action, label: string): VNode => (
+    <button
+      class={action === 'reply' ? 'primary' : ''}
+      onClick={() => post({ type: 'action', action })}
+    >
+      {label}
+    </button>
+  );
+  const memory = view.memory === 'weak' ? 'sc' : 'weak';
+  return (
+    <div class="actions">
+      {button('reply', 'Copy as Review Reply')}
+      {story.main &&
+        button('debug', story.main.failure ? 'Debug Counterexample' : 'Debug This Run')}
+      {onLoop && story.finding && button('reproducer', 'Export Reproducer')}
+      {onLoop && view.question === 'change' && button('alternative', 'Try an Alternative')}
+      {view.live && result.kind === 'schedules' && view.question === 'change' && (
+        <button onClick={() => post({ type: 'memory', memory })}>
+          {memory === 'weak' ? 'Run with Weak Memory' : 'Run with Sequential Consistency'}
+        </button>
+      )}
+      {button('save', 'Save Report')}
+    </div>
+  );
+}

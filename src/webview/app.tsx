@@ -1,0 +1,170 @@
+// The page: the sentence on top, then the picture that shows it, then the small print.
+
+import type { VNode } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import type { Report, Result, ShownRun } from '../review/model';
+import { Actions } from './actions';
+import { ReportDetails, ResultDetails } from './details';
+import { post } from './host';
+import { LoopView } from './loop/view';
+import { Overview } from './overview';
+import { Badge, Choice, classes, PlaceLink, Prose } from './parts';
+import type { Selection, View } from './protocol';
+import { Diagram } from './race/diagram';
+import { RaceView } from './race/view';
+import type { Story } from './stories';
+import * as stories from './stories';
+
+function Notices({ view }: { view: View }): VNode {
+  const again = <button onClick={() => post({ type: 'again' })}>Run again</button>;
+  const error = view.error ?? view.trial?.error;
+  return (
+    <>
+      {view.busy !== undefined && (
+        <div class="notice busy" role="status">
+          <span>{view.busy}</span>
+          <button onClick={() => post({ type: 'cancel' })}>Cancel</button>
+        </div>
+      )}
+      {error && (
+        <div class="notice bad" role="alert">
+          <span>{error}</span>
+          {view.live && again}
+        </div>
+      )}
+      {view.stale && view.busy === undefined && (
+        <div class="notice warn stale" role="status">
+          <span>Stale: the code was edited after this run.</span>
+          {again}
+        </div>
+      )}
+    </>
+  );
+}
+
+function Headline({ story, result }: { story: Story; result: Result }): VNode {
+  const { finding } = story;
+  return (
+    <header class={`headline ${story.tone}`}>
+      <Badge tone={story.tone} label={story.label} />
+      <h1>
+        <Prose text={story.sentence} />
+      </h1>
+      <p class="facts">
+        <code>{result.subject}</code>
+        {result.check !== result.subject && <span>{result.check}</span>}
+        {finding && <span class="property">{finding.property}</span>}
+        {finding?.place && <PlaceLink place={finding.place} side={finding.side} />}
+        {finding?.assumed && <strong>rests on assumptions, listed below</strong>}
+      </p>
+    </header>
+  );
+}
+
+interface FindingsProps {
+  result: Result;
+  /** `trial`, a finding's index, or undefined for the verdict. */
+  value: number | 'trial' | undefined;
+  hasTrial: boolean;
+  onChoose(value: FindingsProps['value']): void;
+}
+
+function Findings({ result, value, hasTrial, onChoose }: FindingsProps): VNode | null {
+  const options: { value: FindingsProps['value']; label: VNode | string }[] = [];
+  if (stories.leadingFinding(result) === undefined)
+    options.push({ value: undefined, label: <Badge {...stories.markOf(result)} /> });
+  for (const index of stories.findingOrder(result)) {
+    const { property, status } = result.findings[index] ?? {};
+    if (!status) continue;
+    const label = <Badge tone={stories.STATUS_TONES[status]} label={`${property} ${status}`} />;
+    options.push({ value: index, label });
+  }
+  if (hasTrial) options.push({ value: 'trial', label: 'Your inputs' });
+  if (options.length < 2) return null;
+  return <Choice label="Findings" value={value} options={options} onChoose={onChoose} />;
+}
+
+function Results({ view, report }: { view: View; report: Report }): VNode | null {
+  const [picked, setPicked] = useState<Selection>();
+  const [trying, setTrying] = useState(false);
+  const [side, setSide] = useState<ShownRun['side']>();
+  const selection = picked ?? view.focus ?? { result: stories.gravest(report.results) };
+  const result = report.results[selection.result];
+  const finding = selection.finding ?? (result && stories.leadingFinding(result));
+  const trial = view.trial?.of === selection.result ? view.trial.result : undefined;
+  const onTrial = trying && trial !== undefined;
+
+  useEffect(() => {
+    const shown = { result: selection.result, finding, trial: onTrial, side };
+    post({ type: 'select', selection: shown });
+  }, [selection.result, finding, onTrial, side]);
+  if (!result) return null;
+
+  const story = onTrial
+    ? stories.trialStory(trial, view.question)
+    : stories.storyOf(result, finding, view.question);
+  const run = story.runs.find((each) => each.side === side) ?? story.main;
+  const pick = (next: Selection): void => {
+    setPicked(next);
+    setTrying(false);
+    setSide(undefined);
+  };
+  const shared = { story, names: stories.SIDE_NAMES[view.question], onSide: setSide };
+  return (
+    <>
+      <Headline story={story} result={result} />
+      <Overview results={report.results} selected={selection.result} onPick={pick} />
+      <Findings
+        result={result}
+        value={onTrial ? 'trial' : finding}
+        hasTrial={trial !== undefined}
+        onChoose={(value) =>
+          value === 'trial' ? setTrying(true) : pick({ result: selection.result, finding: value })
+        }
+      />
+      {run && result.kind === 'schedules' && <RaceView {...shared} run={run} />}
+      {run && result.kind === 'inputs' && (
+        <LoopView
+          {...shared}
+          key={selection.result}
+          run={run}
+          onInputs={
+            view.live
+              ? (inputs) => {
+                  setTrying(true);
+                  post({ type: 'inputs', result: selection.result, inputs });
+                }
+              : undefined
+          }
+        />
+      )}
+      {result.diagram?.length ? <Diagram edges={result.diagram} /> : null}
+      <Actions view={view} result={result} story={story} />
+      <ResultDetails view={view} index={selection.result} result={result} story={story} />
+    </>
+  );
+}
+
+function NothingChecked({ report }: { report: Report }): VNode {
+  const cause = report.errors[0]?.message ?? report.skipped[0]?.reason ?? 'No C code was found';
+  return (
+    <header class="headline unknown">
+      <Badge tone="unknown" label="Nothing could be checked" />
+      <h1>
+        <Prose text={stories.asSentence(cause)} />
+      </h1>
+    </header>
+  );
+}
+
+export function App({ view }: { view: View }): VNode {
+  const { report } = view;
+  return (
+    <main class={classes(view.stale && 'is-stale')} aria-busy={view.busy !== undefined}>
+      <Notices view={view} />
+      {report && <Results view={view} report={report} />}
+      {report?.results.length === 0 && <NothingChecked report={report} />}
+      {report && <ReportDetails report={report} />}
+    </main>
+  );
+}

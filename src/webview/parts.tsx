@@ -1,0 +1,117 @@
+// Small pieces that every view uses.
+
+import type { ComponentChildren, VNode } from 'preact';
+import type { Place } from '../engine/steps';
+import type { ShownRun } from '../review/model';
+import { inEditor, post } from './host';
+import type { Mark } from './stories';
+
+/** Each tone has its own shape, so that none rests on colour. Strokes on a 16 × 16 grid. */
+const ICONS = {
+  bad: 'M4 4l8 8M12 4l-8 8',
+  warn: 'M8 2l6.5 11.5h-13zM8 6.5v3M8 11.5v.1',
+  good: 'M3 8.5l3.5 3.5L13 4.5',
+  info: 'M3 6h10M3 10h10M10.5 2.5l-5 11',
+  unknown: 'M5.2 5.5a2.8 2.8 0 1 1 4.2 2.4c-.9.6-1.4 1.1-1.4 2.1M8 13v.1',
+  first: 'M4 3.5v9M12 3.5L7.5 8l4.5 4.5',
+  back: 'M10 3.5L5.5 8l4.5 4.5',
+  forward: 'M6 3.5L10.5 8L6 12.5',
+  last: 'M12 3.5v9M4 3.5L8.5 8L4 12.5',
+  repeat: 'M13 8a5 5 0 1 1-1.8-3.8M12 1.5v3.2H8.8',
+  lock: 'M3.5 7.5h9v6h-9zM5.5 7.5V5a2.5 2.5 0 0 1 5 0v2.5',
+};
+
+export type IconName = keyof typeof ICONS;
+
+export function Icon({ name }: { name: IconName }): VNode {
+  return (
+    <svg class="icon" viewBox="0 0 16 16" aria-hidden="true">
+      <path d={ICONS[name]} />
+    </svg>
+  );
+}
+
+export function Badge({ tone, label }: Mark): VNode {
+  return (
+    <span class={`badge ${tone}`}>
+      <Icon name={tone} />
+      {label}
+    </span>
+  );
+}
+
+/** How one run ended. */
+export function Outcome({ run }: { run: ShownRun }): VNode {
+  const { failure } = run;
+  return <Badge tone={failure ? 'bad' : 'good'} label={failure?.property ?? 'no fault'} />;
+}
+
+export function classes(...names: (string | false | undefined)[]): string {
+  return names.filter(Boolean).join(' ');
+}
+
+interface PlaceLinkProps {
+  place: Place;
+  side?: ShownRun['side'];
+  code?: string;
+}
+
+export function PlaceLink({ place, side, code }: PlaceLinkProps): VNode {
+  const text = `${place.file.split('/').at(-1)}:${place.line}`;
+  if (!inEditor) return <span class="place">{text}</span>;
+  return (
+    <button
+      class="link place"
+      title={`Open ${place.file}:${place.line}`}
+      onClick={() => post({ type: 'reveal', place, side, code, open: true })}
+    >
+      {text}
+    </button>
+  );
+}
+
+/** Sets the C names in a sentence in the code font. */
+export function Prose({ text }: { text: string }): VNode {
+  const pieces = text.split(/(`[^`]+`|(?:->)?\b\w+\(\)|\b\w*_\w+(?:(?:->|\.)\w+)*)/);
+  const draw = (piece: string, at: number): ComponentChildren =>
+    at % 2 ? <code>{piece.replaceAll('`', '')}</code> : piece;
+  return <>{pieces.map(draw)}</>;
+}
+
+interface ChoiceProps<T> {
+  label: string;
+  value: T;
+  options: { value: T; label: ComponentChildren }[];
+  onChoose(value: T): void;
+}
+
+/** A row of buttons of which one is pressed. */
+export function Choice<T>({ label, value, options, onChoose }: ChoiceProps<T>): VNode {
+  return (
+    <div class="choice" role="group" aria-label={label}>
+      {options.map((option) => (
+        <button aria-pressed={option.value === value} onClick={() => onChoose(option.value)}>
+          {option.label}
+        </button>
+      ))}
+    </div>
+  );
+}
+
+interface FoldProps {
+  title: string;
+  note?: string | number;
+  open?: boolean;
+  children: ComponentChildren;
+}
+
+export function Fold({ title, note, open, children }: FoldProps): VNode {
+  return (
+    <details class="fold" open={open}>
+      <summary>
+        {title} {note !== undefined && <span class="muted">{note}</span>}
+      </summary>
+      {children}
+    </details>
+  );
+}

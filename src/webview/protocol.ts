@@ -1,0 +1,51 @@
+// The messages between the extension and its panel.
+
+import type { Inputs, Place } from '../engine/steps';
+import type { Report, Result } from '../review/model';
+
+/** What the two sides of a result stand for. */
+export type Question = 'change' | 'barrier' | 'alternative';
+
+/** All that the panel draws. */
+export interface View {
+  /** Changes when a new review begins, which resets what the user had selected. */
+  id: number;
+  name: string;
+  question: Question;
+  report?: Report;
+  /** The result to show first, and its finding. */
+  focus?: Selection;
+  /** One result, run again on inputs that the user gave. */
+  trial?: { of: number; result?: Result; error?: string };
+  /** What is being done, while a search is under way. */
+  busy?: string;
+  error?: string;
+  /** The input was edited after this run. */
+  stale?: boolean;
+  /** The input is at hand and can be run again. A saved report's is not. */
+  live?: boolean;
+  memory?: 'sc' | 'weak';
+}
+
+export interface Selection {
+  result: number;
+  finding?: number;
+}
+
+/** One run of the panel: the selected finding's, or the trial's, on one side. */
+export interface RunSelection extends Selection {
+  trial?: boolean;
+  side?: 'old' | 'new';
+}
+
+export type Action = 'reply' | 'reproducer' | 'debug' | 'alternative' | 'save';
+
+export type PanelMessage =
+  | { type: 'ready' | 'cancel' | 'again' }
+  /** A step lights its line; a click on a link also opens the file. */
+  | { type: 'reveal'; place: Place; open: boolean; code?: string; side?: 'old' | 'new' }
+  | { type: 'select'; selection: RunSelection }
+  | { type: 'inputs'; result: number; inputs: Inputs }
+  | { type: 'ranges'; result: number; ranges: Record<string, [number, number]> }
+  | { type: 'memory'; memory: 'sc' | 'weak' }
+  | { type: 'action'; action: Action };

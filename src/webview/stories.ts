@@ -1,0 +1,163 @@
+// Turns a result into what the panel can tell about it: a label, a sentence and the runs to show.
+
+import type { Finding, Result, ShownRun, Status } from '../review/model';
+import type { Question } from './protocol';
+
+export type Tone = 'bad' | 'warn' | 'good' | 'info' | 'unknown';
+
+export interface Mark {
+  tone: Tone;
+  label: string;
+}
+
+export interface Story extends Mark {
+  sentence: string;
+  /** Old before new. */
+  runs: ShownRun[];
+  /** The run that the sentence is about. */
+  main?: ShownRun;
+  finding?: Finding;
+}
+
+export const STATUS_TONES: Record<Status, Tone> = {
+  introduced: 'bad',
+  present: 'bad',
+  remains: 'warn',
+  fixed: 'good',
+};
+
+const STATUS_ORDER = Object.keys(STATUS_TONES);
+
+const STATUS_LABELS: Record<Question, Record<Status, string>> = {
+  change: {
+    introduced: 'Introduced by this change',
+    present: 'Fault found',
+    remains: 'Fails before and after this change',
+    fixed: 'Fixed by this change',
+  },
+  barrier: {
+    introduced: 'The barrier is needed. Without it:',
+    present: 'Fault found',
+    remains: 'Fails with and without the barrier',
+    fixed: 'Fails only with the barrier',
+  },
+  alternative: {
+    introduced: 'Introduced by the alternative',
+    present: 'Fault found',
+    remains: 'Fails in both versions',
+    fixed: 'Fixed by the alternative',
+  },
+};
+
+export const SIDE_NAMES: Record<Question, Record<ShownRun['side'], string>> = {
+  change: { old: 'Before', new: 'After' },
+  barrier: { old: 'With the barrier', new: 'Without the barrier' },
+  alternative: { old: 'Original', new: 'Alternative' },
+};
+
+export function count(amount: number, noun: string): string {
+  return `${amount.toLocaleString('en-US')} ${noun}${amount === 1 ? '' : 's'}`;
+}
+
+export function asSentence(text: string): string {
+  // A leading C name keeps its case.
+  const opened = /^[a-z]+[ ,]/.test(text) ? text.charAt(0).toUpperCase() + text.slice(1) : text;
+  return /[.!?]$/.test(opened) ? opened : `${opened}.`;
+}
+
+/** Indexes of the findings, gravest first. */
+export function findingOrder({ findings }: Result): number[] {
+  const ranks = findings.map((finding) => STATUS_ORDER.indexOf(finding.status));
+  return [...ranks.keys()].sort((a, b) => (ranks[a] ?? 0) - (ranks[b] ?? 0));
+}
+
+/** The finding to open with. A fix gives way to a verdict that still needs attention. */
+export function leadingFinding(result: Result): number | undefined {
+  const [first] = findingOrder(result);
+  const onlyFixes = first !== undefined && result.findings[first]?.status === 'fixed';
+  return onlyFixes && result.verdict !== 'holds' ? undefined : first;
+}
+
+/** A result in a word or two. */
+export function markOf(result: Result): Mark {
+  const finding = result.findings[leadingFinding(result) ?? -1];
+  if (finding)
+    return { tone: STATUS_TONES[finding.status], label: `${finding.property} ${finding.status}` };
+  const tones = {
+    holds: 'good',
+    violated: 'bad',
+    differs: 'info',
+    inconclusive: 'unknown',
+  } as const;
+  return { tone: tones[result.verdict], label: result.verdict };
+}
+
+/** The index of the result that most needs the reader's attention. */
+export function gravest(results: Result[]): number {
+  const order: Tone[] = ['bad', 'info', 'warn', 'unknown', 'good'];
+  const ranks = results.map((result) => order.indexOf(markOf(result).tone));
+  return Math.max(0, ranks.indexOf(Math.min(...ranks)));
+}
+
+function oldFirst(...runs: (ShownRun | undefined)[]): ShownRun[] {
+  return runs.filter((run) => run !== undefined).sort((a, b) => b.side.localeCompare(a.side));
+}
+
+function holdsSentence({ check, kind, stats }: Result, question: Question): string {
+  const searched = kind === 'inputs' ? count(stats.runs, 'run') : count(stats.states, 'state');
+  if (question === 'barrier') return `No run was found that this barrier prevents, in ${searched}.`;
+  if (check === 'compare') return `Old and new behave alike in ${searched}.`;
+  if (check === 'litmus') return `The exists state is never reached, in ${searched}.`;
+  if (check === 'run') return `No built-in check fails in ${searched}. No contract was checked.`;
+  return `No ${kind === 'inputs' ? 'input' : 'schedule'} breaks it in ${searched}.`;
+}
+
+function verdictStory(result: Result, question: Question): Story {
+  const { difference, sample, verdict } = result;
+  if (difference) {
+    const runs = [difference.old, difference.new];
+    const sentence = asSentence(difference.message);
+    return { tone: 'info', label: 'Behaviour differs', sentence, runs, main: difference.new };
+  }
+  const shown = { runs: oldFirst(sample?.old, sample?.new), main: sample?.new };
+  if (verdict === 'holds') {
+    const sentence = holdsSentence(result, question);
+    return { tone: 'good', label: 'Holds within the bounds', sentence, ...shown };
+  }
+  const sentence = asSentence(result.reason ?? 'The search did not finish');
+  return { tone: 'unknown', label: 'Inconclusive', sentence, ...shown };
+}
+
+export function storyOf(result: Result, index: number | undefined, question: Question): Story {
+  const finding = result.findings[index ?? -1];
+  if (!finding) return verdictStory(result, question);
+  return {
+    tone: STATUS_TONES[finding.status],
+    label: STATUS_LABELS[question][finding.status],
+    sentence: asSentence(finding.message),
+    runs: oldFirst(finding, finding.other),
+    main: finding,
+    finding,
+  };
+}
+
+/** One run on the user's inputs says nothing of other inputs, so it never reads as `holds`. */
+export function trialStory(result: Result, question: Question): Story {
+  const label = 'On your inputs';
+  const { sample, difference } = result;
+  if (!sample) return { ...storyOf(result, leadingFinding(result), question), label };
+  const shown = { label, runs: oldFirst(sample.old, sample.new), main: sample.new };
+  const { failure } = sample.new;
+  if (failure) return { tone: 'bad', sentence: asSentence(failure.message), ...shown };
+  if (difference) return { tone: 'info', sentence: asSentence(difference.message), ...shown };
+  return { tone: 'good', sentence: 'This run breaks no property.', ...shown };
+}
+
+/** What the loop view and the race view are given. */
+export interface RunProps {
+  story: Story;
+  /** The side being stepped through. */
+  run: ShownRun;
+  names: Record<ShownRun['side'], string>;
+  onSide(side: ShownRun['side']): void;
+}
