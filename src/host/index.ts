@@ -2,3 +2,4 @@ export { nodeHost, type HostOptions } from './host';
 export type { Question } from './messages';
 export { Reviewer, WorkerError, type ReviewOptions } from './reviewer';
 export { diskTree, findTree, pathInside } from './tree';
+export { readViewer } from './shipped';

@@ -2,6 +2,7 @@
 
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Viewer } from '../report';
 
 const bundled = existsSync(join(__dirname, 'tree-sitter-c.wasm'));
 
@@ -16,4 +17,10 @@ export function builtFile(name: string): string {
 export function readWasm(name: string): Uint8Array {
   const inPackage = join(__dirname, '../../node_modules', name.replace('.wasm', ''), name);
   return readFileSync(bundled ? builtFile(name) : inPackage);
+}
+
+/** The panel's script and style sheet, for a report that stands alone. */
+export function readViewer(): Viewer {
+  const read = (name: string): string => readFileSync(builtFile(name), 'utf8');
+  return { script: read('webview.js'), style: read('webview.css') };
 }

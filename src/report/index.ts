@@ -1,0 +1,8 @@
+export { formatB4 } from './b4';
+export { formatHtml, type Viewer } from './html';
+export { formatJson, isSavedReport, parseReport } from './json';
+export { printable } from './plain';
+export { formatReply } from './reply';
+export { formatSarif } from './sarif';
+export { formatText } from './text';
+export { outcome, summary } from './wording';

@@ -1,0 +1,137 @@
+// The phrases that every format shares.
+
+import type { Inputs, InputValue, Place, Step } from '../engine/steps';
+import type { Finding, Report, Result, Status } from '../review/model';
+import type { Skipped } from '../source/model';
+
+export function count(n: number, noun: string): string {
+  return `${n.toLocaleString('en-US')} ${noun}${n === 1 ? '' : 's'}`;
+}
+
+/** Ascending runs of three or more become ranges: `1, 4-6`. */
+function numberRanges(numbers: number[]): string {
+  const runs: number[][] = [];
+  for (const n of numbers) {
+    const run = runs.at(-1);
+    if (run?.at(-1) === n - 1) run.push(n);
+    else runs.push([n]);
+  }
+  return runs
+    .map((run) => (run.length > 2 ? `${run[0]}-${run.at(-1)}` : run.join(', ')))
+    .join(', ');
+}
+
+function valueText(value: InputValue): string {
+  return Array.isArray(value) ? `{${numberRanges(value)}}` : String(value);
+}
+
+export function inputsText(inputs: Inputs): string {
+  return Object.entries(inputs)
+    .map(([name, value]) => `${name}=${valueText(value)}`)
+    .join(', ');
+}
+
+export function placeText({ file, line, inputLine }: Place): string {
+  const inInput = inputLine !== undefined && inputLine !== line;
+  return `${file}:${line}${inInput ? ` (line ${inputLine} of the input)` : ''}`;
+}
+
+/** One entry for each file. */
+export function placesText(places: Place[]): string[] {
+  return [...new Set(places.map(({ file }) => file))].map((file) => {
+    const lines = new Set(places.filter((place) => place.file === file).map(({ line }) => line));
+    return `${file}: ${numberRanges([...lines].sort((a, b) => a - b))}`;
+  });
+}
+
+export function skippedText({ line, subject, reason }: Skipped): string {
+  const what = [subject, line !== undefined && `line ${line}`].filter(Boolean).join(', ');
+  return what ? `${what}: ${reason}` : reason;
+}
+
+export function boundsText({ bounds }: Result): string {
+  return Object.entries(bounds)
+    .map(([name, value]) => `${name}: ${value}`)
+    .join('; ');
+}
+
+export function effortText({ stats }: Result): string {
+  const work = [
+    stats.runs > 0 && count(stats.runs, 'run'),
+    stats.states > 0 && count(stats.states, 'state'),
+  ];
+  return work.filter(Boolean).join(' and ');
+}
+
+/** What a step did, beyond running its line. */
+export function effectText({ kind, name = '', value, previous, missed }: Step): string | undefined {
+  const equals = value === undefined ? '' : ` = ${value}`;
+  switch (kind) {
+    case 'line':
+    case 'call':
+      return undefined;
+    case 'return':
+      return value === undefined ? undefined : `returns ${value}`;
+    case 'read':
+      return `reads ${name}${equals}${missed === undefined ? '' : ', missing a newer write'}`;
+    case 'write':
+      return `writes ${name}${equals}`;
+    case 'update':
+      return previous === undefined || value === undefined
+        ? `updates ${name}${equals}`
+        : `updates ${name}: ${previous} -> ${value}`;
+    case 'fence':
+      return `barrier ${name}`;
+    case 'begin':
+      return `enters ${name}`;
+    case 'end':
+      return `leaves ${name}`;
+    case 'state':
+      return `${name} is now ${value}`;
+    case 'event':
+      return `${name} ${value ?? ''}`.trim();
+    case 'note':
+      return `${name}${equals}`;
+    case 'blocked':
+      return `waits for ever${name && `: ${name}`}`;
+    case 'fail':
+      return `FAILS${name && `: ${name}`}`;
+  }
+}
+
+const STATUSES: Status[] = ['introduced', 'present', 'remains', 'fixed'];
+
+/** The findings that matter most come first. */
+export function ranked(findings: Finding[]): Finding[] {
+  return findings.toSorted((a, b) => STATUSES.indexOf(a.status) - STATUSES.indexOf(b.status));
+}
+
+export function isBlamed({ status }: Finding): boolean {
+  return status === 'introduced' || status === 'present';
+}
+
+/** What a report means for the change as a whole. */
+export function outcome({ results, errors }: Report): 'blamed' | 'unsure' | 'clear' {
+  if (results.some(({ findings }) => findings.some(isBlamed))) return 'blamed';
+  const open = results.some(({ verdict }) => verdict === 'inconclusive');
+  return open || results.length === 0 || errors.length > 0 ? 'unsure' : 'clear';
+}
+
+/** `3 checks: 2 holds, 1 violated. Findings: 1 introduced.` */
+export function summary({ results, skipped, errors }: Report): string {
+  const tally = (words: string[]): string =>
+    [...new Set(words)]
+      .map((word) => `${words.filter((w) => w === word).length} ${word}`)
+      .join(', ');
+  const statuses = ranked(results.flatMap(({ findings }) => findings)).map(({ status }) => status);
+  return [
+    results.length === 0
+      ? 'Nothing could be checked.'
+      : `${count(results.length, 'check')}: ${tally(results.map(({ verdict }) => verdict))}.`,
+    statuses.length > 0 && `Findings: ${tally(statuses)}.`,
+    skipped.length > 0 && `${skipped.length} skipped.`,
+    errors.length > 0 && `${count(errors.length, 'error')} in scenarios.`,
+  ]
+    .filter(Boolean)
+    .join(' ');
+}
