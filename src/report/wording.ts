@@ -21,7 +21,7 @@ function numberRanges(numbers: number[]): string {
     .join(', ');
 }
 
-function valueText(value: InputValue): string {
+export function valueText(value: InputValue): string {
   return Array.isArray(value) ? `{${numberRanges(value)}}` : String(value);
 }
 
