@@ -8,6 +8,6 @@ const { devDependencies } = JSON.parse(readFileSync(new URL('package.json', root
 const installed = (name) => existsSync(new URL(`node_modules/${name}/package.json`, root));
 
 if (!existsSync(new URL('node_modules', root)))
-  execSync('npm ci --include=dev --ignore-scripts', { cwd: root, stdio: 'inherit' });
+  execSync('npm ci --include=dev --ignore-scripts --global=false', { cwd: root, stdio: 'inherit' });
 else if (!Object.keys(devDependencies).every(installed))
   console.warn('Some dependencies are missing: run `npm ci`.');
