@@ -3,16 +3,17 @@
 import type { VNode } from 'preact';
 import type { Result } from '../review/model';
 import { inEditor, post } from './host';
-import type { Action, View } from './protocol';
+import type { Action, Question, View } from './protocol';
 import type { Story } from './stories';
 
 interface Props {
   view: View;
+  question: Question;
   result: Result;
   story: Story;
 }
 
-export function Actions({ view, result, story }: Props): VNode | null {
+export function Actions({ view, question, result, story }: Props): VNode | null {
   if (!inEditor || view.busy !== undefined) return null;
   const onLoop = view.live && result.kind === 'inputs';
   const button = (action: Action, label: string): VNode => (
@@ -30,8 +31,8 @@ export function Actions({ view, result, story }: Props): VNode | null {
       {story.main &&
         button('debug', story.main.failure ? 'Debug Counterexample' : 'Debug This Run')}
       {onLoop && story.finding && button('reproducer', 'Export Reproducer')}
-      {onLoop && view.question === 'change' && button('alternative', 'Try an Alternative')}
-      {view.live && result.kind === 'schedules' && view.question === 'change' && (
+      {onLoop && question === 'change' && button('alternative', 'Try an Alternative')}
+      {view.live && result.kind === 'schedules' && question === 'change' && (
         <button onClick={() => post({ type: 'memory', memory })}>
           {memory === 'weak' ? 'Run with Weak Memory' : 'Run with Sequential Consistency'}
         </button>

@@ -2,6 +2,8 @@
 
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
+import { gravest, leadingFinding, markOf, STATUS_TONES } from '../report/marks';
+import { ranked } from '../report/wording';
 import type { Report, Result, ShownRun } from '../review/model';
 import { Actions } from './actions';
 import { ReportDetails, ResultDetails } from './details';
@@ -12,8 +14,7 @@ import { Badge, Choice, classes, PlaceLink, Prose } from './parts';
 import type { Selection, View } from './protocol';
 import { Diagram } from './race/diagram';
 import { RaceView } from './race/view';
-import type { Story } from './stories';
-import * as stories from './stories';
+import { asSentence, SIDE_NAMES, storyOf, trialStory, type Story } from './stories';
 
 function Notices({ view }: { view: View }): VNode {
   const again = <button onClick={() => post({ type: 'again' })}>Run again</button>;
@@ -71,13 +72,12 @@ interface FindingsProps {
 
 function Findings({ result, value, hasTrial, onChoose }: FindingsProps): VNode | null {
   const options: { value: FindingsProps['value']; label: VNode | string }[] = [];
-  if (stories.leadingFinding(result) === undefined)
-    options.push({ value: undefined, label: <Badge {...stories.markOf(result)} /> });
-  for (const index of stories.findingOrder(result)) {
-    const { property, status } = result.findings[index] ?? {};
-    if (!status) continue;
-    const label = <Badge tone={stories.STATUS_TONES[status]} label={`${property} ${status}`} />;
-    options.push({ value: index, label });
+  if (leadingFinding(result) === undefined)
+    options.push({ value: undefined, label: <Badge {...markOf(result)} /> });
+  for (const finding of ranked(result.findings)) {
+    const { property, status } = finding;
+    const label = <Badge tone={STATUS_TONES[status]} label={`${property} ${status}`} />;
+    options.push({ value: result.findings.indexOf(finding), label });
   }
   if (hasTrial) options.push({ value: 'trial', label: 'Your inputs' });
   if (options.length < 2) return null;
@@ -88,9 +88,9 @@ function Results({ view, report }: { view: View; report: Report }): VNode | null
   const [picked, setPicked] = useState<Selection>();
   const [trying, setTrying] = useState(false);
   const [side, setSide] = useState<ShownRun['side']>();
-  const selection = picked ?? view.focus ?? { result: stories.gravest(report.results) };
+  const selection = picked ?? view.focus ?? { result: gravest(report.results) };
   const result = report.results[selection.result];
-  const finding = selection.finding ?? (result && stories.leadingFinding(result));
+  const finding = selection.finding ?? (result && leadingFinding(result));
   const trial = view.trial?.of === selection.result ? view.trial.result : undefined;
   const onTrial = trying && trial !== undefined;
 
@@ -100,16 +100,15 @@ function Results({ view, report }: { view: View; report: Report }): VNode | null
   }, [selection.result, finding, onTrial, side]);
   if (!result) return null;
 
-  const story = onTrial
-    ? stories.trialStory(trial, view.question)
-    : stories.storyOf(result, finding, view.question);
+  const question = view.questions?.[selection.result] ?? 'change';
+  const story = onTrial ? trialStory(trial, question) : storyOf(result, finding, question);
   const run = story.runs.find((each) => each.side === side) ?? story.main;
   const pick = (next: Selection): void => {
     setPicked(next);
     setTrying(false);
     setSide(undefined);
   };
-  const shared = { story, names: stories.SIDE_NAMES[view.question], onSide: setSide };
+  const shared = { story, names: SIDE_NAMES[question], onSide: setSide };
   return (
     <>
       <Headline story={story} result={result} />
@@ -139,7 +138,7 @@ function Results({ view, report }: { view: View; report: Report }): VNode | null
         />
       )}
       {result.diagram?.length ? <Diagram edges={result.diagram} /> : null}
-      <Actions view={view} result={result} story={story} />
+      <Actions view={view} question={question} result={result} story={story} />
       <ResultDetails view={view} index={selection.result} result={result} story={story} />
     </>
   );
@@ -151,7 +150,7 @@ function NothingChecked({ report }: { report: Report }): VNode {
     <header class="headline unknown">
       <Badge tone="unknown" label="Nothing could be checked" />
       <h1>
-        <Prose text={stories.asSentence(cause)} />
+        <Prose text={asSentence(cause)} />
       </h1>
     </header>
   );

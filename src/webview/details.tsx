@@ -2,13 +2,13 @@
 
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import { count } from '../report/wording';
 import type { Report, Result } from '../review/model';
 import type { BaseKind } from '../source/model';
 import { post } from './host';
 import { Fold, PlaceLink, Prose } from './parts';
 import type { View } from './protocol';
 import type { Story } from './stories';
-import { count } from './stories';
 
 const BASES: Record<BaseKind, string> = {
   blob: 'the git blob that the patch names',

@@ -5,9 +5,7 @@ import type { Report } from '../review/model';
 import { App } from './app';
 import { inEditor, post } from './host';
 import type { View } from './protocol';
-import './styles/base.css';
-import './styles/loop.css';
-import './styles/race.css';
+import './styles/index.css';
 
 function show(view: View): void {
   const root = document.getElementById('app');
@@ -21,5 +19,5 @@ if (inEditor) {
   post({ type: 'ready' });
 } else {
   const report = JSON.parse(document.getElementById('report')?.textContent ?? '') as Report;
-  show({ id: 0, name: document.title, question: 'change', report });
+  show({ id: 0, name: document.title, report });
 }

@@ -1,11 +1,10 @@
 // Several results at a glance: a table for the versions of one function, and a list of the rest.
 
 import type { VNode } from 'preact';
+import { markOf, type Mark } from '../report/marks';
 import type { Result } from '../review/model';
 import { Badge, classes } from './parts';
 import type { Selection } from './protocol';
-import type { Mark } from './stories';
-import { markOf } from './stories';
 
 interface Entry {
   index: number;

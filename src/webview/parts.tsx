@@ -2,9 +2,9 @@
 
 import type { ComponentChildren, VNode } from 'preact';
 import type { Place } from '../engine/steps';
+import type { Mark } from '../report/marks';
 import type { ShownRun } from '../review/model';
 import { inEditor, post } from './host';
-import type { Mark } from './stories';
 
 /** Each tone has its own shape, so that none rests on colour. Strokes on a 16 × 16 grid. */
 const ICONS = {

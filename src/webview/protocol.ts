@@ -11,8 +11,9 @@ export interface View {
   /** Changes when a new review begins, which resets what the user had selected. */
   id: number;
   name: string;
-  question: Question;
   report?: Report;
+  /** For each result. Unset: `change`. */
+  questions?: Question[];
   /** The result to show first, and its finding. */
   focus?: Selection;
   /** One result, run again on inputs that the user gave. */

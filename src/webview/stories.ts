@@ -1,14 +1,9 @@
 // Turns a result into what the panel can tell about it: a label, a sentence and the runs to show.
 
+import { leadingFinding, STATUS_TONES, type Mark } from '../report/marks';
+import { count } from '../report/wording';
 import type { Finding, Result, ShownRun, Status } from '../review/model';
 import type { Question } from './protocol';
-
-export type Tone = 'bad' | 'warn' | 'good' | 'info' | 'unknown';
-
-export interface Mark {
-  tone: Tone;
-  label: string;
-}
 
 export interface Story extends Mark {
   sentence: string;
@@ -18,15 +13,6 @@ export interface Story extends Mark {
   main?: ShownRun;
   finding?: Finding;
 }
-
-export const STATUS_TONES: Record<Status, Tone> = {
-  introduced: 'bad',
-  present: 'bad',
-  remains: 'warn',
-  fixed: 'good',
-};
-
-const STATUS_ORDER = Object.keys(STATUS_TONES);
 
 const STATUS_LABELS: Record<Question, Record<Status, string>> = {
   change: {
@@ -55,48 +41,10 @@ export const SIDE_NAMES: Record<Question, Record<ShownRun['side'], string>> = {
   alternative: { old: 'Original', new: 'Alternative' },
 };
 
-export function count(amount: number, noun: string): string {
-  return `${amount.toLocaleString('en-US')} ${noun}${amount === 1 ? '' : 's'}`;
-}
-
 export function asSentence(text: string): string {
   // A leading C name keeps its case.
   const opened = /^[a-z]+[ ,]/.test(text) ? text.charAt(0).toUpperCase() + text.slice(1) : text;
   return /[.!?]$/.test(opened) ? opened : `${opened}.`;
-}
-
-/** Indexes of the findings, gravest first. */
-export function findingOrder({ findings }: Result): number[] {
-  const ranks = findings.map((finding) => STATUS_ORDER.indexOf(finding.status));
-  return [...ranks.keys()].sort((a, b) => (ranks[a] ?? 0) - (ranks[b] ?? 0));
-}
-
-/** The finding to open with. A fix gives way to a verdict that still needs attention. */
-export function leadingFinding(result: Result): number | undefined {
-  const [first] = findingOrder(result);
-  const onlyFixes = first !== undefined && result.findings[first]?.status === 'fixed';
-  return onlyFixes && result.verdict !== 'holds' ? undefined : first;
-}
-
-/** A result in a word or two. */
-export function markOf(result: Result): Mark {
-  const finding = result.findings[leadingFinding(result) ?? -1];
-  if (finding)
-    return { tone: STATUS_TONES[finding.status], label: `${finding.property} ${finding.status}` };
-  const tones = {
-    holds: 'good',
-    violated: 'bad',
-    differs: 'info',
-    inconclusive: 'unknown',
-  } as const;
-  return { tone: tones[result.verdict], label: result.verdict };
-}
-
-/** The index of the result that most needs the reader's attention. */
-export function gravest(results: Result[]): number {
-  const order: Tone[] = ['bad', 'info', 'warn', 'unknown', 'good'];
-  const ranks = results.map((result) => order.indexOf(markOf(result).tone));
-  return Math.max(0, ranks.indexOf(Math.min(...ranks)));
 }
 
 function oldFirst(...runs: (ShownRun | undefined)[]): ShownRun[] {

@@ -2,12 +2,12 @@
 
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
+import { count } from '../../report/wording';
 import { InputForm } from '../loop/inputs';
 import { Choice, Fold, Outcome } from '../parts';
 import { Source } from '../source';
 import { Stepper, useCursor, useLitLine } from '../stepper';
 import type { RunProps } from '../stories';
-import { count } from '../stories';
 import { Lanes } from './lanes';
 import type { Detail } from './rows';
 import { rowsOf } from './rows';

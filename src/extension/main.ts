@@ -1,0 +1,41 @@
+// The extension's entry point: makes its parts and hands them to VS Code.
+
+import * as vscode from 'vscode';
+import { Alternatives } from './alternatives';
+import { registerCommands } from './commands';
+import { Controller } from './controller';
+import { registerDebugger } from './debug';
+import { Hovers } from './hovers/provider';
+import { Inputs, SELECTOR } from './inputs';
+import { Lenses } from './lenses';
+import { log } from './messages';
+import { showProblems } from './problems';
+import { Reviews } from './reviews';
+import { SCHEME, VirtualDocuments } from './virtual';
+
+export function activate(context: vscode.ExtensionContext): void {
+  const root = context.extensionUri;
+  const examples = vscode.Uri.joinPath(root, 'examples');
+  const virtual = new VirtualDocuments();
+  const inputs = new Inputs(virtual, examples);
+  const reviews = new Reviews();
+  const controller = new Controller(root, inputs, reviews, virtual);
+  const alternatives = new Alternatives(inputs, controller);
+  const lenses = new Lenses(inputs, reviews);
+  const hovers = new Hovers(inputs, reviews, controller);
+  registerDebugger(context);
+  context.subscriptions.push(
+    log,
+    reviews,
+    controller,
+    alternatives,
+    lenses,
+    hovers,
+    showProblems(reviews),
+    vscode.workspace.registerTextDocumentContentProvider(SCHEME, virtual),
+    vscode.languages.registerCodeLensProvider(SELECTOR, lenses),
+    vscode.languages.registerCodeLensProvider({ scheme: 'untitled' }, alternatives),
+    ...hovers.providers.map((each) => vscode.languages.registerHoverProvider(SELECTOR, each)),
+    ...registerCommands({ root, examples, virtual, inputs, controller, alternatives }),
+  );
+}

@@ -1,0 +1,196 @@
+// What the panel is showing: one review from its start to its end, and what the user does with it.
+
+import type { Inputs } from '../engine/steps';
+import { gravest } from '../report/marks';
+import type { Finding, Report, Result, ShownRun } from '../review/model';
+import type { Question, RunSelection, Selection, View } from '../webview/protocol';
+import { explainError } from './messages';
+import type { Job, Query, Review, Reviews } from './reviews';
+import type { Runner } from './runner';
+
+const EMPTY: Report = {
+  schema: 1,
+  results: [],
+  repairs: [],
+  skipped: [],
+  unreached: [],
+  errors: [],
+};
+
+let sessions = 0;
+
+export interface Chosen {
+  result: Result;
+  finding?: Finding;
+  run?: ShownRun;
+  /** Runs this result alone again. A saved report has none. */
+  job?: Job;
+}
+
+function isSameCheck(a: Result, b: Result): boolean {
+  return a.check === b.check && a.subject === b.subject;
+}
+
+function questionOf(job: Job | undefined): Question {
+  if (job?.request.barrier !== undefined) return 'barrier';
+  return job?.alternative ? 'alternative' : 'change';
+}
+
+export class Session {
+  readonly id = ++sessions;
+  report: Report | undefined;
+  selection: RunSelection | undefined;
+  private focus: Selection | undefined;
+  /** The other versions in the same thread, listed after this review's own results. */
+  private versions: { job: Job; result: Result }[] = [];
+  private trial: (View['trial'] & { inputs: Inputs }) | undefined;
+  private trials = 0;
+  private busy: string | undefined;
+  private error: string | undefined;
+  private stop = new AbortController();
+
+  constructor(
+    readonly name: string,
+    public job: Job | undefined,
+    private readonly runner: Runner,
+    private readonly onChange: () => void,
+  ) {}
+
+  get view(): View {
+    const { id, name, job, report, focus, trial, busy, error } = this;
+    return {
+      ...{ id, name, focus, trial, busy, error },
+      report: report && { ...report, results: this.results },
+      questions: this.results.map((_, index) => questionOf(this.ownerOf(index))),
+      stale: job?.stale,
+      live: job !== undefined,
+      memory: job?.request.memory,
+    };
+  }
+
+  get chosen(): Chosen | undefined {
+    const selection: Partial<RunSelection> = this.selection ?? this.focus ?? {};
+    const { result: index = 0, finding: at = -1, trial, side } = selection;
+    const tried = trial ? this.trial : undefined;
+    const result = tried?.result ?? this.results[index];
+    if (!result) return undefined;
+    const finding = result.findings[tried ? 0 : at];
+    const pair = result.difference ?? result.sample;
+    const runs = finding ? [finding, finding.other] : [pair?.new, pair?.old];
+    const run = runs.find((each) => each?.side === side) ?? runs[0];
+    return { result, finding, run, job: this.narrowed(index, { inputs: tried?.inputs }) };
+  }
+
+  /** Shows a review that has ended, or a saved report. */
+  adopt(report: Report, focus?: Result): void {
+    this.report = report;
+    const index = focus ? report.results.indexOf(focus) : -1;
+    this.focus = { result: index < 0 ? gravest(report.results) : index };
+    this.onChange();
+  }
+
+  /** Undefined if it was cancelled or failed; the panel then says so. */
+  async search(job: Job, reviews: Reviews): Promise<Review | undefined> {
+    let early: Result[] = [];
+    return this.work('Reading the code…', async (signal) => {
+      const review = await this.runner.run(job, {
+        signal,
+        onProgress: (message) => {
+          this.busy = message;
+          this.onChange();
+        },
+        onEarly: (result) => {
+          const same = (other: Result): boolean =>
+            isSameCheck(other, result) && other.origin.line === result.origin.line;
+          const reason = 'The search had not finished.';
+          early = [...early.filter((other) => !same(other)), { ...result, reason }];
+          this.adopt({ ...EMPTY, results: early });
+        },
+      });
+      this.job = review;
+      reviews.add(review);
+      this.adopt(review.report);
+      return review;
+    });
+  }
+
+  /** Adds the thread's other versions of the function on show, checking them if need be. */
+  async compareVersions(reviews: Reviews): Promise<void> {
+    const { job } = this;
+    const own = this.results[this.focus?.result ?? 0];
+    if (!job || job.stale || !own || own.check === 'compare') return;
+    const { name, content, bits, memory, timeout, config } = job.request;
+    const query = { function: own.subject, scenario: own.check, bits, memory, timeout, config };
+    const request = { name, content, ...query };
+    const key = JSON.stringify(request);
+    const all =
+      reviews.current(job.uri).find((review) => JSON.stringify(review.request) === key) ??
+      (await this.work('Checking the other versions in this thread…', async (signal) => {
+        const review = await this.runner.run({ uri: job.uri, host: job.host, request }, { signal });
+        reviews.add(review);
+        return review;
+      }));
+    if (!all) return;
+    this.versions = all.report.results
+      .filter((result) => isSameCheck(result, own))
+      .filter((result) => job.alternative || result.origin.line !== own.origin.line)
+      .map((result) => ({ job: all, result }));
+    this.onChange();
+  }
+
+  async tryInputs(index: number, inputs: Inputs): Promise<void> {
+    const job = this.narrowed(index, { inputs });
+    if (!job) return;
+    const turn = ++this.trials;
+    const outcome = await this.runner.run(job, { signal: this.stop.signal }).then(
+      ({ report: { results, skipped } }) =>
+        results[0] ? { result: results[0] } : { error: skipped[0]?.reason ?? 'Nothing ran.' },
+      (error: unknown) =>
+        error instanceof DOMException ? undefined : { error: explainError(error) },
+    );
+    if (turn !== this.trials || !outcome) return;
+    this.trial = { of: index, inputs, ...outcome };
+    this.onChange();
+  }
+
+  /** The job that gives result `index` and no other. */
+  narrowed(index: number, query: Query = {}): Job | undefined {
+    const [job, result] = [this.ownerOf(index), this.results[index]];
+    if (!job || !result) return undefined;
+    const line =
+      job.request.line ?? (result.origin.kind === 'source' ? undefined : result.origin.line);
+    const only = { line, scenario: result.check, function: result.subject };
+    return { ...job, request: { ...job.request, ...only, ...query } };
+  }
+
+  cancel(): void {
+    this.stop.abort();
+    this.stop = new AbortController();
+  }
+
+  private get results(): Result[] {
+    return [...(this.report?.results ?? []), ...this.versions.map(({ result }) => result)];
+  }
+
+  private ownerOf(index: number): Job | undefined {
+    return this.versions[index - (this.report?.results.length ?? 0)]?.job ?? this.job;
+  }
+
+  private async work<T>(
+    message: string,
+    task: (signal: AbortSignal) => Promise<T>,
+  ): Promise<T | undefined> {
+    const { signal } = this.stop;
+    this.busy = message;
+    this.onChange();
+    try {
+      return await task(signal);
+    } catch (error) {
+      this.error = signal.aborted ? 'The search was cancelled.' : explainError(error);
+      return undefined;
+    } finally {
+      this.busy = undefined;
+      this.onChange();
+    }
+  }
+}

@@ -1,0 +1,27 @@
+// The `patchsim.*` settings.
+
+import * as vscode from 'vscode';
+import type { Request } from '../review/request';
+
+interface Settings {
+  tree: string;
+  bits: 32 | 64;
+  memory: 'auto' | 'sc' | 'weak';
+  timeout: number | null;
+  config: Record<string, string>;
+  lenses: 'all' | 'patches' | 'off';
+}
+
+export function setting<K extends keyof Settings>(name: K): Settings[K] | undefined {
+  return vscode.workspace.getConfiguration('patchsim').get(name);
+}
+
+export function searchSettings(): Partial<Request> {
+  const memory = setting('memory');
+  return {
+    bits: setting('bits'),
+    memory: memory === 'auto' ? undefined : memory,
+    timeout: setting('timeout') ?? undefined,
+    config: setting('config'),
+  };
+}

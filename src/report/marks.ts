@@ -1,0 +1,45 @@
+// A result in a word or two, as a lens or a list shows it.
+
+import type { Result, Status } from '../review/model';
+import { ranked } from './wording';
+
+export type Tone = 'bad' | 'warn' | 'good' | 'info' | 'unknown';
+
+export interface Mark {
+  tone: Tone;
+  label: string;
+}
+
+export const STATUS_TONES: Record<Status, Tone> = {
+  introduced: 'bad',
+  present: 'bad',
+  remains: 'warn',
+  fixed: 'good',
+};
+
+const VERDICT_TONES: Record<Result['verdict'], Tone> = {
+  holds: 'good',
+  violated: 'bad',
+  differs: 'info',
+  inconclusive: 'unknown',
+};
+
+/** The index of the finding to open with. A fix gives way to a verdict that needs attention. */
+export function leadingFinding({ findings, verdict }: Result): number | undefined {
+  const [first] = ranked(findings);
+  if (!first || (first.status === 'fixed' && verdict !== 'holds')) return undefined;
+  return findings.indexOf(first);
+}
+
+export function markOf(result: Result): Mark {
+  const finding = result.findings[leadingFinding(result) ?? -1];
+  if (!finding) return { tone: VERDICT_TONES[result.verdict], label: result.verdict };
+  return { tone: STATUS_TONES[finding.status], label: `${finding.property} ${finding.status}` };
+}
+
+/** The index of the result that most needs the reader's attention. */
+export function gravest(results: Result[]): number {
+  const order: Tone[] = ['bad', 'info', 'warn', 'unknown', 'good'];
+  const ranks = results.map((result) => order.indexOf(markOf(result).tone));
+  return Math.max(0, ranks.indexOf(Math.min(...ranks)));
+}
