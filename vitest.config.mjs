@@ -18,6 +18,12 @@ export default defineConfig({
       }),
       project('built', { include: tests(built), globalSetup }),
       project('kernel', { include: tests(['kernel']), globalSetup, testTimeout: 300_000 }),
+      // One server and one workbench at a time.
+      project('editor', {
+        include: tests(['editor']),
+        globalSetup: 'test/editor/setup.ts',
+        fileParallelism: false,
+      }),
       project('package', { include: tests(['package']), testTimeout: 600_000 }),
     ],
   },

@@ -38,7 +38,7 @@ export function Source({ run, index, since }: Props): VNode | null {
         {lines.map(({ line, text }) => (
           <div class={classes(line === place.line && 'lit')} aria-current={line === place.line}>
             <span class="number">{line}</span>
-            {text}
+            <span class="code">{text}</span>
           </div>
         ))}
       </div>

@@ -15,7 +15,8 @@ export function StepText({ step, run }: { step: Step; run: Run }): VNode {
   const { verb, code, value } = describe(step);
   return (
     <span class="step-text">
-      <Prose text={verb} /> {code && <code>{code}</code>} {value && <b class="value">{value}</b>}
+      <Prose text={verb} /> {code && <code>{code}</code>} {value && step.kind === 'read' && '= '}
+      {value && <b class="value">{value}</b>}
     </span>
   );
 }

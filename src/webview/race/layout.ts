@@ -51,6 +51,19 @@ function arrowsOf(edges: StateEdge[]): Arrow[] {
   });
 }
 
+/** dagre leaves room to the right of a state for a loop, but its points miss the state. */
+function selfLoop(state: Box, label: Box): Partial<Arrow> {
+  const side = state.x + state.width / 2;
+  const corners = [
+    [-2, -7],
+    [22, -16],
+    [22, 16],
+    [-2, 7],
+  ] as const;
+  const points = corners.map(([x, y]) => ({ x: side + x, y: state.y + y }));
+  return { points, x: side + 23 + label.width / 2, y: state.y };
+}
+
 export function layOut(edges: StateEdge[]): Drawing {
   const graph = new Graph();
   const frame = {
@@ -75,11 +88,16 @@ export function layOut(edges: StateEdge[]): Drawing {
   // dagre writes positions into the objects that it is given.
   for (const [id, state] of states.entries()) graph.setNode(`s${id}`, state);
   for (const arrow of arrows) {
-    const [from, to] = [arrow.from, arrow.to].map((name) => `s${names.indexOf(name)}`);
-    if (from && to) graph.setEdge(from, to, Object.assign(arrow, { labelpos: 'c' }));
+    const [from, to] = [`s${names.indexOf(arrow.from)}`, `s${names.indexOf(arrow.to)}`];
+    graph.setEdge(from, to, Object.assign(arrow, { labelpos: 'c' }));
   }
   layout(graph);
-  return { width: frame.width, height: frame.height, states, arrows };
+  for (const arrow of arrows) {
+    const state = arrow.from === arrow.to && states.find(({ name }) => name === arrow.from);
+    if (state) Object.assign(arrow, selfLoop(state, arrow));
+  }
+  const width = Math.max(frame.width, ...arrows.map((arrow) => arrow.x + arrow.width / 2));
+  return { width, height: frame.height, states, arrows };
 }
 
 /** A smooth path from the first point to the last, bending at those between. */
