@@ -36,6 +36,7 @@ export function rowsOf(run: Run, detail: Detail): Row[] {
   const chosen = chosenSteps(run, detail);
   const rows: Row[] = [];
   let held: string[][] = run.threads.map(() => []);
+  let sameTurn = false;
   let states = new Map<string, string>();
   for (const [index, step] of run.trace.entries()) {
     const { kind, thread, name = '' } = step;
@@ -43,10 +44,14 @@ export function rowsOf(run: Run, detail: Detail): Row[] {
     if (kind === 'begin' && thread < held.length) held = held.with(thread, [...own, name]);
     if (kind === 'state') states = new Map(states).set(name, step.value ?? '');
     const last = rows.at(-1);
-    // The state columns show a change beside the step that made it, so it needs no row.
-    const beside = kind === 'state' && last?.step.thread === thread && !changes(rows, name);
-    if (beside) last.states = states;
-    else if (chosen.has(index)) rows.push({ index, step, held, states });
+    if (last?.step.thread !== thread) sameTurn = false;
+    // The state columns show a change beside the step that made it, so that needs no row.
+    const changed = kind === 'state' && last && last.states.get(name) !== step.value;
+    if (changed && sameTurn && !changes(rows, name)) last.states = states;
+    else if (changed || chosen.has(index)) {
+      rows.push({ index, step, held, states });
+      sameTurn = true;
+    }
     if (kind === 'end' && own.includes(name))
       held = held.with(thread, own.toSpliced(own.lastIndexOf(name), 1));
   }
