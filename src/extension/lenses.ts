@@ -25,7 +25,9 @@ export function lens(
   ...args: unknown[]
 ): vscode.CodeLens {
   const range = new vscode.Range(line - 1, 0, line - 1, 0);
-  return new vscode.CodeLens(range, { title, command, arguments: args });
+  // VS Code trims an ordinary space after an icon.
+  const spaced = title.replace(/^(\$\(\S+\)) /, '$1\u2060 ');
+  return new vscode.CodeLens(range, { title: spaced, command, arguments: args });
 }
 
 export class Lenses implements vscode.CodeLensProvider, vscode.Disposable {

@@ -6,6 +6,7 @@ import { registerCommands } from './commands';
 import { Controller } from './controller';
 import { registerDebugger } from './debug';
 import { Hovers } from './hovers/provider';
+import { tintHunks } from './hunks';
 import { Inputs, SELECTOR } from './inputs';
 import { Lenses } from './lenses';
 import { log } from './messages';
@@ -32,6 +33,7 @@ export function activate(context: vscode.ExtensionContext): void {
     lenses,
     hovers,
     showProblems(reviews),
+    tintHunks(),
     vscode.workspace.registerTextDocumentContentProvider(SCHEME, virtual),
     vscode.languages.registerCodeLensProvider(SELECTOR, lenses),
     vscode.languages.registerCodeLensProvider({ scheme: 'untitled' }, alternatives),

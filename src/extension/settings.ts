@@ -22,6 +22,7 @@ export function searchSettings(): Partial<Request> {
     bits: setting('bits'),
     memory: memory === 'auto' ? undefined : memory,
     timeout: setting('timeout') ?? undefined,
-    config: setting('config'),
+    // VS Code hands out a proxy, which cannot be posted to a worker.
+    config: { ...setting('config') },
   };
 }

@@ -135,7 +135,8 @@ export class Workbench {
   /** The text of the line that the panel has lit in the editor. */
   litLine(): Promise<string | undefined> {
     return this.page.evaluate(() => {
-      const lit = document.querySelector('.view-overlays [class*="TextEditorDecorationType"]');
+      const marks = document.querySelectorAll('.view-overlays [class*="TextEditorDecorationType"]');
+      const lit = [...marks].find((mark) => getComputedStyle(mark).borderTopWidth !== '0px');
       const top = lit?.parentElement?.style.top;
       const lines = lit?.closest('.monaco-editor')?.querySelectorAll<HTMLElement>('.view-line');
       return [...(lines ?? [])]
