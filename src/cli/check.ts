@@ -38,7 +38,7 @@ async function quotable({ name, content }: Request): Promise<InputDocument | und
 }
 
 async function render(report: Report, options: CheckOptions, request?: Request): Promise<string> {
-  switch (options.format) {
+  switch (options.json ? 'json' : options.format) {
     case 'text': {
       const color = process.stdout.isTTY && process.stdout.hasColors();
       return reports.formatText(report, { color, fullTrace: options.fullTrace });

@@ -18,6 +18,7 @@ export interface CheckOptions {
   barrier?: number;
   reproducer?: string;
   format: (typeof FORMATS)[number];
+  json?: boolean;
   fullTrace?: boolean;
 }
 
@@ -82,11 +83,7 @@ export function addCheckCommand(program: Command): Command {
     )
     .option('--reproducer <file>', 'write a C program that shows the first loop finding')
     .addOption(new Option('--format <format>', 'what to print').choices(FORMATS).default('text'))
-    .addOption(
-      new Option('--json', 'the same as --format json')
-        .implies({ format: 'json' })
-        .conflicts('format'),
-    )
+    .addOption(new Option('--json', 'the same as --format json').conflicts('format'))
     .option('--full-trace', 'print every step in the text format')
     .addHelpText('after', EXIT_STATUS);
 }
