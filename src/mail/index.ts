@@ -1,51 +1,96 @@
+// Reads a patch, a mail, an mbox or a saved archive page.
+
+import { checkSize, decodeBytes, gunzip, isBinary, isGzip, normalise } from './decode';
+import { readDiffs } from './diff';
 import { InputError } from './errors';
-import type { FileDiff, InputDocument, Mark, Message } from './model';
+import { htmlToText, isHtml } from './html';
+import { splitMessages } from './messages';
+import { decodeMime } from './mime';
+import type { InputDocument, Repair } from './model';
+import { appendNotes, takeNotes } from './notes';
+import { QuotedLines } from './quotes';
+import { readFragments, readSnippets } from './snippets';
+import { unflatten } from './unflatten';
 
 export { InputError };
 export type * from './model';
 
-/** A cheap test for text that is worth reading. */
+/** A mail attached to a mail, attached to a mail… */
+const MAX_MIME_LAYERS = 8;
+
+/** A cheap test for text that is worth reading: it holds a hunk, a mail, or code in a reply. */
 export function mayHoldCode(text: string): boolean {
-  return /@@ -\d+(?:,\d+)? \+\d+/.test(text);
+  if (/@@ -\d+(?:,\d+)? \+\d|^content-transfer-encoding: *base64/im.test(text)) return true;
+  const mail = /wrote:|\[(?:RFC )?PATCH|^Subject: |^> ?[>+-]/m.test(text);
+  return mail && /(?:\b(?:if|for|while) ?|for_each\w{0,40})\(|\w\);/.test(text);
 }
 
-export async function readInput(content: Uint8Array | string): Promise<InputDocument> {
-  const text = typeof content === 'string' ? content : new TextDecoder().decode(content);
-  if (text.trim() === '') throw new InputError('The input is empty.');
-  const lines = text.split(/\r?\n/);
-  const subject = /^Subject: (.*)/m.exec(text)?.[1];
-  const message: Message = { first: 1, last: lines.length, references: [], subject };
-  const files: FileDiff[] = [];
-  const path = (line: string): string | undefined => /^... [ab]\/(\S+)/.exec(line)?.[1];
-  let last = 0;
-  for (let at = 0; at < lines.length; at++) {
-    const line = lines[at] ?? '';
-    const next = lines[at + 1] ?? '';
-    if (line.startsWith('--- ') && next.startsWith('+++ ')) {
-      const index = /^index (\w+)\.\.(\w+)/.exec(lines[at - 1] ?? '');
-      const blobs = { oldBlob: index?.[1], newBlob: index?.[2] };
-      const first = index ? at - 1 : at + 1;
-      files.push({ oldPath: path(line), newPath: path(next), ...blobs, line: first, hunks: [] });
-    }
-    const header = /^@@ -(\d+)(?:,(\d+))? \+(\d+)(?:,(\d+))? @@ ?(.*)/.exec(line);
-    if (!header) continue;
-    const [oldCount, newCount] = [Number(header[2] ?? 1), Number(header[4] ?? 1)];
-    const first = at + 1;
-    const body = [];
-    for (let [a, b] = [oldCount, newCount]; (a > 0 || b > 0) && at + 1 < lines.length;) {
-      const row = lines[++at] ?? '';
-      const mark = (row[0] === '+' || row[0] === '-' ? row[0] : ' ') as Mark;
-      if (mark !== '+') a--;
-      if (mark !== '-') b--;
-      body.push({ mark, text: row.slice(1), line: at + 1 });
-    }
-    last = at + 1;
-    const starts = { oldStart: Number(header[1]), newStart: Number(header[3]) };
-    const rest = { heading: header[5] ?? '', lines: body, complete: true, first, last };
-    files.at(-1)?.hunks.push({ ...starts, oldCount, newCount, ...rest });
+/** Bytes as text, with `\n` for line ends. For C files too. */
+export function decodeText(content: Uint8Array | string): string {
+  checkSize(content);
+  const text = typeof content === 'string' ? content : decodeBytes(content);
+  if (isBinary(text)) throw new InputError('The input is a binary file, not a patch or a mail.');
+  return text.replace(/^\ufeff/, '').replace(/\r\n?/g, '\n');
+}
+
+/** The readable text, or undefined if `text` is that already. */
+async function rebuild(text: string, unpacked: boolean): Promise<string | undefined> {
+  const notes: Repair[] = [];
+  const note = (kind: string, message: string): void => void notes.push({ line: 1, kind, message });
+  if (unpacked) note('gzip', 'The input was unpacked with gzip.');
+  if (isHtml(text)) {
+    text = htmlToText(text);
+    note('html', 'The text was taken out of an HTML page.');
   }
-  const patches = files[0]
-    ? [{ message, depth: 0, files, complete: true, first: files[0].line, last }]
-    : [];
-  return { text, messages: [message], patches, snippets: [], fragments: [], repairs: [] };
+  for (let layer = 0, plain; (plain = await decodeMime(text)) !== undefined; layer++) {
+    if (layer === MAX_MIME_LAYERS)
+      throw new InputError(`The input nests mails more than ${MAX_MIME_LAYERS} deep.`);
+    if (layer === 0) note('mime', 'MIME encodings were decoded, and attached patches opened.');
+    text = decodeText(plain);
+  }
+  const lines = unflatten(normalise(text).text);
+  if (lines) return appendNotes(lines.text, notes.concat(lines.repairs));
+  return notes.length > 0 ? appendNotes(text, notes) : undefined;
+}
+
+function parse(readable: string): Omit<InputDocument, 'text'> {
+  const { text, repairs } = normalise(readable);
+  const raw = text.split('\n');
+  const notes = takeNotes(raw);
+  const lines = new QuotedLines(raw);
+  const found = splitMessages(lines.raw).map(({ message, start }) => {
+    const { patches, fragments } = readDiffs(lines, message, start, repairs);
+    const loose = readFragments(lines, message, start);
+    for (const patch of patches)
+      if (patch.depth > 0 && loose.some(({ first }) => lines.depth(first - 1) === patch.depth))
+        patch.complete = false;
+    const snippets = readSnippets(lines, message, start);
+    return { message, patches, fragments: fragments.concat(loose), snippets };
+  });
+  const patches = found.flatMap((part) => part.patches);
+  if (notes.some(({ kind }) => kind === 'flattened'))
+    for (const { hunks } of patches.flatMap(({ files }) => files))
+      for (const hunk of hunks) hunk.reindented = true;
+  for (const { line, kind, message } of notes) {
+    if (kind !== 'ambiguous') continue;
+    const patch = patches.find(({ first, last }) => line >= first && line <= last);
+    if (patch) patch.ambiguous ??= `Line ${line}: ${message}`;
+  }
+  return {
+    messages: found.map((part) => part.message),
+    patches,
+    snippets: found.flatMap((part) => part.snippets),
+    fragments: found.flatMap((part) => part.fragments).sort((a, b) => a.first - b.first),
+    repairs: notes.concat(repairs).sort((a, b) => a.line - b.line),
+  };
+}
+
+/** Throws `InputError` for what is not text, or is past a limit. */
+export async function readInput(content: Uint8Array | string): Promise<InputDocument> {
+  checkSize(content);
+  const packed = typeof content !== 'string' && isGzip(content);
+  const text = decodeText(packed ? await gunzip(content) : content);
+  if (!/\S/.test(text)) throw new InputError('The input is empty.');
+  const rebuilt = await rebuild(text, packed);
+  return { text, ...(rebuilt !== undefined && { rebuilt }), ...parse(rebuilt ?? text) };
 }

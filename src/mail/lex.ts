@@ -76,7 +76,8 @@ export function skipStatement(tokens: readonly Token[], at: number, depth = 0): 
   return hasElse ? skipStatement(tokens, end + 1, depth + 1) : end;
 }
 
-function skipSimple(tokens: readonly Token[], at: number): number {
+/** The index after the `;` that ends a statement without a body, or -1. */
+export function skipSimple(tokens: readonly Token[], at: number): number {
   for (let text = tokens[at]?.text; text !== undefined && text !== '}'; text = tokens[at]?.text) {
     if (text === ';') return at + 1;
     at = text === '(' || text === '[' || text === '{' ? skipGroup(tokens, at) : at + 1;

@@ -40,8 +40,10 @@ export interface Hunk extends Span {
   /** What follows the second `@@`: the start of the definition that precedes the hunk. */
   heading: string;
   lines: HunkLine[];
-  /** False when its lines do not add up to the counts, as when a reply trims it. */
+  /** False when it may lack lines that it adds or removes, as when a reply trims it. */
   complete: boolean;
+  /** Its indentation is a guess, made when its lines were rebuilt. */
+  reindented?: boolean;
 }
 
 export interface FileDiff {
@@ -61,7 +63,7 @@ export interface Patch extends Span {
   message: Message;
   depth: number;
   files: FileDiff[];
-  /** False when a hunk is cut short, or the diffstat counts more than is there. */
+  /** False when a hunk is cut short, or the diffstat or a fragment shows that there is more. */
   complete: boolean;
   /** Set when damaged text has two readings that would behave differently. */
   ambiguous?: string;
@@ -75,6 +77,12 @@ export interface Snippet extends Span {
   lines: CodeLine[];
 }
 
+/** Lines of a diff that have lost their file or their hunk header. */
+export interface Fragment extends Span {
+  message: Message;
+  lines: HunkLine[];
+}
+
 export interface InputDocument {
   /** The decoded input. */
   text: string;
@@ -83,7 +91,6 @@ export interface InputDocument {
   messages: Message[];
   patches: Patch[];
   snippets: Snippet[];
-  /** Lines of a diff that have lost their file or their hunk header. */
-  fragments: Span[];
+  fragments: Fragment[];
   repairs: Repair[];
 }

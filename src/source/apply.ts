@@ -1,7 +1,7 @@
 // Places hunks on the full text of a file, as `patch` does, and keeps where each line went.
 
 import type { Hunk, HunkLine } from '../mail/model';
-import { squeeze, type Row } from './rows';
+import { eat, squeeze, type Row } from './rows';
 
 export interface Applied {
   before: Row[];
@@ -21,6 +21,12 @@ interface Place {
   fuzz: number;
 }
 
+/** The lines of a file as a hunk may show them: intact, or with `&name` eaten. */
+interface Keys {
+  whole: string[];
+  eaten: (string | undefined)[];
+}
+
 const MAX_FUZZ = 2;
 
 function reverse(hunk: Hunk): Hunk {
@@ -30,10 +36,12 @@ function reverse(hunk: Hunk): Hunk {
 }
 
 /** The nearest place to `wanted`, at or after `from`, where `part` stands in `keys`. */
-function nearest(keys: string[], part: string[], wanted: number, from: number): number | undefined {
-  const end = keys.length - part.length;
+function nearest(keys: Keys, part: string[], wanted: number, from: number): number | undefined {
+  const end = keys.whole.length - part.length;
   const fits = (at: number): boolean =>
-    at >= from && at <= end && part.every((key, n) => keys[at + n] === key);
+    at >= from &&
+    at <= end &&
+    part.every((key, n) => keys.whole[at + n] === key || keys.eaten[at + n] === key);
   const start = Math.max(from, Math.min(wanted, end));
   for (let step = 0; start - step >= from || start + step <= end; step++) {
     if (fits(start + step)) return start + step;
@@ -43,7 +51,7 @@ function nearest(keys: string[], part: string[], wanted: number, from: number): 
 }
 
 function placeHunk(
-  keys: string[],
+  keys: Keys,
   hunk: Hunk,
   drift: number,
   from: number,
@@ -64,7 +72,7 @@ function placeHunk(
   return undefined;
 }
 
-function placeAll(keys: string[], hunks: Hunk[], maxFuzz: number): Place[] | undefined {
+function placeAll(keys: Keys, hunks: Hunk[], maxFuzz: number): Place[] | undefined {
   const places: Place[] = [];
   let from = 0;
   for (const hunk of hunks) {
@@ -108,18 +116,20 @@ function rewrite(base: readonly string[], places: Place[], reversed: boolean): A
   return { before, after, reversed, offset, fuzz };
 }
 
-/** Undefined when a hunk fits nowhere. `exact` allows offsets, but no fuzz and no reversal. */
+/** Undefined when a hunk fits nowhere. With `only`, there is one direction and no fuzz. */
 export function applyHunks(
   base: readonly string[],
   hunks: Hunk[],
-  exact = false,
+  only?: 'forward' | 'backward',
 ): Applied | undefined {
-  const keys = base.map(squeeze);
+  const whole = base.map(squeeze);
+  const eaten = base.map((line) => (line.includes('&') ? squeeze(eat(line)) : undefined));
+  const keys = { whole, eaten };
   const attempt = (reversed: boolean, fuzz: number): Applied | undefined => {
     const places = placeAll(keys, reversed ? hunks.map(reverse) : hunks, fuzz);
     return places && rewrite(base, places, reversed);
   };
-  if (exact) return attempt(false, 0);
+  if (only) return attempt(only === 'backward', 0);
   const added = hunks.reduce((sum, hunk) => sum + hunk.newCount - hunk.oldCount, 0);
   for (let fuzz = 0; fuzz <= MAX_FUZZ; fuzz++) {
     const [forward, backward] = [attempt(false, fuzz), attempt(true, fuzz)];

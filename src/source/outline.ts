@@ -32,6 +32,7 @@ function outlineBody(text: string, outline: FunctionOutline): void {
     if (BARRIER.test(tokens[at]?.text ?? '') && tokens[at + 1]?.text === '(')
       outline.barriers.push(lineAt(at));
     if (at < loopEnd || at === ignored || !startsLoop(tokens, at)) continue;
+    if (tokens[at + 2]?.text === '__sim_unseen') continue;
     const end = skipStatement(tokens, at);
     if (end > 0 && runsOnce(tokens, at, end)) {
       ignored = end - 5;

@@ -43,6 +43,17 @@ export function squeeze(text: string): string {
   return text.replace(/\s+/g, '');
 }
 
+/** What an archive leaves of code when it takes each `&name` for an unknown HTML entity. */
+export function eat(text: string): string {
+  return text.replace(/&[A-Za-z][A-Za-z0-9.-]*;?/g, '');
+}
+
+/** Whether two texts are the same code, allowing for the damage that mail does to either. */
+export function sameCode(a: string, b: string): boolean {
+  const [left, right] = [squeeze(a), squeeze(b)];
+  return left === right || left === squeeze(eat(b)) || right === squeeze(eat(a));
+}
+
 export function isC(path: string): boolean {
   return /\.[ch]$/.test(path);
 }

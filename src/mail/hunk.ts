@@ -1,0 +1,234 @@
+// Reads the body of one hunk.
+//
+// A clean hunk is read by its counts. In a damaged one, a line with no mark may be context that
+// lost its space, the rest of a wrapped line, or a stray blank. Each choice has a cost, and the
+// cheapest reading wins; one that adds up to the header's counts is much cheaper.
+
+import type { Hunk, HunkLine, Mark, Repair } from './model';
+import { endsInComment, isElision, isProse } from './prose';
+import type { QuotedLines, Quoting } from './quotes';
+
+export const HUNK_HEADER = /^@@ -(\d{1,9})(?:,(\d{1,9}))? \+(\d{1,9})(?:,(\d{1,9}))? @@ ?(.*)/;
+const NEXT_PART = /^(?:@@ -\d|diff -|Index: |--- (?:a\/|\/dev\/null)|-- ?$)/;
+const BEAM = 24;
+const CUT_SHORT = 9;
+/** Mailers wrap at 70 to 80 columns, quote marks included. */
+const WRAP_COLUMN = 68;
+
+/** A line of the input that may belong to the hunk. */
+interface Candidate {
+  at: number;
+  text: string;
+  /** The cost of reading it as the rest of the line before. */
+  join: number;
+  /** The cost of reading it as a line of the hunk. */
+  own: number;
+  /** The cost of leaving it out. */
+  skip: number;
+}
+
+interface Reading {
+  cost: number;
+  old: number;
+  fresh: number;
+  step?: { candidate: Candidate; action: 'own' | 'join' | 'skip'; previous: Reading };
+}
+
+export interface Source extends Quoting {
+  lines: QuotedLines;
+  /** Index of the first line after the message. */
+  end: number;
+}
+
+function markOf(text: string): Mark {
+  return text[0] === '+' || text[0] === '-' ? text[0] : ' ';
+}
+
+function toLine(text: string, at: number): HunkLine {
+  return { mark: markOf(text), text: /^[ +-]/.test(text) ? text.slice(1) : text, line: at + 1 };
+}
+
+/** Whether the first word of `text` would not have fitted on the line `before`. */
+function overflows(before: string, text: string): boolean {
+  const width = before.replaceAll('\t', '        ').length;
+  return width + text.search(/\s|$/) >= WRAP_COLUMN;
+}
+
+function joinCost(before: string, text: string): number {
+  if (!/^\S/.test(text)) return Infinity;
+  const finished = /(?:[;{}]|\*\/)\s*$/.test(before.slice(-8)) && !/^(?:\/[*/]|\\$)/.test(text);
+  const spaced = before.endsWith(' ') && /\S/.test(before.slice(-60).replace(/^[> ]+/, ''));
+  // Archives strip tabs after wrapping, so a trailing space says more than the length does.
+  const cost = spaced ? 0 : overflows(before, text) ? 1.5 : 6;
+  return cost + (finished ? 4 : 0) + (markOf(text) === ' ' ? 0 : 3);
+}
+
+function readClean({ lines, depth, pad, end }: Source, hunk: Hunk): HunkLine[] | undefined {
+  const body: HunkLine[] = [];
+  let [old, fresh, at] = [hunk.oldCount, hunk.newCount, hunk.first];
+  for (; old > 0 || fresh > 0; at++) {
+    if (at >= end || lines.depth(at) < depth) return undefined;
+    const text = lines.text(at, depth, pad);
+    if (text.startsWith('\\ ')) continue;
+    if (!/^(?:[ +-]|$)/.test(text)) return undefined;
+    const line = toLine(text, at);
+    if (line.mark !== '+') old--;
+    if (line.mark !== '-') fresh--;
+    body.push(line);
+  }
+  if (old < 0 || fresh < 0 || body.every((line) => line.mark === ' ')) return undefined;
+  // The last line may be wrapped, or a signature may have made up for a missing line.
+  const next = at < end && lines.depth(at) === depth ? lines.text(at, depth, pad) : '';
+  if (!NEXT_PART.test(next) && joinCost(lines.raw[at - 1] ?? '', next) === 0) return undefined;
+  return body;
+}
+
+/** The lines that may belong to a hunk, with the replies in between left out. */
+function* candidates({ lines, depth, pad, end }: Source, first: number): Generator<Candidate> {
+  let [comment, previous] = [false, first - 1];
+  for (let at = first; at < end; at++) {
+    const before = lines.raw[at - 1] ?? '';
+    const adjacent = previous === at - 1;
+    if (lines.depth(at) < depth) {
+      // Some mailers wrap a quoted line and leave the marks off its rest.
+      const text = lines.text(at);
+      const sandwiched = adjacent && lines.depth(at + 1) === depth;
+      if (!sandwiched || joinCost(before, text) > 2 || (!comment && isProse(text))) continue;
+      comment = endsInComment(text, comment);
+      yield { at, text, join: 0, own: Infinity, skip: 3 };
+      previous = at;
+      continue;
+    }
+    const text = lines.text(at, depth, pad);
+    if (text.startsWith('\\ ')) continue;
+    const header = text.startsWith('--- ') && lines.text(at + 1).startsWith('+++ ');
+    if (header || NEXT_PART.test(text) || isElision(text) || /^>(?:[ >]|$)/.test(text)) return;
+    const join = adjacent ? joinCost(before, text) : Infinity;
+    const marked = /^[ \t+-]/.test(text);
+    const prose = !marked && !comment && isProse(text);
+    if (prose && join > 2 && depth === 0) return;
+    comment = endsInComment(text, comment);
+    previous = at;
+    if (text.trim() === '') {
+      // Repliers leave empty quoted lines around their own text.
+      const beside = lines.depth(at - 1) < depth || lines.depth(at + 1) < depth;
+      yield { at, text, join: Infinity, own: 0, skip: beside ? 0.2 : text === '' ? 1 : 2 };
+    } else
+      yield {
+        at,
+        text,
+        join,
+        own: prose ? 8 : marked ? 0 : join === 0 ? 3 : 1,
+        skip: prose ? 5 : Infinity,
+      };
+  }
+}
+
+function advance(readings: Reading[], candidate: Candidate, hunk: Hunk): Reading[] {
+  const mark = markOf(candidate.text);
+  const best = new Map<number, Reading>();
+  for (const previous of readings)
+    for (const action of ['own', 'join', 'skip'] as const) {
+      const cost = previous.cost + candidate[action];
+      const old = previous.old + (action === 'own' && mark !== '+' ? 1 : 0);
+      const fresh = previous.fresh + (action === 'own' && mark !== '-' ? 1 : 0);
+      if (old > hunk.oldCount || fresh > hunk.newCount) continue;
+      if (action !== 'join' && isFull(previous, hunk)) continue;
+      const key = old * 2 ** 26 + fresh;
+      if (cost < (best.get(key)?.cost ?? Infinity))
+        best.set(key, { cost, old, fresh, step: { candidate, action, previous } });
+    }
+  return [...best.values()].sort((a, b) => a.cost - b.cost).slice(0, BEAM);
+}
+
+function isFull(reading: Reading, hunk: Hunk): boolean {
+  return reading.old === hunk.oldCount && reading.fresh === hunk.newCount;
+}
+
+/** The cost of ending the hunk just before this line. */
+function leftOver({ text, join, own }: Candidate): number {
+  if (/^(?:\+|-\s*\S|[ \t]+\S)/.test(text)) return 6;
+  return join < 1 || (own < 8 && /[;{}(),*]/.test(text)) ? 3 : 0;
+}
+
+function bestReading(source: Source, hunk: Hunk): Reading {
+  let readings: Reading[] = [{ cost: 0, old: 0, fresh: 0 }];
+  let best: Reading | undefined;
+  const consider = (reading: Reading, extra: number): void => {
+    if (!best || reading.cost + extra < best.cost)
+      best = { ...reading, cost: reading.cost + extra };
+  };
+  for (const candidate of candidates(source, hunk.first)) {
+    for (const reading of readings)
+      if (isFull(reading, hunk)) consider(reading, leftOver(candidate));
+    const next = advance(readings, candidate, hunk);
+    if (next.length === 0 || (best && (next[0]?.cost ?? 0) > best.cost)) {
+      if (best) return best;
+      break;
+    }
+    readings = next;
+  }
+  for (const reading of readings) consider(reading, isFull(reading, hunk) ? 0 : CUT_SHORT);
+  return best ?? { cost: 0, old: 0, fresh: 0 };
+}
+
+function readDamaged(source: Source, hunk: Hunk, repairs: Repair[]): void {
+  const reading = bestReading(source, hunk);
+  const steps = [];
+  for (let step = reading.step; step; step = step.previous.step) steps.push(step);
+  const bare: number[] = [];
+  for (const { candidate, action } of steps.reverse()) {
+    const { at, text } = candidate;
+    const last = hunk.lines.at(-1);
+    if (action === 'skip') continue;
+    if (action === 'own') {
+      hunk.lines.push(toLine(text, at));
+      if (/^[^ +-]/.test(text)) bare.push(at + 1);
+    } else {
+      if (last) last.text = `${last.text.trimEnd()} ${text}`;
+      else hunk.heading = `${hunk.heading.trimEnd()} ${text}`.trim();
+      const message = `A wrapped line was joined to line ${last?.line ?? hunk.first}.`;
+      repairs.push({ line: at + 1, kind: 'wrapped', message });
+    }
+    source.lines.taken[at] = 1;
+    hunk.last = at + 1;
+  }
+  if (bare[0] !== undefined) {
+    const count = bare.length === 1 ? 'A context line' : `${bare.length} context lines`;
+    const message = `${count} of this hunk had lost the leading space.`;
+    repairs.push({ line: bare[0], kind: 'context', message });
+  }
+  if (isFull(reading, hunk)) return;
+  // Only trailing context is missing if both sides lack the same few lines.
+  const missing = hunk.oldCount - reading.old;
+  const lastChange = hunk.lines.findLastIndex((line) => line.mark !== ' ');
+  const trailing = hunk.lines.length - 1 - lastChange + missing;
+  hunk.complete = lastChange >= 0 && missing === hunk.newCount - reading.fresh && trailing <= 3;
+  const message = 'The hunk lacks its last lines, which were taken to be context.';
+  if (hunk.complete) repairs.push({ line: hunk.last, kind: 'trimmed', message });
+}
+
+/** Reads the hunk whose header is at index `at`, and marks its lines as taken. */
+export function readHunk(source: Source, at: number, repairs: Repair[]): Hunk | undefined {
+  const header = HUNK_HEADER.exec(source.lines.text(at, source.depth, source.pad));
+  if (!header) return undefined;
+  const hunk: Hunk = {
+    oldStart: Number(header[1]),
+    oldCount: Number(header[2] ?? 1),
+    newStart: Number(header[3]),
+    newCount: Number(header[4] ?? 1),
+    heading: header[5] ?? '',
+    lines: [],
+    complete: true,
+    first: at + 1,
+    last: at + 1,
+  };
+  source.lines.taken[at] = 1;
+  const clean = readClean(source, hunk);
+  if (clean) {
+    hunk.lines = clean;
+    hunk.last = clean.at(-1)?.line ?? hunk.last;
+    source.lines.taken.fill(1, at, hunk.last);
+  } else readDamaged(source, hunk, repairs);
+  return hunk;
+}
