@@ -68,6 +68,7 @@ function headings(words: readonly string[]): Node[] {
   for (let at = 1; at <= words.length; at++) {
     const text = words.slice(0, at).join(' ');
     if (text.length > HEADING_COLUMNS) break;
+    if (!text.endsWith(') {') && /\(.* \{$/.test(text)) break;
     const closed = text.split('(').length === text.split(')').length;
     const finished = closed && /[;{:)]$|\*\/$/.test(text);
     // Git cuts a heading at 80 bytes, and a long signature goes on after a comma.

@@ -138,6 +138,8 @@ export function readLines(
   const s = { ...before };
   const line: string[] = [];
   let cost = startLine(s, first, indented);
+  // The brace that ends a definition is not indented.
+  if (indented && first === '}' && /^[+-]?(?:static$|EXPORT_|\/\*\*$)/.test(words[at + 1] ?? '')) cost += 7;
   let [columns, code, slashes] = [0, '', false];
   let breaks: Break[] = [];
   const startsInComment = s.comment;
@@ -171,7 +173,7 @@ export function readLines(
     else if (next === '\\') leave = WRONG;
     else
       [leave, stay] = [
-        breakCost(s, mark === '' ? (words[at + 1] ?? '') : (mark ?? next), width),
+        breakCost(s, word, mark === '' ? (words[at + 1] ?? '') : (mark ?? next), width),
         stayCost(s, word, next),
       ];
     // `int a, b;` is not a list with one item a line.

@@ -194,7 +194,7 @@ export function readWord(s: Syntax, word: string): number {
 }
 
 /** The cost of a line break before the word `next`, in a statement that is `columns` long. */
-export function breakCost(s: Syntax, next: string, columns: number): number {
+export function breakCost(s: Syntax, previous: string, next: string, columns: number): number {
   // Nobody breaks a statement that fits on its line.
   const needless = Math.min(6, Math.max(0, (72 - columns) / 4));
   if (next.startsWith('/*') || next === '//')
@@ -207,7 +207,7 @@ export function breakCost(s: Syntax, next: string, columns: number): number {
     case 'close':
       return next === 'else' || /^(?:[;,]|__)/.test(next) ? 3 : 0;
     case 'head':
-      return next === '{' ? 4 : 0;
+      return next === '{' ? 4 : previous === 'else' && next === 'if' ? 7 : 0;
     case 'comma':
       return s.parens === '' ? 0 : 0.7 + needless;
     case 'call':

@@ -152,6 +152,8 @@ class Builder {
     const placed = { ...placeFile(diff, path, context), blob: diff.newBlob };
     if (placed.base === 'thread' && !context.earlier)
       for (const [other, entry] of reviewed ?? []) if (!state.has(other)) state.set(other, entry);
+    if (placed.dropped.length > 0)
+      change.assumptions.push(`The change at ${listLines(placed.dropped)} was left out: the hunks show only part of what it belongs to.`);
     const partial = placed.shown !== undefined;
     for (const side of ['before', 'after'] as const) {
       const { repairs, ambiguous } = this.mender.mend(placed[side], path);
