@@ -106,8 +106,8 @@ export class Controller implements vscode.Disposable {
     const { request, alternative } = session.job ?? {};
     if (request?.line === undefined || request.kind === 'schedules' || request.barrier) return;
     const targets = (await this.inputs.contents(document))?.targets ?? [];
-    const versions = targets.filter(({ kind }) => kind === 'patch' || kind === 'snippet');
-    if (session === this.session && versions.length > (alternative ? 0 : 1))
+    const versions = new Set(targets.flatMap(({ origin }) => origin ?? []));
+    if (session === this.session && versions.size > (alternative ? 0 : 1))
       await session.compareVersions(this.reviews);
   }
 

@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, resolve } from 'node:path';
 import * as vscode from 'vscode';
-import { findTree, pathInside, type HostOptions } from '../host';
+import { diskTree, findTree, pathInside, type HostOptions } from '../host';
 import { mayHoldCode } from '../mail';
 import { InputError } from '../review/request';
 import type { Repair } from '../source/model';
@@ -50,7 +50,7 @@ export function isOldSide({ uri }: vscode.TextDocument): boolean {
 }
 
 export class Inputs {
-  private readonly read = new WeakMap<
+  private read = new WeakMap<
     vscode.TextDocument,
     { version: number; contents: Promise<Contents | undefined> }
   >();
@@ -69,11 +69,14 @@ export class Inputs {
     const text = document.getText();
     const plain = ['plaintext', 'html'].includes(document.languageId);
     const worthReading = kind === 'source' || (kind === 'mail' && (!plain || mayHoldCode(text)));
-    const contents = worthReading
-      ? findTargets(document.uri.path, text)
-      : Promise.resolve(undefined);
+    const contents = worthReading ? this.targets(document.uri, text) : Promise.resolve(undefined);
     this.read.set(document, { version: document.version, contents });
     return contents;
+  }
+
+  /** Drops what was read, since it depends on the settings. */
+  forget(): void {
+    this.read = new WeakMap();
   }
 
   /** The document itself, or the rebuilt text that its line numbers would refer to. */
@@ -118,6 +121,11 @@ export class Inputs {
     const inside = tree && path && uri.scheme !== SCHEME ? pathInside(tree, path) : undefined;
     const host = { tree, folder: isExample ? undefined : folder, git: vscode.workspace.isTrusted };
     return { name: inside ?? basename(uri.path), host };
+  }
+
+  private async targets(uri: vscode.Uri, text: string): Promise<Contents> {
+    const { tree } = this.place(uri).host;
+    return findTargets(uri.path, text, tree === undefined ? undefined : diskTree(tree));
   }
 }
 

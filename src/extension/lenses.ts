@@ -43,7 +43,9 @@ export class Lenses implements vscode.CodeLensProvider, vscode.Disposable {
       this.changed,
       reviews.onDidChange(() => this.changed.fire()),
       vscode.workspace.onDidChangeConfiguration((event) => {
-        if (event.affectsConfiguration('patchsim.lenses')) this.changed.fire();
+        if (!event.affectsConfiguration('patchsim')) return;
+        inputs.forget();
+        this.changed.fire();
       }),
     );
   }

@@ -10,7 +10,7 @@ export interface Offer {
   line: number;
   title: string;
   query: Query;
-  /** The first line of the patch or snippet that it stands in. */
+  /** Names the change that it stands in. */
   origin?: number;
 }
 
@@ -22,10 +22,8 @@ export function offersOf(targets: Target[], text: string): Offer[] {
   const lines = text.split('\n');
   const functions = targets.filter(({ kind }) => kind === 'function');
   const ends = new Map(functions.map((target, at) => [target, functions[at + 1]?.line]));
-  let origin: number | undefined;
   return targets.flatMap((target): Offer[] => {
-    const { kind, line, function: name } = target;
-    if (kind === 'patch' || kind === 'snippet') origin = line;
+    const { kind, line, function: name, origin } = target;
     const offer = (title: string, query: Query): Offer => ({ line, title, query, origin });
     switch (kind) {
       case 'loop':
@@ -38,7 +36,7 @@ export function offersOf(targets: Target[], text: string): Offer[] {
           offer('Find races', { line, kind: 'schedules' }),
         ];
       case 'function': {
-        if (origin !== undefined) return [offer(`Check ${name}()`, { line, function: name })];
+        if (origin !== undefined) return [offer('Check this function', { line, function: name })];
         const body = lines.slice(line, (ends.get(target) ?? lines.length + 1) - 1);
         const races = offer('Find races', { line, function: name, kind: 'schedules' });
         return body.some((each) => SHARES.test(each)) ? [races] : [];

@@ -1,10 +1,11 @@
-// Where lenses go. Needs no tree and no parser, so it can run on every edit.
+// Where lenses go. Needs no parser, so it can run on every edit. A tree is optional: with one, a
+// hunk inside a loop gets that loop's lens.
 
 import { readInput } from '../mail';
 import type { Snippet } from '../mail/model';
 import { analyse, type Analysis } from './changes';
 import { alignCopy, lineKey } from './copies';
-import type { Change, Repair, SourceFile } from './model';
+import type { Change, Repair, SourceFile, Tree } from './model';
 import { outlineFunctions, type Lines } from './outline';
 import { snippetText, type Proposal } from './proposals';
 import { isC } from './rows';
@@ -17,6 +18,8 @@ export interface Target {
   file?: string;
   /** A snippet's code. */
   text?: string;
+  /** The `origin.line` of the change that it belongs to, the same for every quoted copy. */
+  origin?: number;
 }
 
 function sourceTargets(text: string): Target[] {
@@ -34,26 +37,27 @@ function touches({ changed }: SourceFile, { line, endLine }: Lines): boolean {
 
 /** The targets on the new side of a change, on the input lines that `owns` accepts. */
 function changeTargets(change: Change, owns: (line: number) => boolean): Target[] {
+  const origin = change.origin.line;
   return change.after.files.flatMap((file, index) => {
     const old = change.before?.files[index];
     if (!file.changed) return [];
     const shown = (line: number): number[] => [file.inputLines?.get(line) ?? 0].filter(owns);
+    /** A hunk may begin in the middle of a function or a loop. */
+    const firstShown = ({ line, endLine }: Lines): number[] => {
+      while (line < endLine && shown(line).length === 0) line++;
+      return shown(line);
+    };
     let shortened: string[] | undefined;
     return outlineFunctions(file.text).flatMap((outline) => {
       const at = (kind: Target['kind'], lines: number[]): Target[] =>
-        lines.map((line) => ({ kind, line, function: outline.name, file: file.path }));
-      const loops = at(
-        'loop',
-        outline.loops.flatMap(({ line }) => shown(line)),
-      );
+        lines.map((line) => ({ kind, line, function: outline.name, file: file.path, origin }));
+      const loops = at('loop', outline.loops.flatMap(firstShown));
       const barriers = at('barrier', outline.barriers.flatMap(shown));
       if (!touches(file, outline)) {
         shortened ??= old?.changed?.size ? changedFunctions(old) : [];
         if (!shortened.includes(outline.name)) return [...loops, ...barriers];
       }
-      let first = outline.line;
-      while (first < outline.endLine && shown(first).length === 0) first++;
-      return [...at('function', shown(first)), ...loops, ...barriers];
+      return [...at('function', firstShown(outline)), ...loops, ...barriers];
     });
   });
 }
@@ -72,7 +76,10 @@ function moved(targets: Target[], lines: Map<number, number>): Target[] {
 
 function patchTargets({ patch, copies, change }: Analysis['versions'][number]): Target[] {
   const own = changeTargets(change, (line) => line >= patch.first && line <= patch.last);
-  const targets: Target[] = [{ kind: 'patch', line: patch.first }, ...own];
+  const targets: Target[] = [
+    { kind: 'patch', line: patch.first, origin: change.origin.line },
+    ...own,
+  ];
   return targets.concat(copies.flatMap((copy) => moved(targets, alignCopy(patch, copy))));
 }
 
@@ -109,7 +116,7 @@ function proposalTargets({ copies, change, function: name, file }: Proposal): Ta
   const targets: Target[] =
     snippet.kind === 'loop'
       ? [
-          { kind: 'loop', line: snippet.first, function: name, file },
+          { kind: 'loop', line: snippet.first, function: name, file, origin: change.origin.line },
           ...found.filter(({ kind }) => kind === 'barrier'),
         ]
       : found;
@@ -120,11 +127,12 @@ function proposalTargets({ copies, change, function: name, file }: Proposal): Ta
 export async function findTargets(
   name: string,
   text: string,
+  tree?: Tree,
 ): Promise<{ targets: Target[]; rebuilt?: string; repairs: Repair[] }> {
   if (isC(name)) return { targets: sourceTargets(text), repairs: [] };
   if (!/\S/.test(text)) return { targets: [], repairs: [] };
   const doc = await readInput(text);
-  const { versions, proposals, fragments, repairs } = analyse(doc);
+  const { versions, proposals, fragments, repairs } = analyse(doc, tree);
   const targets = [
     ...versions.flatMap(patchTargets),
     ...proposals.flatMap(proposalTargets),

@@ -23,7 +23,8 @@ export function block(value: string, language = 'c'): string {
 export function table([head = [], ...rows]: string[][]): string {
   const line = (cells: string[]): string =>
     `| ${cells.map((cell) => cell.replace(/\\*\|/g, '\\|')).join(' | ')} |`;
-  return [head, head.map(() => ':--'), ...rows].map(line).join('\n');
+  // A hover's table has no padding of its own.
+  return [head.map((cell) => `${cell}&emsp;`), head.map(() => ':--'), ...rows].map(line).join('\n');
 }
 
 /** A notification is plain text except for `[label](target)`, which may run a command. */
