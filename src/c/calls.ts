@@ -1,0 +1,103 @@
+// Calls: direct, through a pointer, and to functions whose body is nowhere to be found.
+
+import { builtin } from './builtins';
+import { integer, isWide, NOTHING, type Context, type Value } from './context';
+import { discard, unwrapped, useOf, valueOf, type Result } from './expressions';
+import { intrinsic } from './intrinsics';
+import { constant, type Func, type Operand } from './ir';
+import { convert } from './operators';
+import { addressOf, newSlot, temporary, type Use } from './places';
+import type { Node } from './syntax';
+import { attempt, CompileError, spell } from './tokens';
+import { INT, typeName, type FunctionType, type Type } from './types';
+
+export function call(context: Context, node: Node, wanted: boolean): Result {
+  const callee = unwrapped(node.get('function'));
+  const args = node.get('arguments').children;
+  const use = useOf(node);
+  const values = (): Value[] => args.map((arg) => valueOf(context, arg));
+  if (callee.tokens.length === 1 && callee.token.kind === 'name') {
+    const name = callee.token.text;
+    const special = (builtin(name) ?? intrinsic(name))?.(context, node.get('arguments'));
+    if (special) return special;
+    const binding = context.find(name);
+    if (binding?.kind === 'function' && binding.func.hasBody)
+      return invoke(context, binding.func, binding.func.type, values(), use, args[0]);
+    if (binding?.kind === 'function' && name.startsWith('__rt_'))
+      return engineCall(context, binding.func, values(), use);
+    if (!binding || binding.kind === 'function') {
+      if (context.unit.options.ignored(name)) return integer(0);
+      if (/^(__builtin_|sim_)/.test(name)) throw node.error(`${name} is not supported`);
+      // Its arguments matter only for their effects, so one that cannot be compiled is let go.
+      for (const arg of args) if (compiles(context, arg)) discard(context, arg);
+      return unknownCall(context, name, binding?.func.type.result ?? INT, wanted, use);
+    }
+  }
+  const pointer = valueOf(context, callee);
+  if (pointer.type.kind !== 'pointer' || pointer.type.target.kind !== 'function')
+    throw node.error(`${typeName(pointer.type)} cannot be called`);
+  return invoke(context, pointer.operand, pointer.type.target, values(), use, args[0]);
+}
+
+export function compiles(context: Context, node: Node): boolean {
+  return attempt(() => context.unevaluated(() => valueOf(context, node))) !== undefined;
+}
+
+export function invoke(
+  context: Context,
+  callee: Func | Operand,
+  type: FunctionType,
+  values: Value[],
+  use: Use,
+  subject?: Node,
+): Value {
+  const { builder } = context;
+  const [at] = use;
+  const name = 'kind' in callee ? callee.name : undefined;
+  const count = type.params.length;
+  if (values.length < count || (values.length > count && !type.variadic && count > 0))
+    throw new CompileError(`${name ?? 'it'} takes ${count} arguments, not ${values.length}`, at);
+  const args = type.params.map((param, index) => {
+    const value = convert(context, values[index] ?? NOTHING, param.type, at);
+    return value.place ? addressOf(context, temporary(context, value, use)) : value.operand;
+  });
+  const place = type.result.kind === 'record' ? newSlot(type.result) : undefined;
+  if (place) args.unshift(addressOf(context, place));
+  const dst =
+    place || type.result.kind === 'void' ? undefined : builder.register(isWide(type.result));
+  const site = context.site('invoke', at, {
+    name,
+    text: subject && spell(subject.tokens.slice(0, 12)),
+  });
+  if ('kind' in callee) builder.emit({ op: 'call', callee, dst, args, site });
+  else builder.emit({ op: 'indirect', dst, args: [...args, callee], site });
+  return { type: type.result, operand: dst ?? constant(0), place };
+}
+
+function engineCall(context: Context, { name, type }: Func, values: Value[], [at]: Use): Value {
+  const args = type.params.map(
+    (param, index) => convert(context, values[index] ?? NOTHING, param.type, at).operand,
+  );
+  return context.runtime(at, name.slice(2), args, type.result);
+}
+
+/** An unknown function writes nothing. It returns 0 or 1, or a null pointer. */
+function unknownCall(
+  context: Context,
+  name: string,
+  type: Type,
+  wanted: boolean,
+  [at]: Use,
+): Value {
+  const returns = wanted && type.kind !== 'void';
+  const result = type.kind === 'int' ? '0 or 1' : 'zero';
+  const effect = returns ? `to write nothing and return ${result}` : 'to do nothing';
+  context.assume(at, `${name}() has no body in reach, and is taken ${effect}`, true);
+  if (!returns) return NOTHING;
+  if (type.kind === 'int')
+    return convert(context, context.runtime(at, 'rt_guess', [constant(2)], INT), type, at);
+  if (type.kind !== 'record') return integer(0, type);
+  const place = newSlot(type);
+  context.builder.emit({ op: 'reset', slot: place.base, zero: true, args: [] });
+  return { ...NOTHING, type, place };
+}

@@ -1,0 +1,97 @@
+// Expressions that branch: `&&`, `||` and `?:`.
+
+import { constantOf, integer, isWide, NOTHING, type Context, type Value } from './context';
+import { unwrapped, useOf, valueOf } from './expressions';
+import { constant, isConstant, type Block } from './ir';
+import { convert, promoted, truth } from './operators';
+import { newSlot, store } from './places';
+import type { Node } from './syntax';
+import { attempt, type Token } from './tokens';
+import { INT, VOID, type Type } from './types';
+
+/** Jumps to `yes` or `no`, without making a value of each `&&`, `||` and `!` on the way. */
+export function branchOn(context: Context, outer: Node, yes: Block, no: Block): void {
+  const { builder } = context;
+  const node = unwrapped(outer);
+  const operator = node.optional('operator')?.token.text;
+  if (node.type === 'unary_expression' && operator === '!')
+    return branchOn(context, node.get('argument'), no, yes);
+  if (node.type === 'binary_expression' && (operator === '&&' || operator === '||')) {
+    const rest = builder.block();
+    branchOn(
+      context,
+      node.get('left'),
+      operator === '&&' ? rest : yes,
+      operator === '&&' ? no : rest,
+    );
+    builder.current = rest;
+    return branchOn(context, node.get('right'), yes, no);
+  }
+  builder.branch(truth(context, valueOf(context, node), node.token), yes, no);
+}
+
+export function logical(context: Context, node: Node): Value {
+  const { builder } = context;
+  const isOr = node.get('operator').token.text === '||';
+  const side = (name: string): Value => {
+    const operand = truth(context, valueOf(context, node.get(name)), node.token);
+    return { type: INT, operand };
+  };
+  const left = side('left').operand;
+  if (isConstant(left)) return (left.value !== 0n) === isOr ? integer(isOr) : side('right');
+  const result = builder.register(false);
+  builder.move(result, constant(Number(isOr)));
+  const [rest, done] = [builder.block(), builder.block()];
+  builder.branch(left, isOr ? done : rest, isOr ? rest : done, rest);
+  context.guard(node.token, () => builder.move(result, side('right').operand));
+  builder.enter(done);
+  return { type: INT, operand: result };
+}
+
+function mergedType(context: Context, a: Value, b: Value, at: Token): Type {
+  if (a.type.kind === 'void' || b.type.kind === 'void') return VOID;
+  if (a.type.kind === 'record') return a.type;
+  if (a.type.kind === 'pointer' && b.type.kind === 'pointer') {
+    const isNull = (value: Value): boolean =>
+      value.type.kind === 'pointer' &&
+      value.type.target.kind === 'void' &&
+      constantOf(value) === 0n;
+    if (isNull(a) || isNull(b)) return isNull(a) ? b.type : a.type;
+    return b.type.target.kind === 'void' ? b.type : a.type;
+  }
+  if (a.type.kind === 'pointer' || b.type.kind === 'pointer')
+    return a.type.kind === 'pointer' ? a.type : b.type;
+  return context.target.common(promoted(context, a, at).type, promoted(context, b, at).type);
+}
+
+export function conditional(context: Context, node: Node): Value {
+  const { builder } = context;
+  const at = node.token;
+  const test = valueOf(context, node.get('condition'));
+  const [middle, last] = [node.optional('consequence'), node.get('alternative')];
+  const decided = truth(context, test, at);
+  if (isConstant(decided)) {
+    const [taken, other] = decided.value === 0n ? [last, middle] : [middle, last];
+    const value = taken ? valueOf(context, taken) : test;
+    // The arm that is never run still gives its type, if that can be worked out.
+    const unused = other
+      ? (attempt(() => context.unevaluated(() => valueOf(context, other))) ?? value)
+      : test;
+    return convert(context, value, mergedType(context, value, unused, at), at);
+  }
+  const [yes, no, done] = [builder.block(), builder.block(), builder.block()];
+  builder.branch(decided, yes, no, yes);
+  const first = { value: middle ? valueOf(context, middle) : test, end: builder.current };
+  builder.current = no;
+  const second = { value: valueOf(context, last), end: builder.current };
+  const type = mergedType(context, first.value, second.value, at);
+  const place = type.kind === 'record' ? newSlot(type) : undefined;
+  const result = builder.register(isWide(type));
+  for (const { value, end } of [first, second]) {
+    builder.current = end;
+    if (place) store(context, place, value, useOf(node));
+    else if (type.kind !== 'void') builder.move(result, convert(context, value, type, at).operand);
+    builder.jump(done, done);
+  }
+  return place || type.kind === 'void' ? { ...NOTHING, type, place } : { type, operand: result };
+}

@@ -1,0 +1,238 @@
+// What lowering one function needs: its scopes, its builder, and the values it passes around.
+
+import type { Definition } from '../source/library';
+import { Builder, OPEN } from './builder';
+import {
+  constant,
+  isConstant,
+  type Block,
+  type Func,
+  type Global,
+  type Operand,
+  type Register,
+  type Site,
+  type SiteKind,
+  type Slot,
+} from './ir';
+import { simplify } from './simplify';
+import type { Node } from './syntax';
+import { CompileError, type Position, type Token } from './tokens';
+import { INT, VOID, type Member, type Target, type Type } from './types';
+import type { Unit } from './unit';
+
+export interface InRegister {
+  kind: 'register';
+  type: Type;
+  name: string;
+  register: Register;
+  /** Not zero once the variable has a value. */
+  assigned?: Register;
+}
+
+export interface InMemory {
+  kind: 'memory';
+  type: Type;
+  base: Slot | Global | Operand;
+  offset: number;
+  bits?: Member['bits'];
+  /** `struct.member`, when it is one. */
+  field?: string;
+}
+
+export type Place = InRegister | InMemory;
+
+/** A scalar is in `operand`. A struct is in `place`. */
+export interface Value {
+  type: Type;
+  operand: Operand;
+  place?: InMemory;
+  /** For `&x`, the place of x, so that `(&x)->m` is still known as a member of x. */
+  points?: InMemory;
+}
+
+export type Binding =
+  | Place
+  | { kind: 'constant'; value: Value }
+  | { kind: 'function'; func: Func }
+  | { kind: 'type'; type: Type }
+  | { kind: 'broken'; error: CompileError };
+
+export const NOTHING: Value = { type: VOID, operand: constant(0) };
+
+export function isWide(type: Type): boolean {
+  return 'size' in type && type.size === 8;
+}
+
+export function integer(value: bigint | number | boolean, type: Type = INT): Value {
+  return { type, operand: constant(BigInt(value), isWide(type)) };
+}
+
+export class Scope {
+  readonly names = new Map<string, Binding>();
+  /** Calls owed to `cleanup` attributes, in order of declaration. */
+  readonly cleanups: (() => void)[] = [];
+
+  constructor(readonly parent?: Scope) {}
+
+  find(name: string): Binding | undefined {
+    return this.names.get(name) ?? this.parent?.find(name);
+  }
+}
+
+export interface JumpTarget {
+  block: Block;
+  scope: Scope;
+}
+
+export class Context {
+  builder = new Builder();
+  scope = new Scope();
+  readonly target: Target;
+  /** Names whose address is taken somewhere in the function: those variables live in memory. */
+  addressed = new Set<string>();
+  /** Where a struct result goes. */
+  resultPointer: Register | undefined;
+  breakTo: JumpTarget | undefined;
+  continueTo: JumpTarget | undefined;
+  cases: { low?: bigint; high?: bigint; block: Block }[] | undefined;
+  readonly labels = new Map<string, { block: Block; scope?: Scope; use: Node }>();
+  /** Run when all labels are known. */
+  readonly gotos: (() => void)[] = [];
+  /** Runs before each return. */
+  leaving: (() => void) | undefined;
+
+  constructor(
+    readonly unit: Unit,
+    readonly definition: Definition,
+    readonly func: Func,
+  ) {
+    this.target = unit.target;
+  }
+
+  find(name: string): Binding | undefined {
+    return this.scope.find(name) ?? this.unit.find(name, this.definition);
+  }
+
+  simplify(tokens: readonly Token[]): Token[] {
+    return simplify(tokens, (name) => {
+      const local = this.scope.find(name);
+      return local ? local.kind === 'type' : this.unit.isTypedef(name, this.definition);
+    });
+  }
+
+  site(kind: SiteKind, at: Position | Token, details: Partial<Site> = {}): Site {
+    const inMacro = 'from' in at && at.from !== undefined && !at.isArgument;
+    return { id: -1, kind, func: this.func, file: at.file, line: at.line, inMacro, ...details };
+  }
+
+  trace(kind: SiteKind, at: Position, name?: string, values: Value[] = []): void {
+    const site = this.site(kind, at, { name, types: values.map(({ type }) => type) });
+    this.builder.emit({ op: 'trace', site, args: values.map(({ operand }) => operand) });
+  }
+
+  /** Notes that these tokens are about to run: a step of the trace, and changed lines reached. */
+  step(tokens: readonly Token[]): void {
+    if (tokens[0]) this.trace('line', tokens[0]);
+    this.cover(tokens);
+  }
+
+  cover(tokens: readonly Token[]): void {
+    const lines = changedLines(tokens);
+    if (lines[0])
+      this.builder.emit({ op: 'mark', site: this.site('cover', lines[0], { lines }), args: [] });
+  }
+
+  assume(at: Position, text: string, guess: boolean): void {
+    const site = this.site('assumption', at, { text, name: guess ? 'guess' : undefined });
+    this.builder.emit({ op: 'mark', site, args: [] });
+  }
+
+  fault(at: Position, property: string, text: string, values: Value[] = []): void {
+    const types = values.map(({ type }) => type);
+    const site = this.site('fault', at, { name: property, text, types });
+    this.builder.close({ op: 'fault', site, args: values.map((v) => v.operand), targets: [] });
+  }
+
+  runtime(at: Position, name: string, args: Operand[], result: Type = VOID): Value {
+    const dst = result.kind === 'void' ? undefined : this.builder.register(isWide(result));
+    this.builder.emit({ op: 'runtime', name, dst, args, site: this.site('access', at) });
+    return { type: result, operand: dst ?? constant(0) };
+  }
+
+  /** Lowers with `body`. Whatever it could not finish ends in a trap, and the rest goes on. */
+  guard(at: Position, body: () => void): CompileError | undefined {
+    const { builder, scope, breakTo, continueTo, cases } = this;
+    const first = builder.blocks.length;
+    try {
+      body();
+      return undefined;
+    } catch (error) {
+      if (!(error instanceof CompileError)) throw error;
+      Object.assign(this, { builder, scope, breakTo, continueTo, cases });
+      const site = this.site('trap', error.at ?? at, { text: error.message });
+      const labelled = new Set([...this.labels.values()].map(({ block }) => block));
+      for (const block of [builder.current, ...builder.blocks.slice(first)])
+        if (block.exit === OPEN && (block === builder.current || !labelled.has(block)))
+          block.exit = { op: 'fault', site, args: [], targets: [] };
+      builder.current = builder.block();
+      return error;
+    }
+  }
+
+  /** Lowers with `body` for its result alone: the code is thrown away. */
+  unevaluated<T>(body: () => T): T {
+    const { builder } = this;
+    this.builder = new Builder(builder.registers);
+    try {
+      return body();
+    } finally {
+      this.builder = builder;
+    }
+  }
+
+  inScope<T>(body: () => T): T {
+    const outer = this.scope;
+    this.scope = new Scope(outer);
+    try {
+      const result = body();
+      this.unwind(this.scope, outer);
+      return result;
+    } finally {
+      this.scope = outer;
+    }
+  }
+
+  /** Emits the cleanups owed for leaving `from`, as far as the scope that it shares with `to`. */
+  unwind(from: Scope, to: Scope | undefined): void {
+    const kept = new Set<Scope>();
+    for (let scope = to; scope; scope = scope.parent) kept.add(scope);
+    for (let scope: Scope | undefined = from; scope && !kept.has(scope); scope = scope.parent)
+      for (const cleanup of scope.cleanups.toReversed()) cleanup();
+  }
+}
+
+/** The value of a constant, with its sign. */
+export function constantOf({ operand, type }: Value): bigint | undefined {
+  if (!isConstant(operand) || type.kind === 'record' || type.kind === 'void') return undefined;
+  const signed = type.kind === 'int' && type.signed;
+  return signed ? BigInt.asIntN(operand.wide ? 64 : 32, operand.value) : operand.value;
+}
+
+function changedLines(tokens: readonly Token[], lines: Position[] = []): Position[] {
+  for (const token of tokens) {
+    for (
+      let at: Position | undefined = token, next = token.from;
+      at;
+      at = next, next = next?.parent
+    ) {
+      const { file, line } = at;
+      if (
+        file.changed?.has(line) &&
+        !lines.some((seen) => seen.line === line && seen.file === file)
+      )
+        lines.push({ file, line });
+    }
+    if (token.inner) changedLines(token.inner, lines);
+  }
+  return lines;
+}

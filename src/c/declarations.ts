@@ -1,0 +1,163 @@
+// Declarations, in a function or at the top of a file.
+
+import { invoke } from './calls';
+import {
+  isWide,
+  type Context,
+  type InMemory,
+  type InRegister,
+  type Place,
+  type Value,
+} from './context';
+import { typeOfExpression, unwrapped, valueOf } from './expressions';
+import { initialised, plan } from './initialisers';
+import { constant, type Func, type Global } from './ir';
+import { addressOf, newSlot, store } from './places';
+import { attribute, decayed, declarator, specifiedType } from './specifiers';
+import type { Node } from './syntax';
+import { CompileError, type Token } from './tokens';
+import { isScalar, type Type } from './types';
+
+export function declare(context: Context, node: Node, atTop: boolean): void {
+  const specifier = node.optional('type')?.token ?? node.token;
+  const storage = node.tokens.find(({ text }) => /^(typedef|static|extern)$/.test(text));
+  const outside = node.tokens.slice(0, node.tokens.indexOf(specifier) + 2);
+  const word = storage && outside.includes(storage) ? storage.text : undefined;
+  const declarators = node.list('declarator');
+  let base: Type | undefined;
+  if (declarators.length === 0) specifiedType(context, specifier);
+  for (const child of declarators) {
+    const value = child.optional('value');
+    try {
+      if (specifier.text === 'auto' && value)
+        base = decayed(context, typeOfExpression(context, value));
+      base ??= specifiedType(context, specifier);
+      const { name, type } = declarator(context, child, base);
+      if (!name) throw child.error('a declaration without a name');
+      const { names } = context.scope;
+      if (word === 'typedef') names.set(name.text, { kind: 'type', type });
+      else if (type.kind === 'function') {
+        if (atTop)
+          names.set(name.text, {
+            kind: 'function',
+            func: context.unit.newFunction(name.text, type, context.definition),
+          });
+      } else if (atTop || word === 'static') global(context, name, type, value, word === 'extern');
+      else if (word !== 'extern')
+        withCleanup(context, local(context, name, type, value), [specifier, ...child.tokens]);
+    } catch (error) {
+      if (!(error instanceof CompileError)) throw error;
+      // The fault is met where the name is used, or here if a value is lost.
+      const name = child.tokens.find(({ kind }) => kind === 'name');
+      if (name) context.scope.names.set(name.text, { kind: 'broken', error });
+      if (value && !atTop) throw error;
+    }
+  }
+}
+
+function global(
+  context: Context,
+  name: Token,
+  declared: Type,
+  value: Node | undefined,
+  extern: boolean,
+): void {
+  const { unit, definition, scope } = context;
+  const base: Global = { kind: 'global', name: name.text, type: declared };
+  const place: InMemory = { kind: 'memory', type: declared, base, offset: 0 };
+  scope.names.set(name.text, place);
+  if (extern && !value) unit.undefinedVariables.add(place);
+  if (!value) return;
+  const open = declared.kind === 'array' && declared.length === undefined;
+  if (open) base.type = place.type = plan(context, declared, value).type;
+  base.initialiser = (): Func =>
+    unit.synthesize(`the initialiser of ${name.text}`, definition, name, (inner) => {
+      inner.scope = scope;
+      plan(inner, place.type, value).run(inner, place);
+    });
+}
+
+function local(context: Context, name: Token, type: Type, value: Node | undefined): Place {
+  const { builder, scope } = context;
+  const announce = (place: InMemory): void => {
+    scope.names.set(name.text, place);
+    context.builder.emit({
+      op: 'trace',
+      site: context.site('declare', name, { name: name.text, types: [place.type] }),
+      args: [addressOf(context, place)],
+    });
+  };
+  // `int x = x` only silences a warning.
+  const inner = value && unwrapped(value).tokens;
+  if (inner?.length === 1 && inner[0]?.text === name.text) value = undefined;
+  if (!isScalar(type) || context.addressed.has(name.text)) {
+    if (value) return initialised(context, type, value, announce);
+    const place = newSlot(type, true);
+    builder.emit({ op: 'reset', slot: place.base, zero: false, args: [] });
+    announce(place);
+    return place;
+  }
+  const register = builder.register(isWide(type));
+  const place: InRegister = { kind: 'register', type, name: name.text, register };
+  scope.names.set(name.text, place);
+  while (value?.type === 'initializer_list' && value.children.length > 0) value = value.child(0);
+  if (value?.type === 'initializer_list') builder.move(register, constant(0, register.wide));
+  else if (value) store(context, place, valueOf(context, value), [name]);
+  else {
+    builder.move(register, constant(0, register.wide));
+    builder.move((place.assigned = builder.register(false)), constant(0));
+  }
+  return place;
+}
+
+/** Binds a parameter to the value that it was given. */
+export function parameter(context: Context, name: Token, value: Value): void {
+  if (value.place) context.scope.names.set(name.text, value.place);
+  else {
+    const place = local(context, name, value.type, undefined);
+    if (place.kind === 'register') delete place.assigned;
+    else if ('tracked' in place.base) place.base.tracked = false;
+    store(context, place, value, [name]);
+  }
+}
+
+function withCleanup(context: Context, place: Place, tokens: Token[]): void {
+  const section = tokens.find((token) => attribute(token, 'sim_section'));
+  if (section)
+    context.scope.cleanups.push(() => void context.runtime(section, 'rt_atomic_end', []));
+  const name = tokens.flatMap((token) => attribute(token, 'cleanup') ?? [])[0];
+  if (!name) return;
+  const binding = context.find(name.text);
+  if (binding?.kind !== 'function' || !binding.func.hasBody)
+    throw new CompileError(`the cleanup function ${name.text} is not defined`, name);
+  context.scope.cleanups.push(() => {
+    const pointer = {
+      type: context.target.pointer(place.type),
+      operand: addressOf(context, place),
+    };
+    invoke(context, binding.func, binding.func.type, [pointer], [name]);
+  });
+}
+
+/** Names that may have their address taken. Too many is harmless. */
+export function addressedNames(tokens: readonly Token[], names = new Set<string>()): Set<string> {
+  tokens.forEach((token, at) => {
+    if (token.inner) addressedNames(token.inner, names);
+    if (attribute(token, 'cleanup')) {
+      const end = tokens.findIndex(
+        ({ text }, index) => index >= at && (text === '=' || text === ';'),
+      );
+      names.add(tokens[end - 1]?.text ?? '');
+    }
+    const before = tokens[at - 1];
+    const afterValue =
+      before && ['name', 'number'].includes(before.kind) && before.text !== 'return';
+    if ((token.text !== '&' || afterValue) && token.text !== '__sim_update') return;
+    let next = at + 1;
+    while (tokens[next]?.text === '(') next++;
+    let after = next + 1;
+    while (after < 2 * next - at && tokens[after]?.text === ')') after++;
+    if (!['->', '['].includes(tokens[after]?.text ?? '')) names.add(tokens[next]?.text ?? '');
+  });
+  return names;
+}

@@ -1,0 +1,63 @@
+// Chooses the text of a function of which hunks show only parts.
+//
+// A stand-in that says `sim_hunks();` is a frame: the visible lines run at that point, among its
+// variables. Otherwise the visible lines run alone, and borrow a signature that is cut short.
+
+import type { Definition } from '../source/library';
+import { closing, CompileError, type Token } from './tokens';
+
+export interface Text {
+  definition: Definition;
+  tokens: Token[];
+  /** An assumption to list when the function runs. */
+  note?: string;
+}
+
+const has = (tokens: Token[], text: string): boolean => tokens.some((token) => token.text === text);
+const bodyStart = (tokens: Token[]): number => tokens.findIndex(({ text }) => text === '{');
+
+export function hasGaps(tokens: Token[]): boolean {
+  return has(tokens, '__sim_hole') || has(tokens, '__sim_unseen');
+}
+
+/** Whether a changed line of it holds code, and not only a comment. */
+export function isChanged(tokens: Token[]): boolean {
+  return tokens.some(({ file, line }) => file.changed?.has(line));
+}
+
+/** `other` is the next definition of the same name. `changed` holds for either side. */
+export function complete(
+  name: string,
+  partial: Text,
+  other: Text | undefined,
+  changed: boolean,
+): Text {
+  const { tokens, definition } = partial;
+  const start = bodyStart(tokens);
+  const cut = has(tokens.slice(0, start), '__sim_unseen');
+  if (!other) {
+    if (cut) throw new CompileError(`the signature of ${name}() is cut short`, tokens[0]);
+    return partial;
+  }
+  const marker = other.tokens.findIndex(({ text }) => text === '__sim_hunks');
+  if (marker >= 0) {
+    const framed = other.tokens.toSpliced(
+      marker,
+      closing(other.tokens, marker + 1) + 1 - marker,
+      ...tokens.slice(start),
+    );
+    const what =
+      name === '__sim_snippet' ? 'the snippet runs' : `the visible lines of ${name}() run`;
+    return {
+      definition,
+      tokens: framed,
+      note: `${what} inside a stand-in frame from the scenario`,
+    };
+  }
+  if (!changed) return other;
+  if (!cut) return partial;
+  return {
+    definition,
+    tokens: [...other.tokens.slice(0, bodyStart(other.tokens)), ...tokens.slice(start)],
+  };
+}

@@ -1,0 +1,86 @@
+// Compiles one function's body.
+
+import { OPEN } from './builder';
+import { invoke } from './calls';
+import { Context, integer, isWide, NOTHING, type Value } from './context';
+import { addressedNames, parameter } from './declarations';
+import { constant, reachable, type Func } from './ir';
+import { convert } from './operators';
+import { pointee } from './places';
+import { returnValue, statement } from './statements';
+import type { Node } from './syntax';
+import type { Position, Token } from './tokens';
+import { INT } from './types';
+import type { Unit } from './unit';
+
+/** Gives `func` the code that `body` emits. A path that is left open ends in a trap. */
+export function define(
+  unit: Unit,
+  func: Func,
+  at: Position,
+  body: (context: Context) => void,
+): void {
+  const context = new Context(unit, func.definition, func);
+  const { builder } = context;
+  builder.registers = func.params.length;
+  context.guard(at, () => body(context));
+  builder.close({ op: 'return', args: [], targets: [] });
+  for (const finish of context.gotos) finish();
+  const site = context.site('trap', at, {
+    text: `${func.name}() could not be compiled to its end`,
+  });
+  func.blocks = reachable(builder.entry);
+  for (const block of func.blocks)
+    if (block.exit === OPEN) block.exit = { op: 'fault', site, args: [], targets: [] };
+  func.registers = builder.registers;
+}
+
+export function compileBody(context: Context, node: Node, note: string | undefined): void {
+  const { func } = context;
+  const body = node.get('body');
+  const head = node.tokens.slice(0, node.tokens.length - body.tokens.length);
+  const at = head.find(({ text }) => text === func.name) ?? node.token;
+  context.addressed = addressedNames(body.tokens);
+  context.trace('enter', at);
+  context.cover(head);
+  if (note) context.assume(at, note, func.definition.layer !== 'override');
+  const args = bindParameters(context, at);
+  hook(context, `__sim_before_${func.name}`, args, at)?.();
+  context.leaving = hook(context, `__sim_after_${func.name}`, args, at);
+  for (const child of body.children) statement(context, child);
+  returnValue(context, unseenResult(context, body), body);
+}
+
+/** A function whose end is unseen returns any small value. */
+function unseenResult(context: Context, body: Node): Value | undefined {
+  const { result } = context.func.type;
+  const last = body.children.at(-1)?.token;
+  if (last?.text !== '__sim_hole' || result.kind === 'void') return undefined;
+  if (result.kind !== 'int') return result.kind === 'pointer' ? integer(0, result) : undefined;
+  return convert(context, context.runtime(last, 'rt_guess', [constant(2)], INT), result, last);
+}
+
+function bindParameters(context: Context, at: Token): Value[] {
+  const { type, params } = context.func;
+  const registers = [...params];
+  if (type.result.kind === 'record') context.resultPointer = registers.shift();
+  return type.params.map((param, index) => {
+    const operand = registers[index] ?? constant(0, isWide(param.type));
+    const isRecord = param.type.kind === 'record';
+    const value = {
+      type: param.type,
+      operand,
+      place: isRecord ? pointee(operand, param.type) : undefined,
+    };
+    if (param.name) parameter(context, { ...at, text: param.name }, value);
+    return value;
+  });
+}
+
+/** A scenario may watch a function: its hook gets as many of the arguments as it asks for. */
+function hook(context: Context, name: string, args: Value[], at: Token): (() => void) | undefined {
+  const func = context.unit.hook(name);
+  if (!func) return undefined;
+  const given = func.type.params.map((_, index) => args[index] ?? NOTHING);
+  return () => void invoke(context, func, func.type, given, [at]);
+}

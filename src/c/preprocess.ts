@@ -1,0 +1,201 @@
+// Preprocesses one definition at a time, looking each macro up where it is used.
+
+import type { Definition, Library } from '../source/library';
+import type { Condition, Item } from '../source/scan';
+import { outlineOf } from '../source/shelf';
+import { evaluateCondition } from './condition';
+import { Expander, readMacro, type Macro, type MacroScope } from './expand';
+import { CompileError, tokenize, type Token } from './tokens';
+
+/** Answers `sim_defined(…)` and its kin, which need more than macros. */
+export type Queries = (name: string, from: Definition) => ((args: Token[][]) => number) | undefined;
+
+/** Where a name is used: macros of the same file count only if they are in force there. */
+interface Viewpoint {
+  from: Definition;
+  start: number;
+  end: number;
+}
+
+const BUILT_IN = { file: { path: '<built-in>', text: '' }, line: 1 };
+
+export class Preprocessor {
+  /** Every macro that was expanded, in order of first use. */
+  readonly used = new Set<Definition>();
+  private readonly predefined = new Map<string, Macro>();
+  private readonly macros = new Map<Item, Macro>();
+  private readonly decided = new Map<Condition, boolean>();
+  private readonly notMacros = new Map<string, number>();
+
+  constructor(
+    private readonly library: Library,
+    defines: Record<string, string>,
+    private readonly queries: Queries,
+  ) {
+    for (const [name, value] of Object.entries({ SIM_STAND_IN: 1, SIM_OVERRIDE: 1, ...defines }))
+      this.predefined.set(name, readMacro(tokenize(`#define ${name} ${value}`, BUILT_IN)));
+  }
+
+  /** The candidates for a name that are not switched off by an `#if`. */
+  *find(
+    name: string,
+    from: Definition | undefined,
+    wanted: (item: Item) => boolean,
+    linked = false,
+  ): Generator<Definition> {
+    for (const found of this.library.find(name, from, linked))
+      if (wanted(found.item) && this.holds(found.item.condition, found)) yield found;
+  }
+
+  /** The expanded tokens of a definition. */
+  tokensOf(definition: Definition): Token[] {
+    const view = viewOf(definition);
+    return this.expand(this.withoutDirectives(rawTokens(definition), view), definition);
+  }
+
+  expand(tokens: Token[], from: Definition): Token[] {
+    return new Expander(this.scope(viewOf(from))).expand(tokens);
+  }
+
+  macro(name: string, from: Definition): Macro | undefined {
+    return this.lookUp(name, viewOf(from));
+  }
+
+  private scope(view: Viewpoint): MacroScope {
+    const known = new Map<string, Macro | undefined>();
+    return {
+      query: (name) => this.queries(name, view.from),
+      macro: (name) => {
+        if (!known.has(name)) known.set(name, this.lookUp(name, view));
+        const macro = known.get(name);
+        if (macro?.definition) this.used.add(macro.definition);
+        return macro;
+      },
+    };
+  }
+
+  private lookUp(name: string, view: Viewpoint): Macro | undefined {
+    const predefined = this.predefined.get(name);
+    if (predefined) return predefined;
+    const key = `${name} ${view.from.file.path} ${view.from.layer}`;
+    if (this.notMacros.get(key) === this.library.generation) return undefined;
+    let anyMacro = false;
+    for (const found of this.library.find(name, view.from, false)) {
+      const { item } = found;
+      anyMacro ||= item.kind === 'macro';
+      if (item.kind === 'macro') {
+        if (!inForce(found, view) || !this.holds(item.condition, found)) continue;
+        const macro = this.macros.get(item) ?? readMacro(rawTokens(found), found);
+        this.macros.set(item, macro);
+        return macro;
+      }
+      // A function, type or constant that is found first hides the macros of later layers.
+      if (found.layer !== 'tree' && defines(item, name) && this.holds(item.condition, found))
+        return this.macroBeside(found, name, view);
+    }
+    if (!anyMacro) this.notMacros.set(key, this.library.generation);
+    return undefined;
+  }
+
+  /** A header may define a function, and then a macro of the same name over it. */
+  private macroBeside(found: Definition, name: string, view: Viewpoint): Macro | undefined {
+    for (const other of this.find(name, view.from, (item) => item.kind === 'macro'))
+      if (other.file === found.file && inForce(other, view))
+        return readMacro(rawTokens(other), other);
+    return undefined;
+  }
+
+  private holds(condition: Condition | undefined, from: Definition): boolean {
+    if (!condition) return true;
+    let result = this.decided.get(condition);
+    if (result === undefined) {
+      // Two headers may each define a name unless the other has: the first one asked gives way.
+      this.decided.set(condition, false);
+      const view = { from, start: condition.offset, end: condition.offset };
+      const tokens = tokenize(condition.test, { file: from.file, line: from.item.line });
+      result = this.holds(condition.parent, from) && this.test(tokens, view) !== condition.negated;
+      this.decided.set(condition, result);
+    }
+    return result;
+  }
+
+  private test(tokens: Token[], view: Viewpoint): boolean {
+    const resolved: Token[] = [];
+    for (let at = 0, token; (token = tokens[at]); at++) {
+      if (token.text !== 'defined') resolved.push(token);
+      else {
+        const bracketed = tokens[at + 1]?.text === '(';
+        const name = tokens[at + (bracketed ? 2 : 1)]?.text ?? '';
+        at += bracketed ? 3 : 1;
+        resolved.push({ ...token, kind: 'number', text: this.lookUp(name, view) ? '1' : '0' });
+      }
+    }
+    try {
+      return evaluateCondition(new Expander(this.scope(view)).expand(resolved));
+    } catch (error) {
+      // A test that cannot be read in some far header must not stop the look-up.
+      if (error instanceof CompileError && view.from.layer === 'tree') return false;
+      throw error;
+    }
+  }
+
+  private withoutDirectives(tokens: Token[], view: Viewpoint): Token[] {
+    const output: Token[] = [];
+    const groups: { on: boolean; taken: boolean }[] = [];
+    for (let at = 0, token; (token = tokens[at]); at++) {
+      if (token.text !== '#' || !token.first) {
+        if (groups.every((group) => group.on)) output.push(token);
+        continue;
+      }
+      const start = at;
+      while (tokens[at + 1]?.first === false) at++;
+      const [word, ...rest] = tokens.slice(start + 1, at + 1);
+      const directive = word?.text ?? '';
+      if (directive.startsWith('if'))
+        groups.push({ on: false, taken: !groups.every((group) => group.on) });
+      // A definition may begin inside the branch that is in force and run on past its end.
+      else if (groups.length === 0 && directive.startsWith('el'))
+        groups.push({ on: false, taken: true });
+      const group = groups.at(-1);
+      if (directive === 'endif') groups.pop();
+      else if (group && /^(if|el)/.test(directive)) {
+        group.on = !group.taken && this.branchHolds(directive, rest, view);
+        group.taken ||= group.on;
+      }
+    }
+    return output;
+  }
+
+  private branchHolds(directive: string, rest: Token[], view: Viewpoint): boolean {
+    if (directive === 'else') return true;
+    if (!directive.endsWith('def')) return this.test(rest, view);
+    return (this.lookUp(rest[0]?.text ?? '', view) !== undefined) === (directive === 'ifdef');
+  }
+}
+
+function viewOf(from: Definition): Viewpoint {
+  return { from, start: from.item.start, end: from.item.end };
+}
+
+export function rawTokens({ file, item }: Definition): Token[] {
+  return tokenize(file.text.slice(item.start, item.end), { file, line: item.line });
+}
+
+function defines(item: Item, name: string): boolean {
+  return item.kind === 'function' || item.enumerators.includes(name);
+}
+
+const undefs = new WeakMap<readonly Item[], Item[]>();
+
+function inForce({ file, item, layer }: Definition, view: Viewpoint): boolean {
+  const here = file === view.from.file;
+  if (here && item.start >= view.end && (layer !== 'primitive' || view.start === view.end))
+    return false;
+  const { items } = outlineOf(file);
+  const removals = undefs.get(items) ?? items.filter(({ kind }) => kind === 'undef');
+  undefs.set(items, removals);
+  return !removals.some(
+    ({ names, start }) =>
+      names[0] === item.names[0] && start > item.start && (!here || start < view.start),
+  );
+}
