@@ -1,0 +1,169 @@
+// Drives the search over inputs. The loop itself is in WebAssembly (runtime/inputs.c), and is
+// called in batches: V8 swaps in optimised code only between calls.
+
+import { REASON, STATUS } from './layout';
+import { Machine, type Executable } from './machine';
+import {
+  emptyOutcome,
+  guarded,
+  noteGap,
+  propertyOf,
+  UNSUPPORTED,
+  type Outcome,
+  type Violation,
+} from './outcome';
+
+/** A run is called endless only after this many loop iterations. */
+export const ENDLESS = 20_000_000;
+const FUEL_ONCE_ENDLESS = 5_000;
+const MAX_ENDLESS_RUNS = 20_000;
+const MAX_GUESSED_RUNS = 100_000;
+const SAMPLE_WITHIN = 4000;
+const BATCH_MS = 15;
+/** Answers to the runtime, when a run has failed. */
+const [GO_ON, PAUSE, RUN_AGAIN] = [0, 1, 2];
+
+export interface InputOptions {
+  /** On the clock of `performance.now()`. */
+  deadline: number;
+  /**
+   * A second class for each failing input, such as "the old side passes". The least input in it
+   * is reported too, in `flagged`.
+   */
+  flag?(picks: number[]): boolean;
+  /** Called when a property first fails. */
+  found?(violation: Violation): void;
+  /** Takes one of `of` equal shares of the inputs. */
+  shard?: { index: number; of: number };
+}
+
+export interface InputOutcome extends Outcome {
+  flagged: Violation[];
+}
+
+/** Runs single inputs. */
+export class Prober {
+  private readonly machine: Machine;
+  private failed = false;
+
+  constructor(executable: Executable) {
+    const failed = (): number => {
+      this.failed = true;
+      return PAUSE;
+    };
+    this.machine = new Machine(executable.compiled(false), { failed });
+    this.machine.exports.rt_start();
+  }
+
+  /** Whether these picks make a run, and no guess makes it fail. */
+  passes(picks: readonly number[]): boolean {
+    const { machine } = this;
+    this.failed = false;
+    machine.choose([]);
+    machine.pin(picks);
+    machine.exports.rt_rewind();
+    return machine.exports.rt_search(MAX_GUESSED_RUNS) > 0 && !this.failed;
+  }
+}
+
+class InputSearch {
+  readonly outcome: InputOutcome;
+  private readonly machine: Machine;
+  private readonly seen = new Map<string, Set<number>>();
+  private readonly flagged = new Set<string>();
+  private endlessRuns = 0;
+  private readonly at: Record<'reason' | 'site' | 'class', number>;
+
+  constructor(
+    private readonly executable: Executable,
+    private readonly options: InputOptions,
+  ) {
+    const outcome = (this.outcome = { ...emptyOutcome(executable), flagged: [] });
+    const machine = new Machine(executable.compiled(false), {
+      failed: () => this.failed(),
+      outcome: (value) => void outcome.outcomes.add(BigInt.asUintN(64, value)),
+    });
+    this.machine = machine;
+    this.at = {
+      reason: machine.indexOf('reason'),
+      site: machine.indexOf('failed_site'),
+      class: machine.indexOf('input_class'),
+    };
+  }
+
+  run(): void {
+    const { machine, outcome, options } = this;
+    const { exports } = machine;
+    exports.rt_start();
+    if (machine.get('status') !== STATUS.RUNNING) {
+      noteGap(outcome, this.executable, machine);
+      return;
+    }
+    machine.set('shard', options.shard?.index ?? 0);
+    machine.set('shards', options.shard?.of ?? 1);
+    exports.rt_rewind();
+    for (let batch = 64; !machine.get('exhausted') && !outcome.stopped;) {
+      if (outcome.runs < SAMPLE_WITHIN) this.takeSample();
+      const started = performance.now();
+      if (!machine.get('exhausted')) outcome.runs += exports.rt_search(batch);
+      const now = performance.now();
+      batch = now - started < BATCH_MS ? Math.min(batch * 2, 1 << 22) : Math.max(batch >> 1, 1);
+      if (machine.get('exhausted')) break;
+      if (now > options.deadline)
+        outcome.stopped = `the time limit came after ${outcome.runs} runs`;
+    }
+    outcome.marks = machine.marks(this.executable.program);
+  }
+
+  /** Keeps a run that is past the trivial first ones, yet small. */
+  private takeSample(): void {
+    const { machine, outcome } = this;
+    const picks = machine.list('choice', machine.get('depth'));
+    const counted = machine.exports.rt_search(1);
+    outcome.runs += counted;
+    if (counted > 0 && machine.get('status') === STATUS.RUNNING) outcome.sample = { picks };
+  }
+
+  private failed(): number {
+    const { machine, executable, outcome, options, at } = this;
+    const { words } = machine;
+    const property = propertyOf(executable, words[at.reason] ?? 0, words[at.site] ?? 0);
+    if (property === UNSUPPORTED) {
+      noteGap(outcome, executable, machine);
+      return GO_ON;
+    }
+    const classes = this.seen.get(property);
+    const inputClass = words[at.class] ?? 0;
+    const isNew = !classes?.has(inputClass);
+    const flags = !this.flagged.has(property) && options.flag?.(machine.picks()) === true;
+    if (words[at.reason] === REASON.OUT_OF_FUEL) {
+      const confirmed = machine.get('full_fuel') === ENDLESS;
+      if (!confirmed && (isNew || flags)) {
+        machine.set('full_fuel', ENDLESS);
+        return RUN_AGAIN;
+      }
+      machine.set('full_fuel', FUEL_ONCE_ENDLESS);
+      if (++this.endlessRuns > MAX_ENDLESS_RUNS)
+        outcome.stopped = `it stopped after ${MAX_ENDLESS_RUNS} runs that seem never to end`;
+    }
+    if (!flags && !isNew) return outcome.stopped ? PAUSE : GO_ON;
+    const violation = {
+      property,
+      choices: { picks: machine.choices() },
+      picks: machine.picks(),
+      inputClass: machine.inputClass(),
+    };
+    if (flags) outcome.flagged.push(violation);
+    if (flags) this.flagged.add(property);
+    if (isNew) outcome.violations.push(violation);
+    this.seen.set(property, (classes ?? new Set<number>()).add(inputClass));
+    if (!classes) options.found?.(violation);
+    return PAUSE;
+  }
+}
+
+export function searchInputs(executable: Executable, options: InputOptions): InputOutcome {
+  const search = new InputSearch(executable, options);
+  guarded(search.outcome, () => search.run());
+  return search.outcome;
+}

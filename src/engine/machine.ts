@@ -1,0 +1,177 @@
+// A program compiled to WebAssembly, and one running instance of it.
+
+import type { Program, Site } from '../c/ir';
+import type { Tree } from '../source/model';
+import { Image } from './image';
+import { LAYOUT } from './layout';
+import { callsRuntime, Linker } from './link';
+import { optimise } from './optimise';
+import { runtimeFor, type Build } from './runtime';
+import { addUnwinding } from './unwind';
+import { encode } from './wasm';
+
+/** The functions of a scenario that the engine calls. */
+export const ENTRIES = ['sim_setup', 'sim_main', 'sim_at_rest', '__sim_thread', '__sim_watcher'];
+
+const EXPORTS = [
+  'start',
+  'rewind',
+  'search',
+  'once',
+  'set_up',
+  'turn',
+  'rest',
+  'freeze',
+  'next_choices',
+] as const;
+/** Loop iterations that one run may take before it is suspected of never ending. */
+export const FUEL = 100_000;
+
+export type Exports = Record<`rt_${(typeof EXPORTS)[number]}`, (argument?: number) => number>;
+
+export interface Imports {
+  failed(): number;
+  outcome(value: bigint): void;
+  transition(from: number, to: number, site: number): void;
+  input(name: bigint, value: bigint, site: number): bigint;
+  given(name: bigint, index: number, value: bigint): bigint;
+  value(value: bigint): void;
+  event(site: number): void;
+  access(
+    site: number,
+    kind: number,
+    pointer: bigint,
+    size: number,
+    value: bigint,
+    before: bigint,
+    age: number,
+  ): void;
+  lock(site: number, pointer: bigint, taken: number): void;
+  fence(site: number, kind: number): void;
+}
+
+export interface Compiled {
+  module: WebAssembly.Module;
+  image: Image;
+  program: Program;
+}
+
+/** A program and its two builds. They come from one back end, so a replay cannot disagree. */
+export class Executable {
+  readonly threaded: boolean;
+  private readonly builds = new Map<boolean, Compiled>();
+
+  constructor(
+    readonly program: Program,
+    private readonly shipped: Tree,
+    readonly weak = false,
+  ) {
+    this.threaded = callsRuntime(program, 'rt_spawn');
+  }
+
+  compiled(tracing: boolean): Compiled {
+    const { program, threaded, weak } = this;
+    const build = { bits: program.bits, threaded, tracing, weak: weak && threaded };
+    const result = this.builds.get(tracing) ?? compile(program, build, this.shipped);
+    this.builds.set(tracing, result);
+    return result;
+  }
+
+  site(number: number): Site | undefined {
+    return this.program.sites[number - 1];
+  }
+}
+
+function compile(program: Program, build: Build, shipped: Tree): Compiled {
+  const runtime = runtimeFor(build, shipped);
+  const image = new Image(program, runtime);
+  const linker = new Linker(program, runtime, image, build);
+  const exported = EXPORTS.flatMap((name) => runtime.entries.get(`rt_${name}`) ?? []).map((func) =>
+    linker.get(func),
+  );
+  linker.finish();
+  const limit = build.tracing ? 0 : build.threaded ? 24 : 900;
+  const functions = optimise(exported, (callee, size) =>
+    linker.fromRuntime.has(callee) ? callee.inline : size <= limit,
+  );
+  addUnwinding(functions, image);
+  return { module: new WebAssembly.Module(encode(functions, exported)), image, program };
+}
+
+const ignore = (): number => 0;
+
+export class Machine {
+  readonly exports: Exports;
+  readonly words: Uint32Array;
+  readonly bytes: Uint8Array;
+  readonly image: Image;
+
+  constructor(compiled: Compiled, imports: Partial<Imports>) {
+    const host = new Proxy(imports, {
+      get: (given, name: keyof Imports): unknown => given[name] ?? ignore,
+    });
+    const { exports } = new WebAssembly.Instance(compiled.module, { host });
+    const { buffer } = exports.memory as WebAssembly.Memory;
+    this.exports = exports as Exports;
+    this.words = new Uint32Array(buffer);
+    this.bytes = new Uint8Array(buffer);
+    this.image = compiled.image;
+    compiled.image.write(buffer);
+    this.set('full_fuel', FUEL);
+  }
+
+  /** The index in `words` of one of the runtime's variables. */
+  indexOf(name: string): number {
+    return this.image.variable(name) >> 2;
+  }
+
+  get(name: string, index = 0): number {
+    return this.words[this.indexOf(name) + index] ?? 0;
+  }
+
+  set(name: string, value: number): void {
+    if (this.indexOf(name) > 0) this.words[this.indexOf(name)] = value;
+  }
+
+  list(name: string, length: number): number[] {
+    return Array.from(this.words.subarray(this.indexOf(name), this.indexOf(name) + length));
+  }
+
+  fill(name: string, values: readonly number[]): void {
+    if (this.indexOf(name) > 0) this.words.set(values, this.indexOf(name));
+  }
+
+  /** The choices that the last run made. */
+  choices(): number[] {
+    return this.list('choice', this.get('position'));
+  }
+
+  /** Those of them that mean the same on the other side of a patch. */
+  picks(): number[] {
+    return this.choices().filter((_, index) => !this.get('is_guess', index));
+  }
+
+  /** Makes the next run take these choices, and no others in their place. */
+  choose(choices: readonly number[]): void {
+    this.fill('choice', choices);
+    this.fill('choice_count', choices.map(ignore));
+    this.set('depth', choices.length);
+    this.set('position', 0);
+  }
+
+  pin(picks: readonly number[]): void {
+    this.fill('pins', picks);
+    this.set('pin_count', picks.length);
+  }
+
+  /** The class of input that the scenario named for the last run. */
+  inputClass(): string | undefined {
+    const bytes = this.image.objects[this.get('input_class')]?.bytes;
+    return bytes && new TextDecoder().decode(Uint8Array.from(bytes));
+  }
+
+  /** For each site number, how it was reached. */
+  marks(program: Program): Uint8Array {
+    return this.bytes.slice(LAYOUT.MARKS, LAYOUT.MARKS + program.sites.length + 1);
+  }
+}

@@ -1,0 +1,178 @@
+/*
+ * The search over inputs, for a program with one thread.
+ *
+ * sim_setup() makes the outer choices and sim_main() the inner ones. The state between them is
+ * kept, so an inner choice costs only a copy of the few bytes in use and one sim_main().
+ */
+#if !THREADED
+
+struct snapshot {
+	u32 top;
+	u32 next_object;
+	u32 input_class;
+};
+
+struct snapshot snapshots[2];
+u32 first_heap_object;
+/* How many choices sim_setup() made. */
+u32 floor;
+u32 needs_setup;
+u32 exhausted;
+u32 runs;
+/* This search takes the set-ups whose number, in blocks of 16, is `shard` modulo `shards`. */
+u32 shard;
+u32 shards;
+u32 setups;
+
+#define kept(which, address) ((address) + (SNAPSHOTS - STATE) + (which) * (STATE_END - STATE))
+
+static inline void move(u32 to, u32 from, u32 size)
+{
+	if (size > 512)
+		__rt_copy(to, from, size);
+	else
+		for (u32 at = 0; at < size; at += 16) {
+			*(u64 *)(to + at) = *(u64 *)(from + at);
+			*(u64 *)(to + at + 8) = *(u64 *)(from + at + 8);
+		}
+}
+
+/* Copies the heap's objects and shadow, into a snapshot or back. */
+void move_heap(u32 which, u32 saving)
+{
+	for (u32 id = first_heap_object; id < snapshots[which].next_object; id++) {
+		u32 entry = (u32)(objects + id);
+
+		move(saving ? kept(which, entry) : entry, saving ? entry : kept(which, entry), 16);
+		if (objects[id].fast)
+			continue;
+
+		u32 bytes = (u32)shadow(objects[id].base), copy = kept(which, bytes);
+
+		__rt_copy(saving ? copy : bytes, saving ? bytes : copy, objects[id].size);
+	}
+	heap_changed = 0;
+}
+
+void save(u32 which)
+{
+	snapshots[which].top = header->heap.top;
+	snapshots[which].next_object = header->heap.next_object;
+	snapshots[which].input_class = input_class;
+	move(kept(which, DATA), DATA, header->heap.top - DATA);
+	move_heap(which, 1);
+}
+
+static inline void restore(u32 which)
+{
+	move(DATA, kept(which, DATA), snapshots[which].top - DATA);
+	input_class = snapshots[which].input_class;
+	if (heap_changed)
+		move_heap(which, 0);
+}
+
+void rt_start(void)
+{
+	first_heap_object = header->heap.next_object;
+	start_main();
+	__rt_entry_initialise();
+	save(0);
+}
+
+/* Starts again from the choices that are on the stack. */
+void rt_rewind(void)
+{
+	position = exhausted = setups = 0;
+	needs_setup = 1;
+}
+
+/* Returns 1 if another search has this set-up. */
+u32 set_up(void)
+{
+	heap_changed = 1;
+	restore(0);
+	start_main();
+	__rt_entry_sim_setup();
+	floor = position;
+	save(1);
+	return shards > 1 && (setups++ >> 4) % shards != shard;
+}
+
+#if TRACING
+/* Makes the one run that the choices on the stack select. */
+void rt_once(void)
+{
+	set_up();
+	if (status == RUNNING)
+		__rt_entry_sim_main();
+}
+#endif
+
+enum { GO_ON, PAUSE, RUN_AGAIN };
+
+/* Makes up to `limit` runs, and returns how many counted. The host hears of each failure. */
+u32 rt_search(u32 limit)
+{
+	runs = 0;
+	for (u32 left = limit, pause = 0; left && !pause; left--) {
+		if (!needs_setup) {
+			restore(1);
+			start_main();
+			position = floor;
+		} else if (set_up()) {
+			status = DISCARDED;
+		}
+		if (status == RUNNING)
+			__rt_entry_sim_main();
+		if (status == FAILED && (pause = __rt_host_failed()) == RUN_AGAIN) {
+			position = 0;
+			needs_setup = 1;
+			setups--;
+			break;
+		}
+		runs += status != DISCARDED;
+		if (!rt_next_choices()) {
+			exhausted = 1;
+			break;
+		}
+		needs_setup = depth <= floor;
+	}
+	return runs;
+}
+
+inline void rt_loop(u32 site)
+{
+	if (--fuel < 0)
+		rt_fail(site, OUT_OF_FUEL);
+}
+
+static inline u32 share(word pointer, u32 size, u32 kind, u64 value, u32 site)
+{
+	return locate(pointer, size, site);
+}
+
+inline void rt_atomic(u32 waits, u32 site)
+{
+}
+
+inline void rt_atomic_end(void)
+{
+}
+
+inline void rt_section(int change)
+{
+}
+
+inline void rt_yield(void)
+{
+}
+
+inline void rt_daemon(u32 daemon)
+{
+}
+
+inline void rt_watch(word pointer, u32 size, u32 index, u32 site)
+{
+}
+
+#endif

@@ -1,0 +1,37 @@
+/* The memory model, sequentially consistent: every read sees the latest write. */
+#if !WEAK
+
+#define read_age 0
+/* A store that changes nothing is as good as a read. */
+#define SILENT_STORES 1
+
+static inline u64 model_load(u32 address, u32 size, u32 order, u32 site)
+{
+	return peek(address, size);
+}
+
+static inline void model_store(u32 address, u32 size, u32 order, u64 value, u32 site)
+{
+	poke(address, size, value);
+	changed(address, size);
+}
+
+static inline u64 model_update_read(u32 address, u32 size, u32 operation, u32 order, u64 b, u32 site)
+{
+	return peek(address, size);
+}
+
+static inline void model_update_write(u32 address, u32 size, u32 order, u64 value, u32 site)
+{
+	model_store(address, size, order, value, site);
+}
+
+static inline void model_fence(u32 kind, u32 site)
+{
+}
+
+static inline void model_spawn(u32 child)
+{
+}
+
+#endif

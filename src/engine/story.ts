@@ -1,0 +1,63 @@
+// Edits a raw trace for reading: drops accesses that no other thread cared about, marks the few
+// steps that tell the story, and shortens what is very long.
+
+import type { Step } from './steps';
+import type { Touch } from './tracer';
+
+const MAX_SHOWN = 3000;
+const KEPT_AT_END = 400;
+
+export interface Story {
+  trace: Step[];
+  omitted: number;
+}
+
+export function tell(steps: Step[], touches: Touch[], threaded: boolean): Story {
+  const byLocation = new Map<string, Touch[]>();
+  for (const touch of touches) {
+    const list = byLocation.get(touch.location) ?? [];
+    byLocation.set(touch.location, list);
+    list.push(touch);
+  }
+  const dropped = new Set<Step>();
+  const changes = ({ step }: Touch): boolean =>
+    step.kind !== 'read' && step.value !== step.previous;
+  for (const list of threaded ? byLocation.values() : []) {
+    const writers = new Set(list.filter(changes).map(({ step }) => step.thread));
+    const shared = writers.size > 0 && new Set(list.map(({ step }) => step.thread)).size > 1;
+    const lastSeen = new Map<number, Step | undefined>();
+    for (const touch of list) {
+      const { step, saw, missed } = touch;
+      if (!shared) dropped.add(step);
+      const crosses =
+        step.kind === 'read'
+          ? [...writers].some((thread) => thread !== step.thread)
+          : changes(touch);
+      // A thread that reads again what it has already seen learns nothing.
+      const repeats =
+        step.kind === 'read' && lastSeen.has(step.thread) && lastSeen.get(step.thread) === saw;
+      lastSeen.set(step.thread, step.kind === 'read' ? saw : step);
+      if (shared && (missed || (step.zone === 'review' && crosses && !repeats))) step.key = true;
+      if (missed) missed.key = true;
+    }
+  }
+  for (const step of steps) {
+    const said = ['state', 'event', 'note', 'fail', 'blocked'].includes(step.kind);
+    if (said || (step.kind === 'fence' && step.zone === 'review')) step.key = true;
+  }
+  let trace = steps.filter((step) => !dropped.has(step));
+  const excess = trace.length - MAX_SHOWN;
+  const before = trace.length;
+  if (excess > 0) {
+    const start = MAX_SHOWN - KEPT_AT_END;
+    trace = trace.filter(
+      (step, at) => at < start || at >= start + excess || (threaded && step.key),
+    );
+  }
+  const index = new Map(trace.map((step, at) => [step, at]));
+  for (const { step, saw, missed } of touches) {
+    if (saw && index.has(saw)) step.saw = index.get(saw);
+    if (missed && index.has(missed)) step.missed = index.get(missed);
+  }
+  return { trace, omitted: before - trace.length };
+}
