@@ -1,0 +1,59 @@
+// Loads the C that stands for the kernel's primitives, and adds the names that follow a pattern.
+
+import type { SourceFile, Tree } from '../source/model';
+import { outlineOf, TreeFiles } from '../source/shelf';
+
+const ORDERS = { '': 'FULL', _relaxed: 'ONCE', _acquire: 'ACQUIRE', _release: 'RELEASE' };
+const TWINS: [prefix: string, others: string[]][] = [
+  ['atomic_', ['atomic64_', 'atomic_long_']],
+  ['spin_', ['raw_spin_']],
+];
+
+export const ALIASES = 'kernel/primitives/aliases.h';
+
+export interface Primitives {
+  primitives: SourceFile[];
+  fallbacks: SourceFile[];
+}
+
+function aliases(files: SourceFile[]): SourceFile {
+  const macros = files.flatMap((file) =>
+    outlineOf(file).items.flatMap((item) => (item.kind === 'macro' ? item.names : [])),
+  );
+  const ordered = macros
+    .filter((name) => name.startsWith('__ordered_'))
+    .flatMap((name) =>
+      Object.entries(ORDERS).map(([suffix, order]) => ({
+        name: name.slice('__ordered_'.length) + suffix,
+        body: `${name}(__SIM_${order}, __VA_ARGS__)`,
+      })),
+    );
+  const twins = [...macros, ...ordered.map(({ name }) => name)].flatMap((name) =>
+    TWINS.flatMap(([prefix, others]) =>
+      name.startsWith(prefix)
+        ? others.map((other) => ({
+            name: name.replace(prefix, other),
+            body: `${name}(__VA_ARGS__)`,
+          }))
+        : [],
+    ),
+  );
+  return {
+    path: ALIASES,
+    text: [...ordered, ...twins].map(({ name, body }) => `#define ${name}(...) ${body}\n`).join(''),
+  };
+}
+
+export function loadPrimitives(shipped: Tree): Primitives {
+  const files = new TreeFiles(shipped);
+  const primitives = files.inFolder('kernel/primitives', /\.[ch]$/);
+  return {
+    primitives: [...primitives, aliases(primitives)],
+    fallbacks: files.inFolder('kernel/fallbacks', /\.[ch]$/),
+  };
+}
+
+/** Tracepoints are made by macros that are never expanded here. They do nothing that a run sees. */
+export function isTracepoint(name: string): boolean {
+  return name.startsWith('trace_');
+}

@@ -1,0 +1,31 @@
+/*
+ * CPUs and per-CPU data. Thread n runs on CPU n modulo NR_CPUS, and never migrates. A scenario
+ * may override NR_CPUS. Per-CPU data is an array with an element for each CPU.
+ */
+#define NR_CPUS 4
+#define nr_cpu_ids ((unsigned int)NR_CPUS)
+
+/* The number of the CPU that this code runs on. */
+#define smp_processor_id() ((int)(sim_thread() % SIM_THREADS % NR_CPUS))
+#define raw_smp_processor_id() smp_processor_id()
+#define get_cpu() smp_processor_id()
+#define put_cpu() ((void)0)
+
+#define num_possible_cpus() nr_cpu_ids
+#define num_online_cpus() nr_cpu_ids
+#define cpu_online(cpu) true
+#define for_each_possible_cpu(cpu) for ((cpu) = 0; (cpu) < NR_CPUS; (cpu)++)
+#define for_each_online_cpu(cpu) for_each_possible_cpu(cpu)
+
+#define alloc_percpu(type) ((typeof(type) *)kcalloc(NR_CPUS, sizeof(type), GFP_KERNEL))
+#define alloc_percpu_gfp(type, flags) alloc_percpu(type)
+#define free_percpu(pointer) kfree(pointer)
+
+/* One CPU's copy of per-CPU data. */
+#define per_cpu_ptr(pointer, cpu) ((pointer) + (cpu))
+#define this_cpu_ptr(pointer) per_cpu_ptr(pointer, smp_processor_id())
+#define raw_cpu_ptr(pointer) this_cpu_ptr(pointer)
+
+/* Reads or writes this CPU's copy of per-CPU data. */
+#define this_cpu_read(place) READ_ONCE(*this_cpu_ptr(&(place)))
+#define this_cpu_write(place, value) WRITE_ONCE(*this_cpu_ptr(&(place)), value)

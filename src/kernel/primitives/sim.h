@@ -1,0 +1,173 @@
+/* What a scenario can say. docs/scenarios.md is the manual. */
+
+/* The engine's side. A last parameter `site` is filled in by the compiler. */
+unsigned int __rt_pick(unsigned int count);
+unsigned int __rt_guess(unsigned int count);
+void __rt_discard(void);
+void __rt_class(const char *name);
+unsigned long long __rt_given(const char *name, unsigned int index, unsigned long long value);
+void __rt_outcome(unsigned long long value);
+void __rt_setting(unsigned int which, unsigned int value);
+void *__rt_allocate(unsigned long long size, unsigned int zeroed);
+void __rt_free(const void *pointer);
+unsigned int __rt_room(const void *pointer);
+unsigned int __rt_spawn(void (*function)(void *), void *argument);
+unsigned int __rt_self(void);
+void __rt_daemon(unsigned int daemon);
+void __rt_yield(void);
+void __rt_atomic(unsigned int waits);
+void __rt_atomic_end(void);
+void __rt_await(unsigned int holds);
+void __rt_section(int change);
+void __rt_lock(unsigned int *word);
+unsigned int __rt_trylock(unsigned int *word);
+void __rt_unlock(unsigned int *word);
+void __rt_fence(unsigned int kind);
+void __rt_watch(const void *pointer, unsigned int size, unsigned int index);
+
+/* How an access is ordered. */
+enum { __SIM_PLAIN, __SIM_ONCE, __SIM_ACQUIRE, __SIM_RELEASE, __SIM_FULL };
+/* What __sim_update does. */
+enum { __SIM_EXCHANGE, __SIM_COMPARE_EXCHANGE, __SIM_ADD, __SIM_AND, __SIM_OR, __SIM_XOR, __SIM_ADD_UNLESS };
+
+/* Each of 0 to count - 1, in turn. */
+#define sim_pick(count) __rt_pick(count)
+
+/* Names a value as an input of the run, which the reader can then change. */
+#define sim_input(name, value) __sim_input(name, value)
+
+/* An input that takes each value from low to high. */
+#define sim_choose(name, low, high) sim_input(name, (typeof((low) + (high)))((low) + sim_pick((high) - (low) + 1)))
+
+/* An input that takes each of the listed values. */
+#define sim_one_of(name, first, ...) ({						\
+	typeof(first) __values[] = { first, __VA_ARGS__ };			\
+	sim_input(name, __values[sim_pick(sizeof(__values) / sizeof(__values[0]))]); })
+
+/* An input that is false, then true. */
+#define sim_flag(name) sim_input(name, (_Bool)sim_pick(2))
+
+/* Names the first `count` bits of a bitmap as an input. */
+static inline void sim_input_bits(const char *name, unsigned long *map, unsigned int count)
+{
+	for (unsigned int word = 0; word * (8 * sizeof(long)) < count; word++)
+		map[word] = __rt_given(name, word, map[word]);
+	__sim_show("input-bits", name, map, count);
+}
+
+/* Drops the run unless the condition holds. */
+#define sim_assume(condition) ((condition) ? (void)0 : __rt_discard())
+
+/* States a property. The message may hold %d or %x for each further argument. */
+#define sim_check(condition, property, ...) ((condition) ? (void)0 : __sim_fail(property, __VA_ARGS__))
+#define sim_fail(property, ...) __sim_fail(property, __VA_ARGS__)
+
+/* Ends the run as one that cannot be judged, which makes the check inconclusive. */
+#define sim_unsupported(why) __sim_unsupported(why)
+
+/* Names the class of this run's input. A finding lists its least input in each class. */
+#define sim_case(name) __rt_class(name)
+
+/* Goes into the report if a run passes here. */
+#define sim_assumption(text) __sim_assumption(text)
+#define sim_bound(name, text) __sim_bound(name, text)
+
+/* Searches only the schedules with at most this many preemptions. */
+#define sim_preemptions(count) __rt_setting(0, (count) + 1)
+
+/* Counts a cycle as fair even if it starves a thread that is only now and then able to run. */
+#define sim_weak_fairness() __rt_setting(1, 1)
+
+/* Adds a value to the set of outcomes of the search. */
+#define sim_outcome(value) __rt_outcome(value)
+
+/* Whether an expression compiles. Use it in an `if`: the branch not taken may be broken. */
+#define sim_compiles(expression) __sim_compiles(expression)
+
+/* In a stand-in: the lines that the hunks show of this function run here. */
+#define sim_hunks() __sim_hunks()
+
+/* Defines a function that runs on each entry to, or return from, another. It gets its first arguments. */
+#define sim_before(function) void __sim_before_##function
+#define sim_after(function) void __sim_after_##function
+
+/* Starts a thread, with a name that may hold %d. Gives its number. */
+#define sim_spawn(function, argument, ...) ({					\
+	unsigned int __child = __rt_spawn(function, (void *)(unsigned long)(argument));	\
+	__sim_show("thread", __child, __VA_ARGS__);				\
+	__child; })
+
+/* The running thread's number, from 0. It is SIM_THREADS outside any thread. */
+#define sim_thread() __rt_self()
+#define SIM_THREADS 15
+
+void __sim_thread(void (*function)(void *), void *argument)
+{
+	function(argument);
+}
+
+/* Whether this thread may be left waiting when all else has ended. */
+#define sim_daemon(daemon) __rt_daemon(daemon)
+
+/* Lets other threads run, which does not count as a preemption. */
+#define sim_yield() __rt_yield()
+
+/* The compiler ends the section on every way out of this variable's scope. */
+#define __sim_section(begin) for (int __once __attribute__((sim_section)) = (begin, 1); __once; __once = 0)
+
+/* Runs the next statement or block as one step. */
+#define sim_atomic __sim_section(__rt_atomic(0))
+
+/* Waits until the condition holds, and runs the next statement in that same step. */
+#define sim_when(condition) __sim_section((__rt_atomic(1), __rt_await(!!(condition))))
+#define sim_await(condition) do { __rt_atomic(1); __rt_await(!!(condition)); __rt_atomic_end(); } while (0)
+
+static struct {
+	unsigned int count;
+	struct {
+		void (*function)(void *);
+		void *argument;
+	} at[16];
+} __sim_watchers;
+
+static inline unsigned int __sim_add_watcher(void (*function)(void *), void *argument)
+{
+	__sim_watchers.at[__sim_watchers.count].function = function;
+	__sim_watchers.at[__sim_watchers.count].argument = argument;
+	return __sim_watchers.count++;
+}
+
+void __sim_watcher(unsigned int index)
+{
+	__sim_watchers.at[index].function(__sim_watchers.at[index].argument);
+}
+
+/* Calls function(argument) after each write that changes *pointer, in the same step. */
+#define sim_watch(pointer, function, argument)					\
+	__rt_watch(pointer, sizeof(*(pointer)), __sim_add_watcher(function, (void *)(unsigned long)(argument)))
+
+/* Adds an edge to the state diagram. The states are named by the enum type of `to`. */
+#define sim_transition(from, to) __sim_transition(from, to)
+
+/* These only add to a trace. Each name and note may hold %d. */
+#define sim_note(...) __sim_show("note", __VA_ARGS__)
+#define sim_event(name, value) __sim_show("event", name, value)
+#define sim_state(value, ...) __sim_show("state", value, __VA_ARGS__)
+#define sim_name(pointer, ...) __sim_show("name", pointer, __VA_ARGS__)
+#define sim_begin(...) __sim_show("begin", __VA_ARGS__)
+#define sim_end(...) __sim_show("end", __VA_ARGS__)
+
+/* Shows every bit-field of this name with the constants of an enum. */
+#define sim_decode_member(name, type) __sim_show("member", name, (type)0)
+
+/* Shows some bits of the word at a pointer as a field of this type. */
+#define sim_decode_field(pointer, name, shift, width, type) __sim_show("field", pointer, name, shift, width, (type)0)
+
+/* Values for drawing a run: see docs/scenarios.md. */
+#define sim_view(name, value) __sim_show("view", name, value)
+#define sim_view_list(name, ...) __sim_show("view-list", name, ##__VA_ARGS__)
+#define sim_view_text(name, ...) __sim_show("view-text", name, __VA_ARGS__)
+
+/* True only while a trace is made. Work done under it may only feed the calls above. */
+unsigned int __rt_tracing(void);
+#define sim_tracing() __rt_tracing()

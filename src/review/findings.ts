@@ -1,0 +1,184 @@
+// Searches both sides, and says of each fault whether the change brought it, mended it or left it.
+
+import { Prober, searchInputs } from '../engine/inputs';
+import type { Executable } from '../engine/machine';
+import type { Outcome, Violation } from '../engine/outcome';
+import { searchSchedules } from '../engine/schedules';
+import type { Finding, Status } from './model';
+import { findingOf, play, playViolation, shownRun } from './runs';
+import type { Side } from './side';
+
+/** How long the old side gets to answer for one schedule, when its own search was cut short. */
+const SECOND_LOOK_MS = 8000;
+
+export interface Searches {
+  after: Outcome;
+  before?: Outcome;
+  findings: Finding[];
+  /** Properties whose counterexample did not replay. */
+  unplayable: string[];
+}
+
+export interface SearchPlan {
+  after: Side;
+  before?: Side;
+  /** For each side. */
+  milliseconds: number;
+  /** Hears of each finding that is surely the change's, before the search is over. */
+  early?(finding: Finding): void;
+}
+
+export const isComplete = (outcome: Outcome): boolean =>
+  !outcome.stopped && outcome.gaps.length === 0;
+
+function byProperty(violations: Violation[]): Map<string, Violation[]> {
+  const groups = new Map<string, Violation[]>();
+  for (const violation of violations.toSorted(
+    (a, b) => (a.preemptions ?? 0) - (b.preemptions ?? 0),
+  ))
+    groups.set(violation.property, [...(groups.get(violation.property) ?? []), violation]);
+  return groups;
+}
+
+class Comparison {
+  readonly findings: Finding[] = [];
+  readonly unplayable: string[] = [];
+
+  constructor(
+    private readonly after: Executable,
+    private readonly before: Executable | undefined,
+  ) {}
+
+  /** `all` are the violations of this property on the same side; `theirs` is the other side's least. */
+  finding(
+    violation: Violation,
+    status: Status,
+    all: Violation[] = [],
+    theirs?: Violation,
+  ): Finding | undefined {
+    const [own, other] = status === 'fixed' ? [this.before, this.after] : [this.after, this.before];
+    const finding = own && findingOf(own, violation, status);
+    if (!own || !finding) return undefined;
+    const side = status === 'fixed' ? 'new' : 'old';
+    if (other && !other.threaded)
+      finding.other = play(other, side, { picks: violation.picks }, { pinned: true });
+    else if (other && theirs) finding.other = shownRun(playViolation(other, theirs), side);
+    const classes = new Map(all.toReversed().map((each) => [each.inputClass, each]));
+    const cases = all.flatMap((each) => {
+      const name = each.inputClass;
+      if (name === undefined || classes.get(name) !== each) return [];
+      return [
+        { name, inputs: each === violation ? finding.inputs : playViolation(own, each).run.inputs },
+      ];
+    });
+    return cases.length > 0 ? { ...finding, cases } : finding;
+  }
+
+  add(violation: Violation, status: Status, all?: Violation[], theirs?: Violation): void {
+    const finding = this.finding(violation, status, all, theirs);
+    if (finding) this.findings.push(finding);
+    else this.unplayable.push(violation.property);
+  }
+
+  /** `onlyNew` gives the least violation that the old side is known not to share. */
+  sort(
+    after: Outcome,
+    before: Outcome | undefined,
+    onlyNew: (all: Violation[]) => Violation | undefined,
+  ): Searches {
+    const fresh = byProperty(after.violations);
+    const blamed = new Map([...fresh].map(([property, all]) => [property, before && onlyNew(all)]));
+    const stale = byProperty(before?.violations ?? []);
+    for (const [property, all] of fresh) {
+      const [least] = all;
+      const [theirs] = stale.get(property) ?? [];
+      const extra = blamed.get(property);
+      if (!least) continue;
+      if (!theirs) {
+        // Where the old side also breaks there, in another way, the fault is still a new one.
+        this.add(least, extra || (before && isComplete(before)) ? 'introduced' : 'present', all);
+        continue;
+      }
+      if (extra) this.add(extra, 'introduced');
+      const shared = all.find(({ picks }) => picks.join() !== extra?.picks.join());
+      if (shared) this.add(shared, 'remains', all, theirs);
+    }
+    for (const [property, all] of stale)
+      if (!fresh.has(property) && isComplete(after) && all[0]) this.add(all[0], 'fixed', all);
+    const rank = ({ status }: Finding): number =>
+      ['introduced', 'present', 'remains', 'fixed'].indexOf(status);
+    return {
+      after,
+      before,
+      findings: this.findings.sort((a, b) => rank(a) - rank(b)),
+      unplayable: this.unplayable,
+    };
+  }
+}
+
+function overInputs(plan: SearchPlan, after: Executable, before: Executable | undefined): Searches {
+  const comparison = new Comparison(after, before);
+  const deadline = (): number => performance.now() + plan.milliseconds;
+  let prober: Prober | undefined;
+  const flag =
+    before && ((picks: number[]): boolean => (prober ??= new Prober(before)).passes(picks));
+  const found = (violation: Violation): void => {
+    if (!plan.early || (flag && !flag(violation.picks))) return;
+    const finding = comparison.finding(violation, before ? 'introduced' : 'present');
+    if (finding) plan.early(finding);
+  };
+  const fresh = searchInputs(after, { deadline: deadline(), flag, found });
+  const stale = before && searchInputs(before, { deadline: deadline() });
+  return comparison.sort(fresh, stale, ([least]) =>
+    fresh.flagged.find(({ property }) => property === least?.property),
+  );
+}
+
+function overSchedules(
+  plan: SearchPlan,
+  after: Executable,
+  before: Executable | undefined,
+): Searches {
+  const comparison = new Comparison(after, before);
+  const deadline = (): number => performance.now() + plan.milliseconds;
+
+  /** Searches the old side in the violation's variant, a little deeper than the violation. */
+  const secondLook = (old: Executable, { picks, preemptions = 0 }: Violation): Outcome =>
+    searchSchedules(old, {
+      deadline: performance.now() + Math.min(SECOND_LOOK_MS, plan.milliseconds),
+      picks,
+      preemptions: preemptions + 1,
+    });
+  const found = (violation: Violation): void => {
+    const finding = plan.early && comparison.finding(violation, 'present');
+    if (finding) plan.early?.(finding);
+  };
+  const fresh = searchSchedules(after, { deadline: deadline(), found });
+  const stale = before && searchSchedules(before, { deadline: deadline() });
+  const isClear = (outcome: Outcome, { property, picks }: Violation): boolean =>
+    outcome.gaps.length === 0 &&
+    outcome.finished.has(picks.join()) &&
+    !outcome.violations.some(
+      (other) => other.property === property && other.picks.join() === picks.join(),
+    );
+  return comparison.sort(fresh, stale, (all) => {
+    const [least] = all;
+    if (!before || !stale || !least) return undefined;
+    const known = stale.violations.some(({ property }) => property === least.property);
+    // Where both sides fail a property, only a variant in which the old side is clean counts.
+    const clean = ({ picks }: Violation): boolean =>
+      !known || !stale.violations.some((other) => other.picks.join() === picks.join());
+    const sure = all.find((violation) => isClear(stale, violation) && clean(violation));
+    if (sure || known || !stale.stopped) return sure;
+    const look = secondLook(before, least);
+    stale.violations.push(...look.violations);
+    return isClear(look, least) ? least : undefined;
+  });
+}
+
+export function searchBoth(plan: SearchPlan): Promise<Searches> {
+  const after = plan.after.executable;
+  return Promise.resolve(
+    (after.threaded ? overSchedules : overInputs)(plan, after, plan.before?.executable),
+  );
+}

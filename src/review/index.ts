@@ -1,0 +1,156 @@
+// A review: from a request's input to one report.
+
+import { loadParser } from '../c/syntax';
+import { CompileError } from '../c/tokens';
+import { placeOf } from '../engine/places';
+import type { Change } from '../source/model';
+import { blankResult, runCheck, type Check } from './check';
+import { unreachedLines } from './coverage';
+import { functionsOf, namesOf } from './edits';
+import { readChanges, textOf } from './input';
+import { Job } from './job';
+import { mergeConfigs } from './merge';
+import type { Report } from './model';
+import { plan } from './plan';
+import { InputError, type Host, type Request } from './request';
+import { isScenarioFile, loadScenarios, readScenario, type Scenario } from './scenarios';
+import { Workshop } from './side';
+
+export { explain } from './explain';
+
+export async function review(request: Request, host: Host): Promise<Report> {
+  await loadParser((name) => host.wasm(name));
+  const report: Report = {
+    schema: 1,
+    results: [],
+    repairs: [],
+    skipped: [],
+    unreached: [],
+    errors: [],
+  };
+  const workshop = new Workshop(host);
+  if (isScenarioFile(request.name)) {
+    const scenario = readScenario({ path: request.name, text: textOf(request) }, host, true);
+    const job = new Job(
+      treeAsItIs(scenario),
+      { ...request, scenario: scenario.name },
+      host,
+      workshop,
+    );
+    await reviewChange(job, [scenario], report);
+    return report;
+  }
+  const scenarios = loadScenarios(host);
+  const names = scenarios.map(({ name }) => name);
+  if (request.scenario !== undefined && !names.includes(request.scenario))
+    throw new InputError(
+      `There is no scenario "${request.scenario}". There are: ${names.join(', ')}.`,
+    );
+  const { changes, repairs, skipped } = await readChanges(request, host);
+  Object.assign(report, { repairs, skipped });
+  const wanted = changes.filter(
+    (change) => request.function === undefined || defines(change, request.function),
+  );
+  if (changes.length > 0 && wanted.length === 0)
+    throw new InputError(`The input defines no function "${request.function}".`);
+  for (const change of wanted)
+    await reviewChange(new Job(change, request, host, workshop), scenarios, report);
+  return report;
+}
+
+function defines({ before, after }: Change, wanted: string): boolean {
+  const functions = [after, before].flatMap((side) => (side ? functionsOf(side) : []));
+  return functions.some(({ name }) => name === wanted || name === '__sim_snippet');
+}
+
+function treeAsItIs({ name }: Scenario): Change {
+  return {
+    origin: { kind: 'source', line: 1 },
+    copies: [],
+    title: name,
+    base: 'none',
+    after: { files: [] },
+    assumptions: [],
+  };
+}
+
+async function reviewChange(job: Job, scenarios: Scenario[], report: Report): Promise<void> {
+  const { change, request } = job;
+  const { line } = change.origin;
+  if (change.ambiguous) {
+    report.results.push(
+      blankResult(job, 'none', request.function ?? change.title, change.ambiguous),
+    );
+    return;
+  }
+  const reached = new Set<string>();
+  const first = report.results.length;
+  for (const { scenario, variants } of plan(job, scenarios)) {
+    const parts = [];
+    for (const { config, check } of variants) {
+      if (scenario.isUsers) report.errors.push(...errorsIn(scenario, check));
+      parts.push({ config, checked: await runCheck(job, check) });
+    }
+    const checked = mergeConfigs(parts);
+    if (!checked) continue;
+    for (const key of checked.reached) reached.add(key);
+    if (!checked.idle || variants.some(({ check }) => check.named))
+      report.results.push(checked.result);
+    else
+      report.skipped.push({
+        line,
+        subject: checked.result.subject,
+        reason: `${scenario.name} reached no line that the change alters`,
+      });
+  }
+  const edits = job.edits.filter(
+    ({ item }) => request.function === undefined || item.names.includes(request.function),
+  );
+  const unreached = unreachedLines(edits, reached);
+  if (!request.inputs) report.unreached.push(...unreached);
+  if (report.results.length === first)
+    report.skipped.push({
+      line,
+      subject: request.function ?? change.title,
+      reason: whyNothing(job),
+    });
+  else if (!request.inputs)
+    for (const subject of namesOf(
+      edits.filter(
+        (edit) =>
+          edit.lines.length > 0 && unreachedLines([edit], reached).length === edit.lines.length,
+      ),
+      /function/,
+    ))
+      report.skipped.push({
+        line,
+        subject,
+        reason: 'no check reached the lines that change in it',
+      });
+}
+
+function whyNothing({ change, edits, oldEdits, request }: Job): string {
+  if (request.scenario !== undefined) return `${request.scenario} does not apply to it`;
+  if (!change.before) return 'no scenario applies to it';
+  if (edits.length + oldEdits.length === 0) return 'it changes no C code';
+  return 'the change was not exercised: no scenario reaches a line that it alters';
+}
+
+/** What cannot be compiled in a user's scenario, wherever a run might get to it. */
+function errorsIn({ files }: Scenario, { after }: Check): Report['errors'] {
+  try {
+    const { sites, entries } = after.program;
+    const traps = sites.filter(({ kind, file }) => kind === 'trap' && files.includes(file));
+    const errors = traps.map((site) => ({ place: placeOf(site), message: site.text ?? '' }));
+    if (entries.has('sim_main') || !files[0]) return errors;
+    return [
+      {
+        place: { file: files[0].path, line: 1 },
+        message: 'a scenario needs a function sim_main()',
+      },
+    ];
+  } catch (error) {
+    if (!(error instanceof CompileError)) throw error;
+    return error.at ? [{ place: placeOf(error.at), message: error.message }] : [];
+  }
+}

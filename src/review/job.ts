@@ -1,0 +1,64 @@
+// One change under review, and what all its checks share.
+
+import { spell } from '../c/tokens';
+import type { Change, Revision, SourceFile } from '../source/model';
+import { outlineOf } from '../source/shelf';
+import { editsOf, isC, namesOf, tokensOf, type Edit } from './edits';
+import type { Host, Request } from './request';
+import { Side, type Workshop } from './side';
+
+export interface SideOptions {
+  subject?: string;
+  defines?: Record<string, string>;
+  weak?: boolean;
+}
+
+export class Job {
+  readonly edits: Edit[];
+  readonly oldEdits: Edit[];
+  /** The functions and macros that the change alters. */
+  readonly reviewed: string[];
+  private readonly texts: string[];
+
+  constructor(
+    readonly change: Change,
+    readonly request: Request,
+    readonly host: Host,
+    readonly workshop: Workshop,
+  ) {
+    this.edits = editsOf(change.after);
+    this.oldEdits = editsOf(change.before);
+    this.reviewed = namesOf([...this.edits, ...this.oldEdits], /function|macro/);
+    this.texts = [...change.after.files, ...(change.before?.files ?? [])].filter(isC).map(codeOf);
+  }
+
+  side(
+    revision: Revision,
+    scenario: SourceFile[],
+    { subject, defines, weak = false }: SideOptions = {},
+  ): Side {
+    const { request, reviewed, texts } = this;
+    const about =
+      subject === undefined
+        ? undefined
+        : { SIM_SUBJECT: subject, SIM_SNIPPET: String(Number(subject === '__sim_snippet')) };
+    return new Side(this.workshop, {
+      revision: { files: revision.files.filter(isC) },
+      scenario,
+      bits: request.bits ?? 64,
+      weak,
+      defines: { ...defines, ...request.config, ...about },
+      reviewed: subject === undefined ? reviewed : [...reviewed, subject],
+      texts,
+    });
+  }
+}
+
+/** What a partial file shows, without its comments. A whole file is taken as it is. */
+function codeOf(file: SourceFile): string {
+  return file.partial
+    ? outlineOf(file)
+        .items.map((item) => spell(tokensOf({ file, item })))
+        .join('\n')
+    : file.text;
+}

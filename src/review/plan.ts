@@ -1,0 +1,115 @@
+// Picks the checks for a change. Names and signatures select what to run, never the answer.
+
+import { attempt } from '../c/tokens';
+import type { Check } from './check';
+import { holdsChange } from './coverage';
+import { functionsOf } from './edits';
+import type { Job, SideOptions } from './job';
+import type { Scenario } from './scenarios';
+
+/** One check, once for each setting of the options that its scenario wants tried. */
+export interface Planned {
+  scenario: Scenario;
+  variants: { config: Record<string, string>; check: Check }[];
+}
+
+function configsOf({ change, request }: Job, scenario: Scenario): Record<string, string>[] {
+  const files = [...change.after.files, ...(change.before?.files ?? [])];
+  return scenario.configs
+    .filter(
+      (option) =>
+        request.config?.[option] === undefined && files.some(({ text }) => text.includes(option)),
+    )
+    .reduce<Record<string, string>[]>(
+      (all, option) => all.flatMap((config) => [{ ...config, [option]: '1' }, config]),
+      [{}],
+    );
+}
+
+function checkOf(
+  job: Job,
+  scenario: Scenario,
+  subject: string | undefined,
+  options: SideOptions,
+): Check | undefined {
+  const { change, request } = job;
+  const after = job.side(change.after, scenario.files, { ...options, subject });
+  if (!after.applies()) return undefined;
+  const existed =
+    change.before &&
+    (subject === undefined || functionsOf(change.before).some(({ name }) => name === subject));
+  const before =
+    change.before && existed
+      ? job.side(change.before, scenario.files, { ...options, subject })
+      : undefined;
+  return {
+    name: scenario.name,
+    subject: subject ?? request.function ?? subjectOfChange(job),
+    after,
+    before: before?.applies() ? before : undefined,
+    named:
+      request.scenario !== undefined || (subject !== undefined && subject === request.function),
+  };
+}
+
+function subjectOfChange({ change, reviewed }: Job): string {
+  const paths = change.after.files.filter((file) => file.changed).map(({ path }) => path);
+  if (reviewed.length > 0 && reviewed.length <= 2) return reviewed.join(', ');
+  const [first = change.after.files[0]?.path ?? change.title] = paths;
+  return paths.length > 1 ? `${first} and ${paths.length - 1} more` : first;
+}
+
+/** Whether the code that a check can reach holds what the user is asking about. */
+function isRelevant(job: Job, check: Check, subject: string | undefined): boolean {
+  const { request, edits, oldEdits, change } = job;
+  if (
+    request.kind &&
+    attempt(() => check.after.executable.threaded) === (request.kind === 'inputs')
+  )
+    return false;
+  if (check.named || subject === '__sim_snippet') return true;
+  // A scenario that does not compile is run, so that it says so.
+  return (
+    attempt(() => {
+      const { program } = check.after;
+      if (request.function) return program.functions.some(({ name }) => name === request.function);
+      if (!change.before)
+        return program.functions.some(({ definition }) => definition.layer === 'review');
+      return (
+        holdsChange(program, edits) ||
+        (check.before !== undefined && holdsChange(check.before.program, oldEdits))
+      );
+    }) ?? true
+  );
+}
+
+function subjectsOf({ change, request }: Job, scenario: Scenario): (string | undefined)[] {
+  const { subject, paths } = scenario;
+  const touched = change.after.files.filter((file) => !change.before || file.changed);
+  if (request.scenario === undefined && paths && !touched.some(({ path }) => paths.test(path)))
+    return [];
+  if (!subject) return [undefined];
+  const matching = functionsOf({ files: touched }).filter(({ signature }) =>
+    subject.test(signature),
+  );
+  const wanted = matching.filter(
+    ({ name }) =>
+      request.function === undefined || name === request.function || name === '__sim_snippet',
+  );
+  return [...new Set(wanted.map(({ name }) => name))];
+}
+
+export function* plan(job: Job, scenarios: Scenario[]): Generator<Planned> {
+  const { request } = job;
+  const weak = request.memory === 'weak';
+  for (const scenario of scenarios) {
+    if (request.scenario !== undefined && scenario.name !== request.scenario) continue;
+    for (const subject of subjectsOf(job, scenario)) {
+      const variants = configsOf(job, scenario).flatMap((config) => {
+        const check = checkOf(job, scenario, subject, { defines: config, weak });
+        return check && isRelevant(job, check, subject) ? [{ config, check }] : [];
+      });
+      if (variants.length > 0) yield { scenario, variants };
+    }
+  }
+}

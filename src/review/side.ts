@@ -1,0 +1,102 @@
+// Compiles one scenario against one side of a change.
+
+import type { Program } from '../c/ir';
+import { compileProgram } from '../c/program';
+import { constantTokens } from '../c/specifiers';
+import { attempt, tokenize } from '../c/tokens';
+import { Unit } from '../c/unit';
+import { ENTRIES, Executable } from '../engine/machine';
+import { isTracepoint, loadPrimitives, type Primitives } from '../kernel/primitives';
+import { Library } from '../source/library';
+import type { Revision, SourceFile } from '../source/model';
+import { TreeFiles } from '../source/shelf';
+import type { Host } from './request';
+
+/** Plain data: another thread can compile the same program from it. */
+export interface SideSpec {
+  revision: Revision;
+  scenario: SourceFile[];
+  bits: 32 | 64;
+  weak: boolean;
+  defines: Record<string, string>;
+  /** Functions and macros that the change alters, on either side, and the subject. */
+  reviewed: string[];
+  /** The code of both sides, for `sim_mentions`. */
+  texts: string[];
+}
+
+/** What all the sides of one review share. */
+export class Workshop {
+  readonly tree: TreeFiles;
+  readonly kernel: Primitives;
+
+  constructor(readonly host: Pick<Host, 'tree' | 'shipped'>) {
+    this.tree = new TreeFiles(host.tree);
+    this.kernel = loadPrimitives(host.shipped);
+  }
+
+  unit({ revision, scenario, bits, defines, reviewed, texts }: SideSpec): Unit {
+    const names = new Set(reviewed);
+    const library = new Library({
+      tree: this.tree,
+      revision,
+      scenario,
+      ...this.kernel,
+      reviewed: names,
+    });
+    return new Unit(library, {
+      bits,
+      defines,
+      ignored: isTracepoint,
+      changed: (name) => names.has(name),
+      mentions: (word) =>
+        texts.some((text) => new RegExp(`\\b${word.replace(/\W/g, '\\$&')}\\b`).test(text)),
+    });
+  }
+}
+
+export class Side {
+  readonly unit: Unit;
+  private built: Executable | undefined;
+
+  constructor(
+    private readonly workshop: Workshop,
+    readonly spec: SideSpec,
+  ) {
+    this.unit = workshop.unit(spec);
+  }
+
+  /** The value of the scenario's `SIM_APPLIES`, or true if it has none. */
+  applies(): boolean {
+    const { preprocessor } = this.unit;
+    const [definition] = preprocessor.find(
+      'SIM_APPLIES',
+      undefined,
+      ({ kind }) => kind === 'macro',
+    );
+    if (!definition) return true;
+    const { file, item } = definition;
+    const from = {
+      ...definition,
+      item: { ...item, start: file.text.length, end: file.text.length + 1 },
+    };
+    const value = attempt(() => {
+      const tokens = preprocessor.expand(tokenize('SIM_APPLIES', { file, line: item.line }), from);
+      return constantTokens(this.unit.context(from), tokens);
+    });
+    return value !== undefined && value !== 0n;
+  }
+
+  /** Throws a CompileError if the scenario itself cannot be read. */
+  get executable(): Executable {
+    return (this.built ??= new Executable(
+      compileProgram(this.unit, ENTRIES),
+      this.workshop.host.shipped,
+      this.spec.weak,
+    ));
+  }
+
+  get program(): Program {
+    return this.executable.program;
+  }
+}

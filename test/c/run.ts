@@ -1,0 +1,36 @@
+// Runs C through the whole engine, with the primitives and no tree.
+
+import { loadParser } from '../../src/c/syntax';
+import { searchInputs } from '../../src/engine/inputs';
+import { searchSchedules } from '../../src/engine/schedules';
+import { nodeHost } from '../../src/host/host';
+import { Side, Workshop } from '../../src/review/side';
+
+const host = nodeHost();
+const workshop = new Workshop(host);
+
+/** Compiles a scenario that needs nothing else. */
+export async function build(text, { bits = 64, weak = false, defines = {} } = {}) {
+  await loadParser((name) => host.wasm(name));
+  const scenario = [{ path: 'test.sim.c', text }];
+  const spec = { revision: { files: [] }, scenario, bits, weak, defines, reviewed: [], texts: [] };
+  return new Side(workshop, spec).executable;
+}
+
+/** Searches a scenario to its end. */
+export async function search(text, options = {}) {
+  const executable = await build(text, options);
+  const all = { deadline: performance.now() + 60_000, ...options };
+  const outcome = (executable.threaded ? searchSchedules : searchInputs)(executable, all);
+  return { executable, ...outcome };
+}
+
+/** The value of `unsigned long long test(void)`, or the property that it breaks. */
+export async function evaluate(source, options = {}) {
+  const { violations, gaps, outcomes, stopped } = await search(
+    `${source}\nvoid sim_main(void) { sim_outcome(test()); }`,
+    options,
+  );
+  if (gaps.length > 0) return `unsupported: ${gaps[0].message}`;
+  return violations[0]?.property ?? stopped ?? [...outcomes][0];
+}
