@@ -11,6 +11,7 @@ import { kindOf, type Inputs } from './inputs';
 import { showError } from './messages';
 import { openClipboard, openCommit, openExample, openFile } from './opening';
 import type { Query, Review } from './reviews';
+import { newScenario } from './scenarios';
 import type { VirtualDocuments } from './virtual';
 
 export interface Services {
@@ -87,7 +88,9 @@ function commandsOf(services: Services): Record<string, (...args: never[]) => un
     tryAlternativeToResult: async () => {
       const { job, result } = chosenIn(controller);
       if (job)
-        await alternatives.open(await open(job.uri), result.origin.line, { name: result.subject });
+        await alternatives.open(await open(job.uri), result.origin.line, {
+          name: job.request.function,
+        });
     },
     placeSnippet: () => alternatives.place(),
     copyReply: () => copyReply(controller),
@@ -103,6 +106,7 @@ function commandsOf(services: Services): Record<string, (...args: never[]) => un
     },
     saveReport: (uri?: vscode.Uri) => saveReport(controller, root, uri),
     openReport: (uri?: vscode.Uri) => openReport(controller, uri),
+    newScenario: (functions?: string[]) => newScenario(inputs, functions),
     openExample: (name?: string) => openExample(examples, name),
   };
 }

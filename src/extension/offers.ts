@@ -64,9 +64,9 @@ function resultsFor({ query, origin }: Offer, { request, report }: Review): Resu
   if (request.barrier !== query.barrier) return undefined;
   const same = (['line', 'function', 'kind'] as const).every((key) => request[key] === query[key]);
   if (same && !request.scenario) return report.results;
-  // A part of a patch says nothing of the whole.
-  if (query.function === undefined && (request.function ?? request.kind ?? request.scenario))
-    return undefined;
+  // A part says nothing of the whole.
+  if (query.function === undefined && request.function) return undefined;
+  if (query.kind === undefined && (request.kind ?? request.scenario)) return undefined;
   const results = report.results.filter(
     (result) =>
       result.subject === (query.function ?? result.subject) &&

@@ -31,6 +31,11 @@ function isSameCheck(a: Result, b: Result): boolean {
   return a.check === b.check && a.subject === b.subject;
 }
 
+/** A subject may also be a phrase, such as the name of a scenario or of a loop in a reply. */
+function functionOf({ kind, subject }: Result, { request }: Job): string | undefined {
+  return request.function ?? (kind === 'inputs' && /^\w+$/.test(subject) ? subject : undefined);
+}
+
 function questionOf(job: Job | undefined): Question {
   if (job?.request.barrier !== undefined) return 'barrier';
   return job?.alternative ? 'alternative' : 'change';
@@ -102,8 +107,8 @@ export class Session {
         onEarly: (result) => {
           const same = (other: Result): boolean =>
             isSameCheck(other, result) && other.origin.line === result.origin.line;
-          const reason = 'The search had not finished.';
-          early = [...early.filter((other) => !same(other)), { ...result, reason }];
+          const bounds = { ...result.bounds, 'not covered': 'the search had not finished' };
+          early = [...early.filter((other) => !same(other)), { ...result, bounds }];
           this.adopt({ ...EMPTY, results: early });
         },
       });
@@ -120,7 +125,14 @@ export class Session {
     const own = this.results[this.focus?.result ?? 0];
     if (!job || job.stale || !own || own.check === 'compare') return;
     const { name, content, bits, memory, timeout, config } = job.request;
-    const query = { function: own.subject, scenario: own.check, bits, memory, timeout, config };
+    const query = {
+      function: functionOf(own, job),
+      scenario: own.check,
+      bits,
+      memory,
+      timeout,
+      config,
+    };
     const request = { name, content, ...query };
     const key = JSON.stringify(request);
     const all =
@@ -144,7 +156,9 @@ export class Session {
     const turn = ++this.trials;
     const outcome = await this.runner.run(job, { signal: this.stop.signal }).then(
       ({ report: { results, skipped } }) =>
-        results[0] ? { result: results[0] } : { error: skipped[0]?.reason ?? 'Nothing ran.' },
+        results[0]?.sample
+          ? { result: results[0] }
+          : { error: `These inputs did not run: ${results[0]?.reason ?? skipped[0]?.reason}.` },
       (error: unknown) =>
         error instanceof DOMException ? undefined : { error: explainError(error) },
     );
@@ -159,7 +173,7 @@ export class Session {
     if (!job || !result) return undefined;
     const line =
       job.request.line ?? (result.origin.kind === 'source' ? undefined : result.origin.line);
-    const only = { line, scenario: result.check, function: result.subject };
+    const only = { line, scenario: result.check, function: functionOf(result, job) };
     return { ...job, request: { ...job.request, ...only, ...query } };
   }
 

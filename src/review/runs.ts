@@ -32,7 +32,7 @@ function bitmapOf({ run, views }: Replay): BitmapView | undefined {
 
 function visits(bits: number[] | undefined): string | undefined {
   if (!bits || bits.length === 0) return bits && 'no visits';
-  return `visits ${bits.slice(0, MAX_LISTED).join(', ')}${bits.length > MAX_LISTED ? ', …' : ''}`;
+  return `visits bit${bits.length > 1 ? 's' : ''} ${bits.slice(0, MAX_LISTED).join(', ')}${bits.length > MAX_LISTED ? ', …' : ''}`;
 }
 
 export function shownRun(played: Replay, side: ShownRun['side']): ShownRun {

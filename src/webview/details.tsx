@@ -88,7 +88,6 @@ export function ResultDetails({ view, index, result, story }: Props): VNode {
     ...result.bounds,
     properties: result.properties.join(', '),
     base: BASES[result.base],
-    unfinished: result.reason ?? '',
   }).filter(([, value]) => value !== '');
   return (
     <>

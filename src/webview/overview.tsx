@@ -21,7 +21,7 @@ export function cellOf(result: Result, property: string): Mark & { finding?: num
   const { findings } = result;
   const failing = findings.findIndex((f) => f.property === property && f.status !== 'fixed');
   if (failing >= 0) return { tone: 'bad', label: 'fails', finding: failing };
-  if (result.verdict === 'inconclusive' || result.reason)
+  if (result.verdict === 'inconclusive' || 'not covered' in result.bounds)
     return { tone: 'unknown', label: 'unknown' };
   const fixed = findings.findIndex((finding) => finding.property === property);
   if (fixed >= 0) return { tone: 'good', label: 'fixed', finding: fixed };

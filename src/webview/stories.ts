@@ -96,7 +96,8 @@ export function trialStory(result: Result, question: Question): Story {
   if (!sample) return { ...storyOf(result, leadingFinding(result), question), label };
   const shown = { label, runs: oldFirst(sample.old, sample.new), main: sample.new };
   const { failure } = sample.new;
-  if (failure) return { tone: 'bad', sentence: asSentence(failure.message), ...shown };
+  const tone = result.verdict === 'inconclusive' ? 'unknown' : 'bad';
+  if (failure) return { tone, sentence: asSentence(failure.message), ...shown };
   if (difference) return { tone: 'info', sentence: asSentence(difference.message), ...shown };
   return { tone: 'good', sentence: 'This run breaks no property.', ...shown };
 }

@@ -70,7 +70,7 @@ describe('wording', () => {
   });
 
   it('gives a version `holds` only after a complete search of that property', () => {
-    const cut = result({ findings: [loopFinding], reason: 'Out of time.' });
+    const cut = result({ findings: [loopFinding], bounds: { 'not covered': 'Out of time.' } });
     expect(cellOf(result(), 'extra-bit').label).toBe('holds');
     expect(cellOf(cut, 'missed-bit').label).toBe('fails');
     expect(cellOf(cut, 'extra-bit').label).toBe('unknown');

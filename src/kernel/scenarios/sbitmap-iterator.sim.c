@@ -42,6 +42,8 @@ static struct sbitmap sb;
 /* Bits that count as set, and how many. */
 static DECLARE_BITMAP(live, MAX_DEPTH);
 static unsigned int depth, weight;
+/* Kept only in a trace, to name the bit that was missed. */
+static DECLARE_BITMAP(visited, MAX_DEPTH);
 
 struct walk {
 	unsigned int first;	/* where the order begins */
@@ -61,6 +63,8 @@ static bool visit(struct sbitmap *seen, unsigned int bit, void *data)
 	unsigned int distance = bit >= walk->first ? bit - walk->first : bit + depth - walk->first;
 
 	sim_event("visit", bit);
+	if (sim_tracing() && bit < depth)
+		__set_bit(bit, visited);
 	sim_check(seen == &sb, "wrong-argument", "The callback is handed another bitmap");
 	sim_check(walk->stop_at == NEVER || walk->visits < walk->stop_at, "ignored-stop",
 		  "Bit %d is visited after the callback returned false", bit);
@@ -134,7 +138,7 @@ void sim_setup(void)
 	sim_bound("depth", "0 to " __stringify(EVERY_PATTERN) " with every bit pattern and every start to depth + 1; "
 		  "31-33, 63-65 and 127-129 with patterns and starts at word edges");
 	sim_bound("shift", "every shift that a word allows");
-	sim_bound("stopping", "at every visit, up to depth " __stringify(EVERY_STOP));
+	sim_bound("stopping", "early stop N makes the callback return false on visit N: every N, up to depth " __stringify(EVERY_STOP));
 	sim_bound("bits past the depth", "clear");
 	depth = sim_input("depth", which <= EVERY_PATTERN ? which : large[which - EVERY_PATTERN - 1]);
 	shift = sim_choose("shift", 0U, BITS_PER_LONG == 64 ? 6U : 5U);
@@ -168,6 +172,15 @@ static void show_expected(const struct walk *walk)
 	}
 }
 
+static unsigned int first_missed(const struct walk *walk)
+{
+	unsigned int bit = walk->first;
+
+	while (!is_live(bit) || test_bit(bit, visited))
+		bit = (bit + 1) % depth;
+	return bit;
+}
+
 void sim_main(void)
 {
 	struct walk walk = {};
@@ -176,7 +189,7 @@ void sim_main(void)
 	if (HAS_START)
 		start = sim_input("start", depth > EVERY_PATTERN ? pick_edge() : sim_pick(depth + 2 * WORD_EDGES));
 	walk.first = start < depth ? start : 0;
-	walk.stop_at = sim_input("stop at visit", depth <= EVERY_STOP ? sim_pick(weight + 1) : depth > EVERY_PATTERN ? sim_pick(2) : 0);
+	walk.stop_at = sim_input("early stop", depth <= EVERY_STOP ? sim_pick(weight + 1) : depth > EVERY_PATTERN ? sim_pick(2) : 0);
 	sim_case(!depth ? "depth 0" : start < depth ? "start < depth" : "start >= depth");
 	if (sim_tracing())
 		show_expected(&walk);
@@ -186,5 +199,5 @@ void sim_main(void)
 	SIM_SUBJECT(&sb, visit, &walk);
 #endif
 	sim_check(walk.visits == weight || (walk.stop_at != NEVER && walk.visits == walk.stop_at), "missed-bit",
-		  "A set bit is never visited: the walk ends after %d of %d", walk.visits, weight);
+		  "Bit %d is set, but the walk never visits it", first_missed(&walk));
 }
