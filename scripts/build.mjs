@@ -1,6 +1,6 @@
 // Bundles the fronts and the worker into dist/, beside the files that they load at run time.
 
-import { cpSync, existsSync, mkdirSync, rmSync, statSync } from 'node:fs';
+import { cpSync, mkdirSync, rmSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -11,8 +11,6 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
 
 const common = { absWorkingDir: root, outdir: dist, bundle: true, logLevel: 'warning' };
-const present = (entries) =>
-  Object.fromEntries(Object.entries(entries).filter(([, file]) => existsSync(join(root, file))));
 
 rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist);
@@ -20,11 +18,11 @@ mkdirSync(dist);
 await Promise.all([
   build({
     ...common,
-    entryPoints: present({
+    entryPoints: {
       cli: 'src/cli/main.ts',
       extension: 'src/extension/main.ts',
-      ...(existsSync(join(root, 'src/review/index.ts')) && { worker: 'src/host/worker.ts' }),
-    }),
+      worker: 'src/host/worker.ts',
+    },
     platform: 'node',
     target: 'node20',
     external: ['vscode'],
@@ -33,7 +31,7 @@ await Promise.all([
   }),
   build({
     ...common,
-    entryPoints: present({ webview: 'src/webview/main.tsx' }),
+    entryPoints: { webview: 'src/webview/main.tsx' },
     target: 'es2022',
     minify: true,
     // The HTML report is one file, so fonts and images go inside the style sheet.
@@ -44,7 +42,7 @@ await Promise.all([
 for (const wasm of ['web-tree-sitter/web-tree-sitter.wasm', 'tree-sitter-c/tree-sitter-c.wasm'])
   cpSync(resolve(wasm), join(dist, basename(wasm)));
 
-for (const folder of ['kernel', 'engine/runtime'].filter((f) => existsSync(join(root, 'src', f))))
+for (const folder of ['kernel', 'engine/runtime'])
   cpSync(join(root, 'src', folder), join(dist, folder), {
     recursive: true,
     filter: (path) => /\.[ch]$/.test(path) || statSync(path).isDirectory(),
