@@ -1,0 +1,271 @@
+/*
+ * Work items. One runs only where a scenario says so: see sim_run_work() and sim_spawn_worker().
+ * An item never runs beside itself. Workqueues are not told apart, and never run out of workers.
+ */
+struct workqueue_struct { int unused; };
+struct work_struct;
+typedef void (*work_func_t)(struct work_struct *);
+
+struct work_struct {
+	work_func_t func;
+	/* The __SIM_WORK_ bits. */
+	unsigned int __state;
+	unsigned int __disabled;
+	/* Threads that wait for the end of the queued run, and of the run in progress. */
+	u16 __after_queued, __after_running;
+};
+
+struct delayed_work {
+	struct work_struct work;
+	struct timer_list timer;
+};
+
+enum { __SIM_WORK_DELAYED = 1, __SIM_WORK_QUEUED = 2, __SIM_WORK_PENDING = 3, __SIM_WORK_RUNNING = 4 };
+
+#define WORK_CPU_UNBOUND NR_CPUS
+
+static struct workqueue_struct __sim_workqueue;
+#define system_wq (&__sim_workqueue)
+#define system_highpri_wq system_wq
+#define system_long_wq system_wq
+#define system_unbound_wq system_wq
+#define system_power_efficient_wq system_wq
+#define alloc_workqueue(...) system_wq
+#define alloc_ordered_workqueue(...) (sim_unsupported("the order of an ordered workqueue is not modelled"), system_wq)
+
+static inline void __sim_work_init(struct work_struct *work, work_func_t function)
+{
+	work->func = function;
+	work->__state = work->__disabled = work->__after_queued = work->__after_running = 0;
+}
+
+/*
+ * Prepares a work item. Once queued it runs, unless it is cancelled: no timer can take it back.
+ * Example: delayed-work.patch
+ */
+#define INIT_WORK(work, function) __sim_work_init(work, function)
+#define INIT_WORK_ONSTACK(work, function) INIT_WORK(work, function)
+#define destroy_work_on_stack(work) ((void)0)
+#define DECLARE_WORK(name, function) struct work_struct name = { .func = (function) }
+
+/*
+ * Prepares a work item with a timer that queues it. It is pending from when it is armed until it starts to run.
+ * Example: delayed-work.patch
+ */
+#define INIT_DELAYED_WORK(delayed, function)						\
+	(INIT_WORK(&(delayed)->work, function), timer_setup(&(delayed)->timer, delayed_work_timer_fn, 0))
+#define INIT_DEFERRABLE_WORK(delayed, function) INIT_DELAYED_WORK(delayed, function)
+#define DECLARE_DELAYED_WORK(name, callback)						\
+	struct delayed_work name = { .work = { .func = (callback) }, .timer = { .function = delayed_work_timer_fn } }
+
+#define to_delayed_work(item) container_of(item, struct delayed_work, work)
+
+/* Whether the item waits on its timer or on a queue. It is false once the item has started to run. */
+#define work_pending(work) ((bool)(READ_ONCE((work)->__state) & __SIM_WORK_PENDING))
+#define delayed_work_pending(delayed) work_pending(&(delayed)->work)
+
+/* Inside an atomic section. Each change of an item's state is fully ordered. */
+static inline void __sim_work_set(struct work_struct *work, unsigned int off, unsigned int on)
+{
+	unsigned int state = (work->__state & ~off) | on;
+
+	xchg(&work->__state, state);
+	sim_state(state & __SIM_WORK_RUNNING ? (state & __SIM_WORK_QUEUED ? "running, and queued" : "running") :
+		  state & __SIM_WORK_QUEUED ? "queued" : state ? "waits for its timer" : "idle", "%d", work);
+}
+
+/* Takes a pending item off its queue, or off its timer if that is given. Gives whether it was pending. */
+static inline bool __sim_work_grab(struct work_struct *work, struct timer_list *timer)
+{
+	bool was = work->__state & __SIM_WORK_PENDING;
+
+	if (work->__state & __SIM_WORK_QUEUED)
+		sim_note("%d was queued, and is taken back before it has run.", work);
+	if (timer)
+		timer_delete(timer);
+	else if (work->__state & __SIM_WORK_DELAYED)
+		sim_unsupported("delayed work is cancelled as if it had no timer");
+	if (work->__state & __SIM_WORK_RUNNING)
+		work->__after_running |= work->__after_queued;
+	work->__after_queued = 0;
+	__sim_work_set(work, __SIM_WORK_PENDING, 0);
+	return was;
+}
+
+static inline bool __sim_work_queue(struct work_struct *work, struct timer_list *timer, unsigned long delay)
+{
+	sim_atomic {
+		bool refused = (work->__state & __SIM_WORK_PENDING) || work->__disabled;
+
+		__sim_work_set(work, 0, refused ? 0 : delay ? __SIM_WORK_DELAYED : __SIM_WORK_QUEUED);
+		if (delay && !refused)
+			mod_timer(timer, jiffies + delay);
+		return !refused;
+	}
+}
+
+static inline void delayed_work_timer_fn(struct timer_list *timer)
+{
+	__sim_work_set(&container_of(timer, struct delayed_work, timer)->work, __SIM_WORK_DELAYED, __SIM_WORK_QUEUED);
+}
+
+/*
+ * Queues an item, unless it is pending already, and gives whether it did. An item that is running
+ * can be queued, and then runs again. It is fully ordered.
+ * Example: delayed-work.patch
+ */
+#define queue_work(queue, work) __sim_work_queue(work, NULL, 0)
+#define queue_work_on(cpu, queue, work) queue_work(queue, work)
+#define schedule_work(work) queue_work(system_wq, work)
+#define schedule_work_on(cpu, work) schedule_work(work)
+
+/*
+ * Queues an item after a delay, or at once if that is 0. If it is pending already, nothing changes,
+ * even if the new delay is shorter, and the result is false.
+ * Example: delayed-work.patch
+ */
+static inline bool queue_delayed_work(struct workqueue_struct *queue, struct delayed_work *delayed, unsigned long delay)
+{
+	return __sim_work_queue(&delayed->work, &delayed->timer, delay);
+}
+#define queue_delayed_work_on(cpu, queue, delayed, delay) queue_delayed_work(queue, delayed, delay)
+#define schedule_delayed_work(delayed, delay) queue_delayed_work(system_wq, delayed, delay)
+#define schedule_delayed_work_on(cpu, delayed, delay) schedule_delayed_work(delayed, delay)
+
+/*
+ * Sets the delay of an item anew, and gives whether it was pending. If its timer has fired and it
+ * is queued but has not started, it is taken off the queue and waits for the timer again.
+ * Example: delayed-work.patch
+ */
+static inline bool mod_delayed_work_on(int cpu, struct workqueue_struct *queue, struct delayed_work *delayed,
+				       unsigned long delay)
+{
+	sim_atomic {
+		bool was = __sim_work_grab(&delayed->work, &delayed->timer);
+
+		queue_delayed_work(queue, delayed, delay);
+		return was;
+	}
+}
+
+/*
+ * As mod_delayed_work_on(), on any CPU: it too takes back an item that is queued.
+ * Example: delayed-work.patch
+ */
+#define mod_delayed_work(queue, delayed, delay) mod_delayed_work_on(WORK_CPU_UNBOUND, queue, delayed, delay)
+
+/* Runs a queued item. With `flushing`, only the run that this thread waits for, which may be another's. */
+static inline bool __sim_work_run(struct work_struct *work, bool waits, bool flushing)
+{
+	unsigned int me = 1 << sim_thread(), ready = __SIM_WORK_QUEUED;
+	work_func_t function;
+
+	sim_when(!waits || work->__state == ready || (flushing && !((work->__after_queued | work->__after_running) & me))) {
+		if (work->__state != ready || (flushing && !(work->__after_queued & me)))
+			return false;
+		sim_daemon(false);
+		work->__after_running = work->__after_queued;
+		work->__after_queued = 0;
+		function = work->func;
+		__sim_work_set(work, __SIM_WORK_QUEUED, __SIM_WORK_RUNNING);
+	}
+	function(work);
+	/* The function may have freed its item. */
+	sim_atomic
+		if (__rt_room(work)) {
+			work->__after_running = 0;
+			__sim_work_set(work, __SIM_WORK_RUNNING, 0);
+		}
+	return true;
+}
+
+/* If the item is queued and not running, runs it here. Gives whether it did. */
+#define sim_run_work(work) __sim_work_run(work, false, false)
+
+/* Whether the item is on a queue, and whether it is running. */
+#define sim_work_queued(work) ((bool)((work)->__state & __SIM_WORK_QUEUED))
+#define sim_work_running(work) ((bool)((work)->__state & __SIM_WORK_RUNNING))
+
+static void __sim_worker_thread(void *work)
+{
+	for (;;) {
+		sim_daemon(true);
+		__sim_work_run(work, true, false);
+	}
+}
+
+/* Starts a thread that runs the item, at any point after it is queued. */
+#define sim_spawn_worker(work, ...) sim_spawn(__sim_worker_thread, work, __VA_ARGS__)
+
+/* Waits for the end of the run that was queued last, if any. It does not wait for a timer. */
+static inline bool flush_work(struct work_struct *work)
+{
+	sim_atomic {
+		unsigned int state = smp_load_acquire(&work->__state);
+
+		if (state & __SIM_WORK_QUEUED)
+			work->__after_queued |= 1 << sim_thread();
+		else if (state & __SIM_WORK_RUNNING)
+			work->__after_running |= 1 << sim_thread();
+		else
+			return false;
+	}
+	/* The caller stands in for a worker, in case the scenario has none. */
+	__sim_work_run(work, true, true);
+	smp_load_acquire(&work->__state);
+	return true;
+}
+
+/* Queues the item now if it waits for its timer, then waits for it. */
+static inline bool flush_delayed_work(struct delayed_work *delayed)
+{
+	sim_atomic
+		if (timer_delete(&delayed->timer))
+			delayed_work_timer_fn(&delayed->timer);
+	return flush_work(&delayed->work);
+}
+
+enum { __SIM_CANCEL_WAITS = 1, __SIM_CANCEL_DISABLES = 2 };
+
+static inline bool __sim_work_cancel(struct work_struct *work, struct timer_list *timer, int how)
+{
+	bool was;
+
+	sim_atomic {
+		was = __sim_work_grab(work, timer);
+		work->__disabled += how != 0;
+	}
+	if (how & __SIM_CANCEL_WAITS)
+		flush_work(work);
+	if (how == __SIM_CANCEL_WAITS)
+		enable_work(work);
+	return was;
+}
+
+#define __sim_delayed_cancel(delayed, how)						\
+	({ struct delayed_work *__delayed = (delayed); __sim_work_cancel(&__delayed->work, &__delayed->timer, how); })
+
+/* Takes back a pending item, and gives whether it was pending. It may still be running. */
+#define cancel_work(work) __sim_work_cancel(work, NULL, 0)
+#define cancel_delayed_work(delayed) __sim_delayed_cancel(delayed, 0)
+
+/* Takes back a pending item and waits for a run in progress. Until then the item cannot be queued, even by itself. */
+#define cancel_work_sync(work) __sim_work_cancel(work, NULL, __SIM_CANCEL_WAITS)
+#define cancel_delayed_work_sync(delayed) __sim_delayed_cancel(delayed, __SIM_CANCEL_WAITS)
+
+/* Cancels an item, which cannot be queued until as many calls of enable_work(). The _sync forms wait for a run in progress. */
+#define disable_work(work) __sim_work_cancel(work, NULL, __SIM_CANCEL_DISABLES)
+#define disable_work_sync(work) __sim_work_cancel(work, NULL, __SIM_CANCEL_DISABLES | __SIM_CANCEL_WAITS)
+#define disable_delayed_work(delayed) __sim_delayed_cancel(delayed, __SIM_CANCEL_DISABLES)
+#define disable_delayed_work_sync(delayed) __sim_delayed_cancel(delayed, __SIM_CANCEL_DISABLES | __SIM_CANCEL_WAITS)
+
+/* Undoes one disable_work(), and gives whether the item can now be queued. */
+static inline bool enable_work(struct work_struct *work)
+{
+	sim_atomic {
+		if (!work->__disabled)
+			__sim_fail("warning", "enable_work() is called on an item that is not disabled");
+		return !--work->__disabled;
+	}
+}
+#define enable_delayed_work(delayed) enable_work(&(delayed)->work)
