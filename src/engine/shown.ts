@@ -45,6 +45,8 @@ export class Shown {
       if (mark === '%%') return '%';
       if (next >= types.length) return mark;
       const [value = 0n, type] = [args[next], types[next++]];
+      if (mark === '%t') return this.threadNames.get(Number(value)) ?? 'the scenario';
+      if (mark === '%o') return this.tracer.values.format(value, type).replace(/^&/, '');
       return mark.endsWith('x')
         ? `0x${BigInt.asUintN(64, integerValue(value, type)).toString(16)}`
         : this.tracer.values.format(value, type);

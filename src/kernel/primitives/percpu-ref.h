@@ -73,7 +73,7 @@ static inline void percpu_ref_put_many(struct percpu_ref *ref, unsigned long num
 						  __sim_update(ref->count, __SIM_ADD, -number, 0, __SIM_RELEASE);
 
 		if (was < (long)number)
-			__sim_fail("warning", "More references to %d are dropped than were taken", ref);
+			__sim_fail("warning", "More references to %o are dropped than were taken", ref);
 		if (was != number || !ref->mode)
 			return;
 	}
@@ -109,7 +109,7 @@ static inline void __sim_ref_switch(struct percpu_ref *ref, unsigned int off, un
 		unsigned int mode = (ref->mode & __PERCPU_REF_DEAD & ~off) | on;
 
 		if ((ref->mode & on) || (~ref->mode & off))
-			__sim_fail("warning", "%d is killed twice, or revived while it is live", ref);
+			__sim_fail("warning", "%o is killed twice, or revived while it is live", ref);
 		if (mode || ref->data->force_atomic)
 			mode |= __PERCPU_REF_ATOMIC;
 		leaves = mode && !ref->mode;

@@ -48,9 +48,9 @@ static inline int __sim_timer_set(struct timer_list *timer, bool pending)
 
 	smp_store_release(&timer->pending, pending);
 	if (pending)
-		sim_state("pending until %d", "%d", timer, timer->expires);
-	else if (was)
-		sim_state("not pending", "%d", timer);
+		sim_note("Arms %o for jiffy %d.", timer, timer->expires);
+	if (pending || was)
+		sim_state(pending ? "pending" : "not pending", "%o", timer);
 	return was;
 }
 
@@ -140,7 +140,7 @@ static inline bool __sim_timer_fire(struct timer_list *timer, bool waits)
 		if (!sim_timer_due(timer))
 			jiffies = timer->expires;
 		sim_daemon(false);
-		sim_note("%d fires.", timer);
+		sim_note("%o fires.", timer);
 		__sim_timer_set(timer, false);
 		callback = timer->function;
 		/* Whoever meets delayed work between its timer and its queue spins, so nobody sees the gap. */

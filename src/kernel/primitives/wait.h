@@ -78,7 +78,7 @@ static inline void __sim_wait_add(wait_queue_head_t *queue, wait_queue_entry_t *
 		__add_wait_queue_entry_tail(queue, wait);
 	else
 		__add_wait_queue(queue, wait);
-	sim_note("Joins the wait queue %d.", queue);
+	sim_note("Joins the wait queue %o.", queue);
 }
 
 /* Puts an entry on a queue, under its lock. That is no full barrier. */

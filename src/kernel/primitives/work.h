@@ -71,7 +71,7 @@ static inline void __sim_work_set(struct work_struct *work, unsigned int off, un
 
 	xchg(&work->__state, state);
 	sim_state(state & __SIM_WORK_RUNNING ? (state & __SIM_WORK_QUEUED ? "running, and queued" : "running") :
-		  state & __SIM_WORK_QUEUED ? "queued" : state ? "waits for its timer" : "idle", "%d", work);
+		  state & __SIM_WORK_QUEUED ? "queued" : state ? "waits for its timer" : "idle", "%o", work);
 }
 
 /* Takes a pending item off its queue, or off its timer if that is given. Gives whether it was pending. */
@@ -80,7 +80,7 @@ static inline bool __sim_work_grab(struct work_struct *work, struct timer_list *
 	bool was = work->__state & __SIM_WORK_PENDING;
 
 	if (work->__state & __SIM_WORK_QUEUED)
-		sim_note("%d was queued, and is taken back before it has run.", work);
+		sim_note("%o was queued, and is taken back before it has run.", work);
 	if (timer)
 		timer_delete(timer);
 	else if (work->__state & __SIM_WORK_DELAYED)
