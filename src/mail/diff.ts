@@ -1,6 +1,7 @@
 // Finds the diffs of one message, at every quote depth, and groups their files into patches.
 
-import { readHunk, type Source } from './hunk';
+import { readHunk } from './hunk';
+import type { Source } from './hunk-lines';
 import type { FileDiff, Fragment, Message, Patch, Repair } from './model';
 import type { QuotedLines } from './quotes';
 
@@ -27,6 +28,16 @@ function cleanPath(field: string): string | undefined {
   const stamp = /\t| +(?:\d{4}-\d\d-\d\d |\w{3} \w{3} +\d|\((?:revision|working) )/;
   const path = unquote(field.slice(0, 1000).trim().split(stamp)[0] ?? '');
   return path === '/dev/null' ? undefined : path.replace(/^[abciwo]\/(?=.)/, '');
+}
+
+/** `diff -u old/dir/f.c new/dir/f.c` names two copies of a tree; `f.c.orig` is a copy of `f.c`. */
+function dropTreeNames(file: FileDiff): void {
+  const { oldPath, newPath } = file;
+  if (oldPath === undefined || newPath === undefined || oldPath === newPath) return;
+  const [old, fresh] = [oldPath, newPath].map((path) => /^(?!\.\.\/)[^/]+\/(.+)/.exec(path)?.[1]);
+  if (old !== undefined && old === fresh) file.oldPath = file.newPath = fresh;
+  else if (oldPath.startsWith(newPath)) file.oldPath = newPath;
+  else if (newPath.startsWith(oldPath)) file.newPath = oldPath;
 }
 
 class DiffReader {
@@ -97,6 +108,7 @@ class DiffReader {
     if (!git) {
       if (!hasNew || (!/^@@ -/.test(peek()) && !/^@@ -/.test(peek(1)))) return;
       if (!hasOld) file.oldPath = file.newPath;
+      dropTreeNames(file);
       if (/^index \w+\.\./.test(peek(first - at - 1))) extendedHeader(file, peek(first - at - 1));
     }
     lines.taken.fill(1, first, at);

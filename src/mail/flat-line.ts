@@ -139,7 +139,8 @@ export function readLines(
   const line: string[] = [];
   let cost = startLine(s, first, indented);
   // The brace that ends a definition is not indented.
-  if (indented && first === '}' && /^[+-]?(?:static$|EXPORT_|\/\*\*$)/.test(words[at + 1] ?? '')) cost += 7;
+  if (indented && first === '}' && /^[+-]?(?:static$|EXPORT_|\/\*\*$)/.test(words[at + 1] ?? ''))
+    cost += 7;
   let [columns, code, slashes] = [0, '', false];
   let breaks: Break[] = [];
   const startsInComment = s.comment;

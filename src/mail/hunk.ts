@@ -4,63 +4,32 @@
 // lost its space, the rest of a wrapped line, or a stray blank. Each choice has a cost, and the
 // cheapest reading wins; one that adds up to the header's counts is much cheaper.
 
+import { candidates, joinCost, markOf, NEXT_PART, type Candidate, type Source } from './hunk-lines';
 import type { Hunk, HunkLine, Mark, Repair } from './model';
-import { endsInComment, isElision, isProse } from './prose';
-import type { QuotedLines, Quoting } from './quotes';
 
 export const HUNK_HEADER = /^@@ -(\d{1,9})(?:,(\d{1,9}))? \+(\d{1,9})(?:,(\d{1,9}))? @@ ?(.*)/;
-const NEXT_PART = /^(?:@@ -\d|diff -|Index: |--- (?:a\/|\/dev\/null)|-- ?$)/;
 const BEAM = 24;
 const CUT_SHORT = 9;
-/** Mailers wrap at 70 to 80 columns, quote marks included. */
-const WRAP_COLUMN = 68;
-
-/** A line of the input that may belong to the hunk. */
-interface Candidate {
-  at: number;
-  text: string;
-  /** The cost of reading it as the rest of the line before. */
-  join: number;
-  /** The cost of reading it as a line of the hunk. */
-  own: number;
-  /** The cost of leaving it out. */
-  skip: number;
-}
+/** Readings whose costs are closer than this are both believable. */
+const DOUBT = 0.75;
 
 interface Reading {
   cost: number;
   old: number;
   fresh: number;
+  /** Of its last line. */
+  mark: Mark;
+  /** Of which lines of code it adds and removes. */
+  hash: number;
+  /** A line where it only just beat a reading with other code. */
+  doubt?: number;
   step?: { candidate: Candidate; action: 'own' | 'join' | 'skip'; previous: Reading };
 }
 
-export interface Source extends Quoting {
-  lines: QuotedLines;
-  /** Index of the first line after the message. */
-  end: number;
-}
-
-function markOf(text: string): Mark {
-  return text[0] === '+' || text[0] === '-' ? text[0] : ' ';
-}
+const EMPTY: Reading = { cost: 0, old: 0, fresh: 0, mark: ' ', hash: 0 };
 
 function toLine(text: string, at: number): HunkLine {
   return { mark: markOf(text), text: /^[ +-]/.test(text) ? text.slice(1) : text, line: at + 1 };
-}
-
-/** Whether the first word of `text` would not have fitted on the line `before`. */
-function overflows(before: string, text: string): boolean {
-  const width = before.replaceAll('\t', '        ').length;
-  return width + text.search(/\s|$/) >= WRAP_COLUMN;
-}
-
-function joinCost(before: string, text: string): number {
-  if (!/^\S/.test(text)) return Infinity;
-  const finished = /(?:[;{}]|\*\/)\s*$/.test(before.slice(-8)) && !/^(?:\/[*/]|\\$)/.test(text);
-  const spaced = before.endsWith(' ') && /\S/.test(before.slice(-60).replace(/^[> ]+/, ''));
-  // Archives strip tabs after wrapping, so a trailing space says more than the length does.
-  const cost = spaced ? 0 : overflows(before, text) ? 1.5 : 6;
-  return cost + (finished ? 4 : 0) + (markOf(text) === ' ' ? 0 : 3);
 }
 
 function readClean({ lines, depth, pad, end }: Source, hunk: Hunk): HunkLine[] | undefined {
@@ -70,7 +39,7 @@ function readClean({ lines, depth, pad, end }: Source, hunk: Hunk): HunkLine[] |
     if (at >= end || lines.depth(at) < depth) return undefined;
     const text = lines.text(at, depth, pad);
     if (text.startsWith('\\ ')) continue;
-    if (!/^(?:[ +-]|$)/.test(text)) return undefined;
+    if (!/^(?:[ +-]|$)/.test(text) || (depth > 0 && text.includes(' @@ -'))) return undefined;
     const line = toLine(text, at);
     if (line.mark !== '+') old--;
     if (line.mark !== '-') fresh--;
@@ -81,47 +50,6 @@ function readClean({ lines, depth, pad, end }: Source, hunk: Hunk): HunkLine[] |
   const next = at < end && lines.depth(at) === depth ? lines.text(at, depth, pad) : '';
   if (!NEXT_PART.test(next) && joinCost(lines.raw[at - 1] ?? '', next) === 0) return undefined;
   return body;
-}
-
-/** The lines that may belong to a hunk, with the replies in between left out. */
-function* candidates({ lines, depth, pad, end }: Source, first: number): Generator<Candidate> {
-  let [comment, previous] = [false, first - 1];
-  for (let at = first; at < end; at++) {
-    const before = lines.raw[at - 1] ?? '';
-    const adjacent = previous === at - 1;
-    if (lines.depth(at) < depth) {
-      // Some mailers wrap a quoted line and leave the marks off its rest.
-      const text = lines.text(at);
-      const sandwiched = adjacent && lines.depth(at + 1) === depth;
-      if (!sandwiched || joinCost(before, text) > 2 || (!comment && isProse(text))) continue;
-      comment = endsInComment(text, comment);
-      yield { at, text, join: 0, own: Infinity, skip: 3 };
-      previous = at;
-      continue;
-    }
-    const text = lines.text(at, depth, pad);
-    if (text.startsWith('\\ ')) continue;
-    const header = text.startsWith('--- ') && lines.text(at + 1).startsWith('+++ ');
-    if (header || NEXT_PART.test(text) || isElision(text) || /^>(?:[ >]|$)/.test(text)) return;
-    const join = adjacent ? joinCost(before, text) : Infinity;
-    const marked = /^[ \t+-]/.test(text);
-    const prose = !marked && !comment && isProse(text);
-    if (prose && join > 2 && depth === 0) return;
-    comment = endsInComment(text, comment);
-    previous = at;
-    if (text.trim() === '') {
-      // Repliers leave empty quoted lines around their own text.
-      const beside = lines.depth(at - 1) < depth || lines.depth(at + 1) < depth;
-      yield { at, text, join: Infinity, own: 0, skip: beside ? 0.2 : text === '' ? 1 : 2 };
-    } else
-      yield {
-        at,
-        text,
-        join,
-        own: prose ? 8 : marked ? 0 : join === 0 ? 3 : 1,
-        skip: prose ? 5 : Infinity,
-      };
-  }
 }
 
 function advance(readings: Reading[], candidate: Candidate, hunk: Hunk): Reading[] {
@@ -135,8 +63,27 @@ function advance(readings: Reading[], candidate: Candidate, hunk: Hunk): Reading
       if (old > hunk.oldCount || fresh > hunk.newCount) continue;
       if (action !== 'join' && isFull(previous, hunk)) continue;
       const key = old * 2 ** 26 + fresh;
-      if (cost < (best.get(key)?.cost ?? Infinity))
-        best.set(key, { cost, old, fresh, step: { candidate, action, previous } });
+      if (cost === Infinity) continue;
+      const side = action === 'own' ? mark : previous.mark;
+      const changes = candidate.code && action !== 'skip' && side !== ' ';
+      const hash = changes
+        ? (Math.imul(previous.hash, 31) + 2 * candidate.at + (side === '+' ? 1 : 0)) | 0
+        : previous.hash;
+      const { doubt } = previous;
+      const reading = {
+        cost,
+        old,
+        fresh,
+        mark: side,
+        hash,
+        doubt,
+        step: { candidate, action, previous },
+      };
+      const rival = best.get(key) ?? reading;
+      const winner: Reading = cost < rival.cost ? reading : rival;
+      if (rival.hash !== hash && Math.abs(rival.cost - cost) < DOUBT)
+        winner.doubt ??= candidate.at + 1;
+      best.set(key, winner);
     }
   return [...best.values()].sort((a, b) => a.cost - b.cost).slice(0, BEAM);
 }
@@ -152,13 +99,13 @@ function leftOver({ text, join, own }: Candidate): number {
 }
 
 function bestReading(source: Source, hunk: Hunk): Reading {
-  let readings: Reading[] = [{ cost: 0, old: 0, fresh: 0 }];
+  let readings: Reading[] = [EMPTY];
   let best: Reading | undefined;
   const consider = (reading: Reading, extra: number): void => {
     if (!best || reading.cost + extra < best.cost)
       best = { ...reading, cost: reading.cost + extra };
   };
-  for (const candidate of candidates(source, hunk.first)) {
+  for (const candidate of candidates(source, hunk.first, hunk.heading)) {
     for (const reading of readings)
       if (isFull(reading, hunk)) consider(reading, leftOver(candidate));
     const next = advance(readings, candidate, hunk);
@@ -169,7 +116,7 @@ function bestReading(source: Source, hunk: Hunk): Reading {
     readings = next;
   }
   for (const reading of readings) consider(reading, isFull(reading, hunk) ? 0 : CUT_SHORT);
-  return best ?? { cost: 0, old: 0, fresh: 0 };
+  return best ?? EMPTY;
 }
 
 function readDamaged(source: Source, hunk: Hunk, repairs: Repair[]): void {
@@ -197,6 +144,11 @@ function readDamaged(source: Source, hunk: Hunk, repairs: Repair[]): void {
     const count = bare.length === 1 ? 'A context line' : `${bare.length} context lines`;
     const message = `${count} of this hunk had lost the leading space.`;
     repairs.push({ line: bare[0], kind: 'context', message });
+  }
+  if (reading.doubt !== undefined) {
+    const message =
+      'The hunk has two readings: a line here or above may be context, or the rest of a wrapped line.';
+    repairs.push({ line: Math.min(reading.doubt, hunk.last), kind: 'ambiguous', message });
   }
   if (isFull(reading, hunk)) return;
   // Only trailing context is missing if both sides lack the same few lines.

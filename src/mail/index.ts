@@ -6,7 +6,7 @@ import { InputError } from './errors';
 import { htmlToText, isHtml } from './html';
 import { splitMessages } from './messages';
 import { decodeMime } from './mime';
-import type { InputDocument, Repair } from './model';
+import type { InputDocument, Patch, Repair } from './model';
 import { appendNotes, takeNotes } from './notes';
 import { QuotedLines } from './quotes';
 import { readFragments, readSnippets } from './snippets';
@@ -53,6 +53,17 @@ async function rebuild(text: string, unpacked: boolean): Promise<string | undefi
   return notes.length > 0 ? appendNotes(text, notes) : undefined;
 }
 
+function markDoubts(patches: Patch[], repairs: Repair[]): void {
+  const doubts = new Map(
+    repairs.flatMap(({ line, kind, message }) => (kind === 'ambiguous' ? [[line, message]] : [])),
+  );
+  if (doubts.size === 0) return;
+  for (const patch of patches)
+    for (const { first, last } of patch.files.flatMap((file) => file.hunks))
+      for (let line = first; line <= last; line++)
+        if (doubts.has(line)) patch.ambiguous ??= `Line ${line}: ${doubts.get(line)}`;
+}
+
 function parse(readable: string): Omit<InputDocument, 'text'> {
   const { text, repairs } = normalise(readable);
   const raw = text.split('\n');
@@ -71,17 +82,14 @@ function parse(readable: string): Omit<InputDocument, 'text'> {
   if (notes.some(({ kind }) => kind === 'flattened'))
     for (const { hunks } of patches.flatMap(({ files }) => files))
       for (const hunk of hunks) hunk.reindented = true;
-  for (const { line, kind, message } of notes) {
-    if (kind !== 'ambiguous') continue;
-    const patch = patches.find(({ first, last }) => line >= first && line <= last);
-    if (patch) patch.ambiguous ??= `Line ${line}: ${message}`;
-  }
+  const all = notes.concat(repairs).sort((a, b) => a.line - b.line);
+  markDoubts(patches, all);
   return {
     messages: found.map((part) => part.message),
     patches,
     snippets: found.flatMap((part) => part.snippets),
     fragments: found.flatMap((part) => part.fragments).sort((a, b) => a.first - b.first),
-    repairs: notes.concat(repairs).sort((a, b) => a.line - b.line),
+    repairs: all,
   };
 }
 

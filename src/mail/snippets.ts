@@ -87,6 +87,12 @@ function skipFunction(tokens: Token[], at: number): number {
   return tokens[body]?.text === '{' ? skipGroup(tokens, body) : -1;
 }
 
+/** Whether `text` is one function definition and nothing else. */
+export function isFunction(text: string): boolean {
+  const tokens = lex(text);
+  return skipFunction(tokens, 0) === tokens.length && readsAsC(tokens);
+}
+
 function dedent(lines: CodeLine[]): CodeLine[] {
   const indent = /^\s*/.exec(lines[0]?.text ?? '')?.[0] ?? '';
   return lines.map(({ text, line }) => ({

@@ -1,6 +1,7 @@
 // Places hunks on the full text of a file, as `patch` does, and keeps where each line went.
 
 import type { Hunk, HunkLine } from '../mail/model';
+import { Stream } from './reline';
 import { eat, squeeze, type Row } from './rows';
 
 export interface Applied {
@@ -25,9 +26,12 @@ interface Place {
 interface Keys {
   whole: string[];
   eaten: (string | undefined)[];
+  stream?: Stream;
 }
 
 const MAX_FUZZ = 2;
+/** How many lines may have come between two changes of one hunk. */
+const MAX_SPREAD = 8;
 
 function reverse(hunk: Hunk): Hunk {
   const flipped = { ' ': ' ', '+': '-', '-': '+' } as const;
@@ -66,6 +70,10 @@ function placeHunk(
     // Braces and blank lines stand everywhere: they cannot place a hunk.
     if (fuzz > 0 && !part.some((key) => /\w\w/.test(key))) return undefined;
     const stated = hunk.oldStart - (hunk.oldCount > 0 ? 1 : 0) + head;
+    if (hunk.reindented) {
+      const found = (keys.stream ??= new Stream(keys.whole)).reline(lines, stated + drift, from);
+      if (found) return { ...found, offset: found.at - stated, fuzz };
+    }
     const at = nearest(keys, part, stated + drift, from);
     if (at !== undefined) return { at, lines, offset: at - stated, fuzz };
   }
@@ -76,10 +84,45 @@ function placeAll(keys: Keys, hunks: Hunk[], maxFuzz: number): Place[] | undefin
   const places: Place[] = [];
   let from = 0;
   for (const hunk of hunks) {
-    const place = placeHunk(keys, hunk, places.at(-1)?.offset ?? 0, from, maxFuzz);
-    if (!place) return undefined;
-    places.push(place);
-    from = place.at + place.lines.filter((line) => line.mark !== '+').length;
+    const drift = places.at(-1)?.offset ?? 0;
+    const place = placeHunk(keys, hunk, drift, from, maxFuzz);
+    const found = place ? [place] : maxFuzz === MAX_FUZZ && placeParts(keys, hunk, drift, from);
+    if (!found) return undefined;
+    for (const part of found) {
+      places.push(part);
+      from = endOf(part);
+    }
+  }
+  return places;
+}
+
+function endOf({ at, lines }: Place): number {
+  return at + lines.filter((line) => line.mark !== '+').length;
+}
+
+/** When context in the middle of a hunk differs, each of its changes is placed by itself. */
+function placeParts(keys: Keys, hunk: Hunk, drift: number, from: number): Place[] | undefined {
+  const changes = hunk.lines.flatMap((line, at) => (line.mark === ' ' ? [] : at));
+  const cuts = changes.flatMap((at, n) => {
+    const previous = changes[n - 1] ?? at;
+    return at - previous > 2 ? Math.ceil((previous + at) / 2) : [];
+  });
+  if (cuts.length === 0) return undefined;
+  const places: Place[] = [];
+  let { oldStart } = hunk;
+  for (const [n, start] of [0, ...cuts].entries()) {
+    const lines = hunk.lines.slice(start, cuts[n]);
+    const last = places.at(-1);
+    const place = placeHunk(
+      keys,
+      { ...hunk, oldStart, lines },
+      last?.offset ?? drift,
+      last ? endOf(last) : from,
+      MAX_FUZZ,
+    );
+    if (!place || (last && Math.abs(place.offset - last.offset) > MAX_SPREAD)) return undefined;
+    places.push({ ...place, fuzz: MAX_FUZZ });
+    oldStart += lines.filter((line) => line.mark !== '+').length;
   }
   return places;
 }

@@ -5,7 +5,7 @@ import { findVersions, hunksOf, type Version } from './copies';
 import { EntityMender } from './entities';
 import type { BaseKind, Change, Repair, Skipped, SourceFile, Tree } from './model';
 import { placeFile, resolvePath, type Placed } from './place';
-import { findProposals, type Proposal } from './proposals';
+import { findProposals, quotedFunctions, type Proposal } from './proposals';
 import { isC, toFile } from './rows';
 import { scan } from './scan';
 import { isReply, linkPatches, Threads, topic, type Links } from './series';
@@ -118,6 +118,8 @@ class Builder {
     if (own.length === 0) return;
     if (!patch.complete)
       change.assumptions.push('The input shows only part of this patch. The rest was left out.');
+    else if (patch.depth > 0)
+      change.assumptions.push('The patch was read from a quotation, taken to leave no hunk out.');
     // A misread line would not match the file, so hunks that apply as they stand were read right.
     if (!confirmed && patch.ambiguous) change.ambiguous = patch.ambiguous;
     if (!confirmed && hunksOf(patch).some((hunk) => hunk.reindented))
@@ -153,7 +155,9 @@ class Builder {
     if (placed.base === 'thread' && !context.earlier)
       for (const [other, entry] of reviewed ?? []) if (!state.has(other)) state.set(other, entry);
     if (placed.dropped.length > 0)
-      change.assumptions.push(`The change at ${listLines(placed.dropped)} was left out: the hunks show only part of what it belongs to.`);
+      change.assumptions.push(
+        `The change at ${listLines(placed.dropped)} was left out: the hunks show only part of what it belongs to.`,
+      );
     const partial = placed.shown !== undefined;
     for (const side of ['before', 'after'] as const) {
       const { repairs, ambiguous } = this.mender.mend(placed[side], path);
@@ -231,8 +235,18 @@ export function analyse(doc: InputDocument, tree?: Tree): Analysis {
     change.copies = [version.patch, ...version.copies].map(({ first, last }) => ({ first, last }));
     return [{ ...version, change }];
   });
+  const cut = patches.filter(
+    (patch) => !patch.complete && !builder.changes.has(patch) && hunksOf(patch).length > 0,
+  );
+  const fragments = [...found.strays, ...cut];
+  const quoted = [
+    ...found.strays.flatMap(({ message, lines }) => quotedFunctions(message, lines)),
+    ...cut.flatMap((patch) =>
+      hunksOf(patch).flatMap(({ lines }) => quotedFunctions(patch.message, lines)),
+    ),
+  ];
   const proposals = findProposals(
-    doc.snippets,
+    doc.snippets.concat(quoted),
     { threads, changes: builder.changes, mender: builder.mender },
     builder.repairs,
   );
@@ -240,10 +254,6 @@ export function analyse(doc: InputDocument, tree?: Tree): Analysis {
     .flatMap(({ change }) => change ?? [])
     .sort((a, b) => a.origin.line - b.origin.line);
   separateCopies(changes);
-  const cut = patches.filter(
-    (patch) => !patch.complete && !builder.changes.has(patch) && hunksOf(patch).length > 0,
-  );
-  const fragments = [...found.strays, ...cut];
   const analysis = {
     changes,
     repairs: distinct(doc.repairs.concat(builder.repairs)),

@@ -1,14 +1,15 @@
 // Makes a revision of each whole loop or function that a reviewer wrote into a reply.
 
 import { isName, lex, skipStatement, startsLoop } from '../mail/lex';
-import type { Patch, Snippet } from '../mail/model';
+import type { HunkLine, Message, Patch, Snippet } from '../mail/model';
+import { isFunction } from '../mail/snippets';
 import { lineKey } from './copies';
 import { locateFunction, markChanges, replaceLines, type Located } from './edit';
 import type { EntityMender } from './entities';
 import type { Change, Repair, SourceFile } from './model';
 import { splitLines, toFile, toRows, type Row } from './rows';
 import { scan } from './scan';
-import type { Threads } from './series';
+import { isReply, type Threads } from './series';
 
 export const FRAME = '__sim_snippet';
 /** The share of their names that two loops must have in common to be versions of one loop. */
@@ -47,6 +48,31 @@ function groupSnippets(snippets: Snippet[]): Proposal[] {
     loops.find(([whole]) => key.length > 20 && whole.startsWith(key))?.[1].copies.push(snippet);
   }
   return [...proposals.values()];
+}
+
+/** Code in a commit message or a cover letter explains the patch, and proposes nothing. */
+function isExplanation({ message, depth }: Snippet, posted: Set<Message>): boolean {
+  if (depth > 0 || isReply(message)) return false;
+  return posted.has(message) || /^\[[^\]]*PATCH/.test(message.subject ?? '');
+}
+
+/** The functions that the lines of a diff add or change, and show whole. */
+export function quotedFunctions(message: Message, diff: HunkLine[]): Snippet[] {
+  const fresh = diff.filter(({ mark }) => mark !== '-');
+  return scan(fresh.map(({ text }) => text).join('\n')).items.flatMap(
+    ({ kind, line, endLine }): Snippet[] => {
+      const lines = fresh.slice(line - 1, endLine);
+      const [first = 0, last = 0] = [lines[0]?.line, lines.at(-1)?.line];
+      // Where a reply interrupts, it may have left lines out.
+      const unbroken =
+        diff.filter(({ line }) => line >= first && line <= last).length === last - first + 1;
+      const whole =
+        kind === 'function' && unbroken && isFunction(lines.map(({ text }) => text).join('\n'));
+      return whole && lines.some(({ mark }) => mark === '+')
+        ? [{ kind: 'function', message, depth: 1, lines, first, last }]
+        : [];
+    },
+  );
 }
 
 interface Site extends Located {
@@ -164,7 +190,14 @@ function revise(
 }
 
 export function findProposals(snippets: Snippet[], thread: Thread, repairs: Repair[]): Proposal[] {
-  const proposals = groupSnippets(snippets);
+  const posted = new Set(
+    [...thread.changes.keys()].flatMap(({ depth, message }) => (depth === 0 ? message : [])),
+  );
+  // A page saved without its subject shows that it is a reply by quoting.
+  for (const { depth, message } of snippets) if (depth > 0) posted.delete(message);
+  const proposals = groupSnippets(snippets).filter(
+    ({ copies }) => !isExplanation(copies[0], posted),
+  );
   for (const proposal of proposals) {
     const [snippet] = proposal.copies;
     const revision = snippet.kind === 'statements' ? undefined : revise(proposal, thread);

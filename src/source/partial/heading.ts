@@ -16,7 +16,8 @@ export interface Head {
 
 const ANNOTATION = /^__(?:attribute(?:__)?|printf|scanf|aligned|section|alloc_size)$/;
 const STATEMENT = /^(?:return|else|goto|case|if|switch|sizeof|do|break|continue)$/;
-const TOP_WORD = /^(?:static|extern|typedef|EXPORT_\w+|MODULE_\w+|module_(?:init|exit|param\w*|\w+_driver)|\w+_initcall)$/;
+const TOP_WORD =
+  /^(?:static|extern|typedef|EXPORT_\w+|MODULE_\w+|module_(?:init|exit|param\w*|\w+_driver)|\w+_initcall)$/;
 
 /** The definition that `tokens` start, up to its `{` or as far as they go. */
 export function headOf(tokens: Token[], text: string): Head | undefined {
@@ -32,7 +33,12 @@ export function headOf(tokens: Token[], text: string): Head | undefined {
     const start = `${words[tag]} ${rest[0] ?? ''}`.trim();
     return { kind: words[tag] === 'enum' ? 'enum' : 'record', name: start, text: start };
   }
-  if (!isName(name) || STATEMENT.test(name) || /^(?:for|while)$/.test(name) || (open === 1 && /^[A-Z_\d]+$/.test(name) && !name.includes('SYSCALL')))
+  if (
+    !isName(name) ||
+    STATEMENT.test(name) ||
+    /^(?:for|while)$/.test(name) ||
+    (open === 1 && /^[A-Z_\d]+$/.test(name) && !name.includes('SYSCALL'))
+  )
     return undefined;
   // The return type may stand on a line of its own, above the heading.
   const type = open === 1 && !name.includes('SYSCALL') ? 'long ' : '';

@@ -111,7 +111,9 @@ class SideBuilder {
         tail.closed ? (piece.tokens[end - 1]?.row ?? 0) + 1 : undefined,
       );
       // The last lines of a definition that the patch leaves alone say nothing useful about it.
-      const initialiser = known?.kind === 'record' && piece.tokens.slice(0, tail.length).some(({ text }) => text === '=');
+      const initialiser =
+        known?.kind === 'record' &&
+        piece.tokens.slice(0, tail.length).some(({ text }) => text === '=');
       if (!known || initialiser || !rows.some((row) => row.touched)) {
         piece.erase(0, end);
         return end;
