@@ -16,7 +16,7 @@ import { addressOf, newSlot, store } from './places';
 import { attribute, decayed, declarator, specifiedType } from './specifiers';
 import type { Node } from './syntax';
 import { CompileError, type Token } from './tokens';
-import { isScalar, type Type } from './types';
+import { isScalar, sizeOf, type Type } from './types';
 
 export function declare(context: Context, node: Node, atTop: boolean): void {
   const specifier = node.optional('type')?.token ?? node.token;
@@ -42,7 +42,8 @@ export function declare(context: Context, node: Node, atTop: boolean): void {
             kind: 'function',
             func: context.unit.newFunction(name.text, type, context.definition),
           });
-      } else if (atTop || word === 'static') global(context, name, type, value, word === 'extern');
+      } else if (atTop || word === 'static')
+        global(context, name, type, value, word === 'extern', copiesOf(specifier, child));
       else if (word !== 'extern')
         withCleanup(context, local(context, name, type, value), [specifier, ...child.tokens]);
     } catch (error) {
@@ -55,17 +56,27 @@ export function declare(context: Context, node: Node, atTop: boolean): void {
   }
 }
 
+/** `sim_copies(n)` puts n copies of a variable one after another. Its name is the first. */
+function copiesOf(specifier: Token, declarator: Node): number {
+  const count = [specifier, ...declarator.tokens].flatMap(
+    (token) => attribute(token, 'sim_copies') ?? [],
+  );
+  return Number(count.find(({ kind }) => kind === 'number')?.text ?? 1);
+}
+
 function global(
   context: Context,
   name: Token,
   declared: Type,
   value: Node | undefined,
   extern: boolean,
+  copies: number,
 ): void {
   const { unit, definition, scope } = context;
   const base: Global = { kind: 'global', name: name.text, type: declared };
   const place: InMemory = { kind: 'memory', type: declared, base, offset: 0 };
   scope.names.set(name.text, place);
+  if (copies > 1) base.type = { kind: 'array', element: declared, length: copies };
   if (extern && !value) unit.undefinedVariables.add(place);
   if (!value) return;
   const open = declared.kind === 'array' && declared.length === undefined;
@@ -73,7 +84,10 @@ function global(
   base.initialiser = (): Func =>
     unit.synthesize(`the initialiser of ${name.text}`, definition, name, (inner) => {
       inner.scope = scope;
-      plan(inner, place.type, value).run(inner, place);
+      for (let copy = 0; copy < copies; copy++) {
+        const offset = copy && copy * sizeOf(declared);
+        plan(inner, place.type, value).run(inner, { ...place, offset });
+      }
     });
 }
 

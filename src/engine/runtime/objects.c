@@ -201,6 +201,12 @@ u32 rt_room(word pointer)
 	return offset < object_of(pointer)->size ? object_of(pointer)->size - offset : 0;
 }
 
+/* The size of the whole object that this points into. */
+u32 rt_extent(word pointer)
+{
+	return object_of(pointer)->size;
+}
+
 void start_main(void)
 {
 	status = RUNNING;

@@ -11,6 +11,7 @@ void __rt_setting(unsigned int which, unsigned int value);
 void *__rt_allocate(unsigned long long size, unsigned int zeroed);
 void __rt_free(const void *pointer);
 unsigned int __rt_room(const void *pointer);
+unsigned int __rt_extent(const void *pointer);
 unsigned int __rt_spawn(void (*function)(void *), void *argument);
 unsigned int __rt_self(void);
 void __rt_daemon(unsigned int daemon);
