@@ -91,24 +91,22 @@ function global(
     });
 }
 
+function announce(context: Context, name: Token, place: InMemory): void {
+  context.scope.names.set(name.text, place);
+  const site = context.site('declare', name, { name: name.text, types: [place.type] });
+  context.builder.emit({ op: 'trace', site, args: [addressOf(context, place)] });
+}
+
 function local(context: Context, name: Token, type: Type, value: Node | undefined): Place {
   const { builder, scope } = context;
-  const announce = (place: InMemory): void => {
-    scope.names.set(name.text, place);
-    context.builder.emit({
-      op: 'trace',
-      site: context.site('declare', name, { name: name.text, types: [place.type] }),
-      args: [addressOf(context, place)],
-    });
-  };
   // `int x = x` only silences a warning.
   const inner = value && unwrapped(value).tokens;
   if (inner?.length === 1 && inner[0]?.text === name.text) value = undefined;
   if (!isScalar(type) || context.addressed.has(name.text)) {
-    if (value) return initialised(context, type, value, announce);
+    if (value) return initialised(context, type, value, (place) => announce(context, name, place));
     const place = newSlot(type, true);
     builder.emit({ op: 'reset', slot: place.base, zero: false, args: [] });
-    announce(place);
+    announce(context, name, place);
     return place;
   }
   const register = builder.register(isWide(type));
@@ -126,13 +124,15 @@ function local(context: Context, name: Token, type: Type, value: Node | undefine
 
 /** Binds a parameter to the value that it was given. */
 export function parameter(context: Context, name: Token, value: Value): void {
-  if (value.place) context.scope.names.set(name.text, value.place);
-  else {
-    const place = local(context, name, value.type, undefined);
-    if (place.kind === 'register') delete place.assigned;
-    else if ('tracked' in place.base) place.base.tracked = false;
-    store(context, place, value, [name]);
-  }
+  const { builder, scope } = context;
+  const { type } = value;
+  if (value.place) return void scope.names.set(name.text, value.place);
+  const place: Place = context.addressed.has(name.text)
+    ? newSlot(type)
+    : { kind: 'register', type, name: name.text, register: builder.register(isWide(type)) };
+  if (place.kind === 'memory') announce(context, name, place);
+  else scope.names.set(name.text, place);
+  store(context, place, value, [name]);
 }
 
 function withCleanup(context: Context, place: Place, tokens: Token[]): void {

@@ -64,6 +64,13 @@ export class Image {
     return { object: Number(pointer >> this.offsetBits), offset: Number(offset) };
   }
 
+  /** A global's entry in the table of objects never changes, so checks against it can fold. */
+  fixedWord(address: number): number | undefined {
+    const global = this.objects[(address - LAYOUT.OBJECTS) >> 4];
+    const field = (address >> 2) & 3;
+    return global && [this.addresses.get(global), sizeOfGlobal(global), sizeOfGlobal(global), 0][field];
+  }
+
   write(memory: ArrayBuffer): void {
     const words = new Uint32Array(memory);
     for (const [global, id] of this.numbers) {

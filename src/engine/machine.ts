@@ -91,9 +91,10 @@ function compile(program: Program, build: Build, shipped: Tree): Compiled {
   );
   linker.finish();
   const limit = build.tracing ? 0 : build.threaded ? 24 : 900;
-  const functions = optimise(exported, (callee, size) =>
-    linker.fromRuntime.has(callee) ? callee.inline : size <= limit,
-  );
+  const functions = optimise(exported, {
+    inlines: (callee, size) => (linker.fromRuntime.has(callee) ? callee.inline : size <= limit),
+    fixed: (address) => image.fixedWord(address),
+  });
   addUnwinding(functions, image);
   return { module: new WebAssembly.Module(encode(functions, exported)), image, program };
 }

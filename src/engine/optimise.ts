@@ -1,7 +1,7 @@
 // Inlines small calls and clears away dead code. V8 does the rest, but inlines nothing itself.
 
 import { fold } from '../c/builder';
-import { isConstant, reachable } from '../c/ir';
+import { constant, isConstant, reachable } from '../c/ir';
 import type { Block, Func, Instruction, Operand, Register } from '../c/ir';
 
 const MAX_CALLER = 6000;
@@ -16,8 +16,14 @@ export function callees(func: Func): Func[] {
   );
 }
 
+export interface Policy {
+  inlines(callee: Func, size: number): boolean;
+  /** The value of a word of memory that never changes. */
+  fixed(address: number): number | undefined;
+}
+
 /** Optimises callees first. Returns the functions that are still called. */
-export function optimise(roots: Func[], inlines: (callee: Func, size: number) => boolean): Func[] {
+export function optimise(roots: Func[], policy: Policy): Func[] {
   const sizes = new Map<Func, number>();
   const visit = (func: Func): void => {
     if (sizes.has(func)) return;
@@ -26,9 +32,9 @@ export function optimise(roots: Func[], inlines: (callee: Func, size: number) =>
     callees(func).forEach(visit);
     inlineInto(func, (callee) => {
       const size = sizes.get(callee) ?? Infinity;
-      return size < Infinity && inlines(callee, size) ? size : undefined;
+      return size < Infinity && policy.inlines(callee, size) ? size : undefined;
     });
-    clean(func);
+    clean(func, policy);
     sizes.set(func, sizeOf(func));
   };
   roots.forEach(visit);
@@ -95,10 +101,14 @@ function copyOf(
   return { code, exit: { op: 'jump', args: [], targets: [...copies.values()].slice(0, 1) } };
 }
 
-function clean(func: Func): void {
-  merge(func);
-  propagate(func);
-  merge(func);
+function clean(func: Func, policy: Policy): void {
+  // A branch that folds away can leave a register with a single write, which then folds too.
+  for (let round = 0, blocks = Infinity; round < 4 && func.blocks.length < blocks; round++) {
+    merge(func);
+    blocks = func.blocks.length;
+    propagate(func, policy);
+    merge(func);
+  }
   removeUnused(func);
 }
 
@@ -135,7 +145,7 @@ function merge(func: Func): void {
  * Replaces a register that is set once, to a constant or to a register that is set once too.
  * Within a block, it also replaces a copy for as long as its source is unchanged.
  */
-function propagate(func: Func): void {
+function propagate(func: Func, policy: Policy): void {
   const writes = new Uint16Array(func.registers);
   for (const { id } of func.params) writes[id] = 1;
   for (const { code } of func.blocks)
@@ -151,19 +161,14 @@ function propagate(func: Func): void {
     copies.clear();
     block.code = block.code.map((original) => {
       const instruction = { ...original, args: original.args.map(replace) };
-      const { dst, args } = instruction;
+      const { dst } = instruction;
       if (!dst) return instruction;
       const once = writes[dst.id] === 1;
       stable[dst.id] = Number(once && !inLoop.has(block));
       if (!once)
         for (const [id, source] of copies)
           if (id === dst.id || ('id' in source && source.id === dst.id)) copies.delete(id);
-      const value =
-        instruction.op === 'move'
-          ? args[0]
-          : instruction.op === 'compute'
-            ? fold(instruction.name, args)
-            : undefined;
+      const value = valueOf(instruction, policy);
       if (!value) return instruction;
       if (once && (isConstant(value) || stable[value.id])) known[dst.id] = value;
       else if (copies.size < 64) copies.set(dst.id, value);
@@ -175,6 +180,15 @@ function propagate(func: Func): void {
     const target = decided ? block.exit.targets[test.value === 0n ? 1 : 0] : undefined;
     block.exit = target ? { op: 'jump', args: [], targets: [target] } : { ...block.exit, args };
   }
+}
+
+function valueOf(instruction: Instruction, policy: Policy): Operand | undefined {
+  const [first] = instruction.args;
+  if (instruction.op === 'move') return first;
+  if (instruction.op === 'compute') return fold(instruction.name, instruction.args);
+  if (instruction.op !== 'peek' || instruction.size !== 4 || !first || !isConstant(first)) return undefined;
+  const value = policy.fixed(Number(first.value) + instruction.offset);
+  return value === undefined ? undefined : constant(value);
 }
 
 /** Every block from the first target of a back edge on: more than the loops, never less. */

@@ -23,10 +23,11 @@ export class Shown {
 
   /** Records an input. Returns its value, or the one that the user gave in its place. */
   input(pointer: bigint, bits: bigint, type: Type | undefined): bigint {
-    const name = this.unique(this.tracer.values.string(pointer));
+    const label = this.tracer.values.string(pointer);
+    const name = this.unique(label.replace(/^\?/, ''));
     const given = Object.hasOwn(this.given, name) ? this.given[name] : undefined;
     const value = given === undefined ? bits : (parseInput(given, type) ?? bits);
-    this.inputs[name] = this.plain(value, type);
+    if (value !== 0n || given !== undefined || !label.startsWith('?')) this.inputs[name] = this.plain(value, type);
     return value;
   }
 

@@ -120,7 +120,7 @@ void rt_lock(word pointer, u32 site)
 		__rt_host_lock(site, pointer, 2);
 	wait_point();
 
-	u32 address = rt_address(pointer, 4, READING, site);
+	u32 address = locate(pointer, 4, site);
 
 	rt_await(!*(u32 *)address, site);
 	hold(address, site);

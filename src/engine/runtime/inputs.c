@@ -13,6 +13,7 @@ struct snapshot {
 };
 
 struct snapshot snapshots[2];
+u32 heap_start;
 u32 first_heap_object;
 /* How many choices sim_setup() made. */
 u32 floor;
@@ -61,11 +62,13 @@ void save(u32 which)
 	snapshots[which].input_class = input_class;
 	move(kept(which, DATA), DATA, header->heap.top - DATA);
 	move_heap(which, 1);
+	heap_written = 0;
 }
 
 static inline void restore(u32 which)
 {
-	move(DATA, kept(which, DATA), snapshots[which].top - DATA);
+	move(DATA, kept(which, DATA), (heap_written ? snapshots[which].top : heap_start) - DATA);
+	heap_written = 0;
 	input_class = snapshots[which].input_class;
 	if (heap_changed)
 		move_heap(which, 0);
@@ -73,6 +76,7 @@ static inline void restore(u32 which)
 
 void rt_start(void)
 {
+	heap_start = header->heap.top;
 	first_heap_object = header->heap.next_object;
 	start_main();
 	__rt_entry_initialise();
@@ -89,7 +93,7 @@ void rt_rewind(void)
 /* Returns 1 if another search has this set-up. */
 u32 set_up(void)
 {
-	heap_changed = 1;
+	heap_changed = heap_written = 1;
 	restore(0);
 	start_main();
 	__rt_entry_sim_setup();

@@ -13,6 +13,8 @@ static inline u64 model_load(u32 address, u32 size, u32 order, u32 site)
 static inline void model_store(u32 address, u32 size, u32 order, u64 value, u32 site)
 {
 	poke(address, size, value);
+	if (!THREADED)
+		heap_written = 1;
 	changed(address, size);
 }
 

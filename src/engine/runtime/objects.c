@@ -2,6 +2,8 @@
 
 /* Set when the table or the shadow of the heap differs from the last snapshot. */
 u32 heap_changed;
+/* Set when the bytes of the heap may. */
+u32 heap_written;
 
 static inline u64 peek(u32 address, u32 size)
 {
@@ -65,22 +67,29 @@ void check_shadow(word pointer, u32 address, u32 size, u32 use, u32 site)
 	}
 }
 
-u32 slow_address(word pointer, u32 size, u32 use, u32 site)
-{
-	u32 address = locate(pointer, size, site);
-
-	check_shadow(pointer, address, size, use, site);
-	return address;
-}
-
+/*
+ * The check of a search, which needs to know only that an access is bad and not why. It makes no
+ * call, so the caller's values stay in registers.
+ */
 inline u32 rt_address(word pointer, u32 size, u32 use, u32 site)
 {
 	struct object *object = object_of(pointer);
-	word offset = pointer & OFFSET_MASK;
+	word end = (pointer & OFFSET_MASK) + size;
+	u32 address = object->base + (u32)(pointer & OFFSET_MASK);
 
-	if (offset + size > object->fast)
-		return slow_address(pointer, size, use, site);
-	return object->base + (u32)offset;
+	if (use == WRITING)
+		heap_written = 1;
+	if (end <= object->fast)
+		return address;
+	if (end > object->size)
+		rt_fail(site, OUTSIDE);
+	if (use == WRITING) {
+		poke((u32)shadow(address), size, 0);
+		heap_changed = 1;
+	} else if (use == READING && peek((u32)shadow(address), size)) {
+		rt_fail(site, UNINITIALISED);
+	}
+	return address;
 }
 
 inline u32 rt_push(u32 size, u32 count, u32 site)
@@ -207,7 +216,7 @@ u32 rt_extent(word pointer)
 	return object_of(pointer)->size;
 }
 
-void start_main(void)
+inline void start_main(void)
 {
 	status = RUNNING;
 	self = MAIN;

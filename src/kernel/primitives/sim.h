@@ -37,6 +37,9 @@ enum { __SIM_EXCHANGE, __SIM_COMPARE_EXCHANGE, __SIM_ADD, __SIM_AND, __SIM_OR, _
 /* Names a value as an input of the run, which the reader can then change. */
 #define sim_input(name, value) __sim_input(name, value)
 
+/* The same, but it is left out of the report while it is 0. */
+#define sim_optional_input(name, value) __sim_input("?" name, value)
+
 /* An input that takes each value from low to high. */
 #define sim_choose(name, low, high) sim_input(name, (typeof((low) + (high)))((low) + sim_pick((high) - (low) + 1)))
 

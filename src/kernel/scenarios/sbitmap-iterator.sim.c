@@ -36,45 +36,45 @@ void __sim_snippet(struct sbitmap *sb, unsigned int start, sb_for_each_fn fn, vo
 #define HAS_START (sim_arity(SIM_SUBJECT) == 4)
 #define HAS_CLEARED sim_has_member(struct sbitmap_word, cleared)
 #define MAX_DEPTH 192
-#define NEVER 0
 
 static struct sbitmap sb;
 /* Bits that count as set, and how many. */
 static DECLARE_BITMAP(live, MAX_DEPTH);
 static unsigned int depth, weight;
-/* Kept only in a trace, to name the bit that was missed. */
-static DECLARE_BITMAP(visited, MAX_DEPTH);
 
-struct walk {
+static struct {
 	unsigned int first;	/* where the order begins */
 	unsigned int passed;	/* how far past `first` the next visit must be */
 	unsigned int visits;
 	unsigned int stop_at;	/* the visit on which the callback returns false */
-};
+} walk;
+/* Kept only for a trace, to name the bit that was missed. */
+static unsigned long *visited;
 
 static inline bool is_live(unsigned int bit)
 {
-	return live[BIT_WORD(bit)] & BIT_MASK(bit);
+	unsigned long word = bit < BITS_PER_LONG ? live[0] : live[BIT_WORD(bit)];
+
+	return word & BIT_MASK(bit);
 }
 
 static bool visit(struct sbitmap *seen, unsigned int bit, void *data)
 {
-	struct walk *walk = data;
-	unsigned int distance = bit >= walk->first ? bit - walk->first : bit + depth - walk->first;
+	unsigned int distance = bit - walk.first + (depth & -(bit < walk.first));
 
 	sim_event("visit", bit);
-	if (sim_tracing() && bit < depth)
-		__set_bit(bit, visited);
-	sim_check(seen == &sb, "wrong-argument", "The callback is handed another bitmap");
-	sim_check(walk->stop_at == NEVER || walk->visits < walk->stop_at, "ignored-stop",
-		  "Bit %d is visited after the callback returned false", bit);
+	sim_check(seen == &sb && data == &walk, "wrong-argument", "The callback is not handed the caller's bitmap and data");
+	sim_check(walk.visits < walk.stop_at, "ignored-stop", "Bit %d is visited after the callback returned false", bit);
 	sim_check(bit < depth, "extra-bit", "Bit %d is visited, but the depth is only %d", bit, depth);
 	sim_check(is_live(bit), "extra-bit", "Bit %d is visited, but it is not set", bit);
-	sim_check(distance + 1 != walk->passed && walk->visits < weight, "extra-bit", "Bit %d is visited twice", bit);
-	sim_check(distance >= walk->passed, "wrong-order",
-		  "Bit %d is visited too late for a walk that starts at %d", bit, walk->first);
-	walk->passed = distance + 1;
-	return ++walk->visits != walk->stop_at;
+	if (distance < walk.passed) {
+		sim_check(distance + 1 != walk.passed && walk.visits < weight, "extra-bit", "Bit %d is visited twice", bit);
+		sim_fail("wrong-order", "Bit %d is visited too late for a walk that starts at %d", bit, walk.first);
+	}
+	if (sim_tracing())
+		__set_bit(bit, visited);
+	walk.passed = distance + 1;
+	return ++walk.visits != walk.stop_at;
 }
 
 /* A position beside the start or end of the map, or of a 32- or 64-bit word. */
@@ -138,7 +138,7 @@ void sim_setup(void)
 	sim_bound("depth", "0 to " __stringify(EVERY_PATTERN) " with every bit pattern and every start to depth + 1; "
 		  "31-33, 63-65 and 127-129 with patterns and starts at word edges");
 	sim_bound("shift", "every shift that a word allows");
-	sim_bound("stopping", "early stop N makes the callback return false on visit N: every N, up to depth " __stringify(EVERY_STOP));
+	sim_bound("stopping", "at every visit, up to depth " __stringify(EVERY_STOP));
 	sim_bound("bits past the depth", "clear");
 	depth = sim_input("depth", which <= EVERY_PATTERN ? which : large[which - EVERY_PATTERN - 1]);
 	shift = sim_choose("shift", 0U, BITS_PER_LONG == 64 ? 6U : 5U);
@@ -160,44 +160,47 @@ void sim_setup(void)
 	sim_view("word bits", 1U << shift);
 }
 
-static void show_expected(const struct walk *walk)
+static void show_expected(void)
 {
-	sim_view("start", walk->first);
+	visited = sim_alloc(sizeof(live));
+	sim_view("start", walk.first);
 	sim_view_list("expected");
 	for (unsigned int step = 0, visits = 0; step < depth; step++) {
-		unsigned int bit = (walk->first + step) % depth;
+		unsigned int bit = (walk.first + step) % depth;
 
-		if (is_live(bit) && (walk->stop_at == NEVER || visits++ < walk->stop_at))
+		if (is_live(bit) && visits++ < walk.stop_at)
 			sim_view_list("expected", bit);
 	}
 }
 
-static unsigned int first_missed(const struct walk *walk)
+static unsigned int first_missed(void)
 {
-	unsigned int bit = walk->first;
+	unsigned int bit = walk.first;
 
-	while (!is_live(bit) || test_bit(bit, visited))
+	while (sim_tracing() && (!is_live(bit) || test_bit(bit, visited)))
 		bit = (bit + 1) % depth;
 	return bit;
 }
 
 void sim_main(void)
 {
-	struct walk walk = {};
-	unsigned int start = 0;
+	unsigned int start = 0, stop_at = 0;
 
 	if (HAS_START)
 		start = sim_input("start", depth > EVERY_PATTERN ? pick_edge() : sim_pick(depth + 2 * WORD_EDGES));
+	if (depth <= EVERY_STOP || depth > EVERY_PATTERN)
+		stop_at = sim_pick(depth <= EVERY_STOP ? weight + 1 : 2);
+	/* Most runs never stop, and need not say so. */
+	walk.stop_at = sim_optional_input("stop at visit", stop_at) ?: UINT_MAX;
 	walk.first = start < depth ? start : 0;
-	walk.stop_at = sim_input("early stop", depth <= EVERY_STOP ? sim_pick(weight + 1) : depth > EVERY_PATTERN ? sim_pick(2) : 0);
 	sim_case(!depth ? "depth 0" : start < depth ? "start < depth" : "start >= depth");
 	if (sim_tracing())
-		show_expected(&walk);
+		show_expected();
 #if HAS_START
 	SIM_SUBJECT(&sb, start, visit, &walk);
 #else
 	SIM_SUBJECT(&sb, visit, &walk);
 #endif
-	sim_check(walk.visits == weight || (walk.stop_at != NEVER && walk.visits == walk.stop_at), "missed-bit",
-		  "Bit %d is set, but the walk never visits it", first_missed(&walk));
+	sim_check(walk.visits == weight || walk.visits == walk.stop_at, "missed-bit",
+		  "Bit %d is set, but is never visited", first_missed());
 }
