@@ -80,18 +80,23 @@ export class Preprocessor {
     const key = `${name} ${view.from.file.path} ${view.from.layer}`;
     if (this.notMacros.get(key) === this.library.generation) return undefined;
     let anyMacro = false;
+    let inTree = false;
     for (const found of this.library.find(name, view.from, false)) {
       const { item } = found;
       anyMacro ||= item.kind === 'macro';
       if (item.kind === 'macro') {
+        // The tree guards its own definitions with `#ifndef name`, which a last resort must not trip.
+        const isGuard = view.start === view.end && ['tree', 'review'].includes(view.from.layer);
+        if (found.lastResort && (inTree || isGuard)) continue;
         if (!inForce(found, view) || !this.holds(item.condition, found)) continue;
         const macro = this.macros.get(item) ?? readMacro(rawTokens(found), found);
         this.macros.set(item, macro);
         return macro;
       }
       // A function, type or constant that is found first hides the macros of later layers.
-      if (found.layer !== 'tree' && defines(item, name) && this.holds(item.condition, found))
-        return this.macroBeside(found, name, view);
+      if (!defines(item, name) || !this.holds(item.condition, found)) continue;
+      if (found.layer !== 'tree') return this.macroBeside(found, name, view);
+      inTree = true;
     }
     if (!anyMacro) this.notMacros.set(key, this.library.generation);
     return undefined;

@@ -90,9 +90,9 @@ function compile(program: Program, build: Build, shipped: Tree): Compiled {
     linker.get(func),
   );
   linker.finish();
-  const limit = build.tracing ? 0 : build.threaded ? 24 : 900;
+  const limit = build.tracing ? 0 : build.threaded ? 20 : 500;
   const functions = optimise(exported, {
-    inlines: (callee, size) => (linker.fromRuntime.has(callee) ? callee.inline : size <= limit),
+    inlines: (callee, size, known) => (linker.fromRuntime.has(callee) ? callee.inline : size <= limit * (known ? 6 : 1)),
     fixed: (address) => image.fixedWord(address),
   });
   addUnwinding(functions, image);

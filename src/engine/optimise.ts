@@ -6,6 +6,8 @@ import type { Block, Func, Instruction, Operand, Register } from '../c/ir';
 
 const MAX_CALLER = 6000;
 
+const isPointer = (arg: Operand): boolean => isConstant(arg) && arg.value >= 1n << 20n;
+
 export function sizeOf(func: Func): number {
   return func.blocks.reduce((sum, { code }) => sum + code.length + 1, 0);
 }
@@ -17,7 +19,8 @@ export function callees(func: Func): Func[] {
 }
 
 export interface Policy {
-  inlines(callee: Func, size: number): boolean;
+  /** With `known`, some argument is a constant that is likely to fold much of the callee away. */
+  inlines(callee: Func, size: number, known: boolean): boolean;
   /** The value of a word of memory that never changes. */
   fixed(address: number): number | undefined;
 }
@@ -30,9 +33,10 @@ export function optimise(roots: Func[], policy: Policy): Func[] {
     // A function that is still being worked on is recursive, and is not inlined.
     sizes.set(func, Infinity);
     callees(func).forEach(visit);
-    inlineInto(func, (callee) => {
+    propagate(func, policy);
+    inlineInto(func, (callee, args) => {
       const size = sizes.get(callee) ?? Infinity;
-      return size < Infinity && policy.inlines(callee, size) ? size : undefined;
+      return size < Infinity && policy.inlines(callee, size, args.some(isPointer)) ? size : undefined;
     });
     clean(func, policy);
     sizes.set(func, sizeOf(func));
@@ -43,7 +47,7 @@ export function optimise(roots: Func[], policy: Policy): Func[] {
   return [...called];
 }
 
-function inlineInto(func: Func, costOf: (callee: Func) => number | undefined): void {
+function inlineInto(func: Func, costOf: (callee: Func, args: Operand[]) => number | undefined): void {
   let size = sizeOf(func);
   for (const start of func.blocks) {
     const { code, exit } = start;
@@ -52,7 +56,7 @@ function inlineInto(func: Func, costOf: (callee: Func) => number | undefined): v
     for (const instruction of code) {
       const inlinable =
         instruction.op === 'enter' && !instruction.catches && instruction.caller === undefined;
-      const cost = inlinable ? costOf(instruction.callee) : undefined;
+      const cost = inlinable ? costOf(instruction.callee, instruction.args) : undefined;
       if (!inlinable || cost === undefined || (size += cost) > MAX_CALLER) {
         block.code.push(instruction);
         continue;

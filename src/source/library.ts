@@ -12,6 +12,8 @@ export type Layer = 'override' | 'scenario' | 'primitive' | 'review' | 'tree' | 
 
 export interface Definition extends Entry {
   layer: Layer;
+  /** A stand-in or a fallback: it counts only where nothing else defines the name. */
+  lastResort?: boolean;
 }
 
 export interface LibraryParts {
@@ -109,6 +111,7 @@ export class Library {
       let definition = this.definitions.get(entry);
       if (!definition) {
         definition = { ...entry, layer: layer ?? scenarioLayer(entry.item) };
+        definition.lastResort = definition.layer === 'stand-in' || shelf === this.fallbacks;
         this.definitions.set(entry, definition);
       }
       return definition;
