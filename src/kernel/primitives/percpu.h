@@ -21,7 +21,7 @@
 #define alloc_percpu_gfp(type, flags) alloc_percpu(type)
 #define free_percpu(pointer) kfree(pointer)
 
-#define DEFINE_PER_CPU(type, name) __attribute__((sim_copies(NR_CPUS))) typeof(type) name
+#define DEFINE_PER_CPU(type, name) typeof(type) name __attribute__((sim_copies(NR_CPUS)))
 #define DEFINE_PER_CPU_ALIGNED(type, name) DEFINE_PER_CPU(type, name)
 #define DEFINE_PER_CPU_SHARED_ALIGNED(type, name) DEFINE_PER_CPU(type, name)
 #define DECLARE_PER_CPU(type, name) extern typeof(type) name
