@@ -170,6 +170,7 @@ export class Context {
       if (!(error instanceof CompileError)) throw error;
       Object.assign(this, { builder, scope, breakTo, continueTo, cases });
       const site = this.site('trap', error.at ?? at, { text: error.message });
+      (this.func.broken ??= []).push(at);
       const labelled = new Set([...this.labels.values()].map(({ block }) => block));
       for (const block of [builder.current, ...builder.blocks.slice(first)])
         if (block.exit === OPEN && (block === builder.current || !labelled.has(block)))

@@ -150,6 +150,8 @@ export interface Func {
   /** Reachable blocks in reverse postorder. Empty until it is compiled. */
   blocks: Block[];
   registers: number;
+  /** Where code that could not be compiled starts, in reachable blocks or not. */
+  broken?: Position[];
 }
 
 export interface Program {

@@ -49,8 +49,12 @@ export class Preprocessor {
 
   /** The expanded tokens of a definition. */
   tokensOf(definition: Definition): Token[] {
-    const view = viewOf(definition);
-    return this.expand(this.withoutDirectives(rawTokens(definition), view), definition);
+    return this.expand(this.activeTokens(definition), definition);
+  }
+
+  /** The tokens of a definition that its `#if`s leave in, not yet expanded. */
+  activeTokens(definition: Definition): Token[] {
+    return this.withoutDirectives(rawTokens(definition), viewOf(definition));
   }
 
   expand(tokens: Token[], from: Definition): Token[] {

@@ -70,6 +70,19 @@ export class Unit {
     return this.found.get(key);
   }
 
+  /** What `find` has answered, and where that is declared. Undefined if it was never asked. */
+  recall(
+    name: string,
+    from: Definition,
+  ): { binding?: Binding; definition?: Definition } | undefined {
+    const key = keyOf(name, from);
+    if (!this.found.has(key)) return undefined;
+    const binding = this.found.get(key);
+    const declares = ({ item }: Definition): boolean =>
+      this.scopes.get(item)?.names.get(name) === binding;
+    return binding ? { binding, definition: [...this.used].find(declares) } : {};
+  }
+
   private search(name: string, from: Definition | undefined): Binding | undefined {
     let weak: Binding | undefined;
     const candidates = this.preprocessor.find(
@@ -112,7 +125,7 @@ export class Unit {
     return unknownType(name, `the type ${name} is not known${why}`);
   }
 
-  private typedefItem(name: string, from: Definition): Definition | undefined {
+  typedefItem(name: string, from: Definition): Definition | undefined {
     const key = `${keyOf(name, from)} ${this.library.generation}`;
     if (this.typedefs.has(key)) return this.typedefs.get(key);
     let result: Definition | undefined;
@@ -272,7 +285,13 @@ export class Unit {
     return scope.names.get(name);
   }
 
-  private textOf(name: string, definition: Definition, from: Definition | undefined): Text {
+  /** The text of a function, which for hunks may be pieced together from two definitions. */
+  textOf(
+    name: string,
+    definition: Definition,
+    from: Definition | undefined,
+    tokensOf = (source: Definition): Token[] => this.tokensOf(source),
+  ): Text {
     const read = (source: Definition): Text => {
       const what = {
         'stand-in': 'is a stand-in from the scenario',
@@ -280,7 +299,7 @@ export class Unit {
       }[source.layer as string];
       return {
         definition: source,
-        tokens: this.tokensOf(source),
+        tokens: tokensOf(source),
         note: what && `${name}() ${what}`,
       };
     };

@@ -14,14 +14,15 @@ export function printable(text: string, keep = ''): string {
   );
 }
 
-/** A copy of plain data in which every string, keys included, is one printable line. */
+/** A copy of plain data in which every string, keys included, is one printable line.
+ * The `text` of a listing keeps its tabs, which tell how it is indented. */
 export function printableData<T>(data: T): T {
   if (typeof data === 'string') return printable(data) as T;
   if (Array.isArray(data)) return data.map(printableData) as T;
   if (typeof data !== 'object' || data === null) return data;
   const entries = Object.entries(data).map(([key, value]) => [
     printable(key),
-    printableData(value),
+    key === 'text' && typeof value === 'string' ? printable(value, '\t') : printableData(value),
   ]);
   return Object.fromEntries(entries) as T;
 }

@@ -5,26 +5,32 @@ import type { CodeLine, InputDocument } from '../mail/model';
 import { printable, wrap } from './plain';
 
 const MAX_LINES = 24;
+const CONTEXT = 3;
 const TRIMMED = '[...]';
 
 function expandTabs(text: string): string {
   return text.split('\t').reduce((line, part) => line.padEnd((line.length | 7) + 1) + part);
 }
 
-/** A line too wide for the mail is folded under its own mark. */
-function quoted(text: string, width: number): string[] {
-  const line = `> ${printable(text, '\t')}`.trimEnd();
-  const spaced = expandTabs(line);
-  if (spaced.length <= width) return [line];
-  const lead = /^> [-+]? */.exec(spaced)?.[0] ?? '';
-  const short = lead.slice(0, width / 2);
-  return wrap(spaced.slice(lead.length), width, short, `${short}    `);
+/** Code that is too wide for the mail gets narrower indents, and is then folded under its mark. */
+function quoted(texts: string[], width: number): string[] {
+  const lines = texts.map((text) =>
+    text === TRIMMED ? text : `> ${printable(text, '\t')}`.trimEnd(),
+  );
+  if (lines.every((line) => expandTabs(line).length <= width)) return lines;
+  return lines.flatMap((line) => {
+    const spaced = line.replaceAll('\t', '    ');
+    if (spaced.length <= width) return spaced;
+    const lead = /^> [-+]? */.exec(spaced)?.[0] ?? '';
+    const short = lead.slice(0, width / 2);
+    return wrap(spaced.slice(lead.length), width, short, `${short}    `);
+  });
 }
 
 /** The lines that lead up to `focus`, since a comment goes below what it is about. */
-function around(lines: string[], focus: number): string[] {
+function around(lines: string[], focus: number, from = 0): string[] {
   const end = Math.min(lines.length, Math.max(focus + 5, MAX_LINES));
-  const start = Math.max(0, end - MAX_LINES);
+  const start = Math.max(0, from, end - MAX_LINES);
   return [
     ...(start > 0 ? [TRIMMED] : []),
     ...lines.slice(start, end),
@@ -59,7 +65,8 @@ function fromInput(
   const hit = hits.find(({ mark }) => mark !== ' ') ?? hits[0];
   if (!hit) return undefined;
   const texts = hit.block.lines.map(({ mark = '', text }) => mark + text);
-  return [...hit.block.head, ...around(texts, hit.at)];
+  const firstChange = hit.block.lines.findIndex(({ mark }) => mark !== ' ');
+  return [...hit.block.head, ...around(texts, hit.at, Math.min(firstChange, hit.at) - CONTEXT)];
 }
 
 function fromListing({ listings }: Run, place: Place | undefined): string[] {
@@ -90,5 +97,5 @@ export function quoteCode(
   const lines =
     (input && (fromInput(input, passed) ?? fromInput(input, following))) ??
     (run ? fromListing(run, places[0]) : []);
-  return lines.flatMap((text) => (text === TRIMMED ? text : quoted(text, width)));
+  return quoted(lines, width);
 }

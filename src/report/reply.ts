@@ -53,13 +53,12 @@ function resultText(result: Result): string[] {
   const assumptions = [result, ...findings, difference?.new ?? []]
     .flat()
     .flatMap((part) => part.assumptions);
-  const bounds = say.boundsText(result);
   return paragraphs(
     ...say.ranked(findings).map((finding) => findingText(subject, finding)),
     difference ? wrap(`This changes what ${subject} does. ${difference.message}`, WIDTH) : [],
     difference ? evidence(difference.new, difference.old) : [],
     verdict ? wrap(verdict, WIDTH) : [],
-    bounds ? wrap(bounds, WIDTH, 'Bounds: ', '  ') : [],
+    bullets('Bounds:', say.boundsText(result), WIDTH),
     bullets('Assumptions:', [...new Set(assumptions)], WIDTH),
   );
 }

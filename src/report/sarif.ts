@@ -106,7 +106,7 @@ function resultsOf(result: Result, inputName: string): Sarif.Result[] {
     });
   if (verdict === 'holds')
     results.push({
-      ...entry(check, `${subject} holds within its bounds (${boundsText(result)}).`),
+      ...entry(check, `${subject} holds within its bounds (${boundsText(result).join('; ')}).`),
       kind: 'pass',
       level: 'none',
     });

@@ -102,7 +102,9 @@ function findingText(finding: Finding, traced: boolean, options: TextOptions): s
     runBody(finding, finding.other, options, traced),
     bullets(
       'Least input in each case:',
-      cases.map(({ name, inputs }) => `${name}: ${say.inputsText(inputs)}`),
+      (cases.length > 1 ? cases : []).map(
+        ({ name, inputs }) => `${name}: ${say.inputsText(inputs)}`,
+      ),
       FINDING,
     ),
   );
@@ -135,14 +137,14 @@ function resultText(result: Result, options: TextOptions): string[] {
     table(
       [
         [
-          verdict === 'holds' ? 'holds' : 'not seen',
+          verdict === 'holds' ? 'holds' : 'not broken',
           verdict === 'inconclusive' ? '' : unbroken.join(', '),
         ],
-        ['bounds', say.boundsText(result)],
         ['searched', effort && `${effort} in ${(result.stats.ms / 1000).toFixed(2)} s`],
       ],
       RESULT,
     ),
+    bullets('Bounds:', say.boundsText(result), RESULT),
     bullets('Assumptions:', result.assumptions, RESULT),
   );
   return [`${label(verdict, options)} ${subject} [${check}]`, ...indent(body)];

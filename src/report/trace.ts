@@ -63,19 +63,32 @@ function rowsOf(run: Run, full: boolean): Row[] {
   return rows;
 }
 
+/** How far each line is indented within its function, in the kernel's tabs. */
+function indents({ listings }: Run): Map<string, number> {
+  return new Map(
+    listings.flatMap(({ file, lines }) =>
+      lines.map(({ line, text }) => [`${file}:${line}`, text.search(/[^\t]|$/)] as const),
+    ),
+  );
+}
+
 export function drawTrace(run: Run, width: number, full = false): string[] {
   const rows = rowsOf(run, full);
+  const tabs = indents(run);
   const code = rows.filter(({ step }) => !isRemark(step));
   const outermost = code.reduce((least, { step }) => Math.min(least, step.depth), Infinity);
   const draw = ({ step, text, effects, repeats }: Row): string[] => {
     const remark = isRemark(step);
-    const nesting = Math.min(step.depth - outermost + (step.kind === 'call' ? 0 : 1), 6);
+    const inner = Math.max(tabs.get(`${step.place.file}:${step.place.line}`) ?? 1, 1);
+    const nesting = Math.min(2 * (step.depth - outermost) + (step.kind === 'call' ? 0 : inner), 10);
     const number = remark ? '' : String(step.place.line);
     const lead = `${number.padStart(5)}  ${'  '.repeat(remark ? 0 : nesting)}`;
     const lines = wrap(text, width, lead, ' '.repeat(lead.length + 4));
     if (effects.length > 0) {
-      const beside = (lines.at(-1)?.length ?? 0) < CODE_COLUMNS ? (lines.pop() ?? '') : '';
-      lines.push(...wrap(effects.join(', '), width, beside.padEnd(CODE_COLUMNS + 1)));
+      const said = effects.join(', ');
+      const used = lines.at(-1)?.length ?? 0;
+      const beside = used < CODE_COLUMNS || used + 2 + said.length <= width ? lines.pop() : '';
+      lines.push(...wrap(said, width, `${beside}  `.padEnd(CODE_COLUMNS + 1)));
     }
     return repeats ? [`       ${REPEATS}`, ...lines] : lines;
   };

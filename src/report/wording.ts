@@ -49,10 +49,8 @@ export function skippedText({ line, subject, reason }: Skipped): string {
   return what ? `${what}: ${reason}` : reason;
 }
 
-export function boundsText({ bounds }: Result): string {
-  return Object.entries(bounds)
-    .map(([name, value]) => `${name}: ${value}`)
-    .join('; ');
+export function boundsText({ bounds }: Result): string[] {
+  return Object.entries(bounds).map(([name, value]) => `${name}: ${value}`);
 }
 
 export function effortText({ stats }: Result): string {

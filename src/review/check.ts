@@ -7,6 +7,7 @@ import { fieldUses, reachedLines, reachedSites, unreachedLines, usesChangedData 
 import { isComplete, searchBoth, type Searches } from './findings';
 import type { Job } from './job';
 import type { Result, StateEdge } from './model';
+import { reproducer } from './reproducer';
 import { play } from './runs';
 import type { Side } from './side';
 
@@ -236,6 +237,10 @@ export async function runCheck(job: Job, check: Check): Promise<Checked> {
           host.early?.(timed({ ...result, verdict: 'violated', findings: [finding] }))),
     });
     const checked = conclude(job, check, result, searches);
+    for (const finding of request.reproducer ? result.findings : []) {
+      const side = finding.side === 'old' ? check.before : check.after;
+      finding.reproducer = side && reproducer(side, finding, result.subject, host.shipped);
+    }
     return { ...checked, result: timed(checked.result) };
   } catch (error) {
     if (!(error instanceof CompileError)) throw error;

@@ -52,15 +52,17 @@ describe('text', () => {
               1  walk(map=&map, start=1)
               3    unsigned int nr = start;                                nr=1
               5    while (nr + 1 < map->size) {
-              6    visit(map, nr);
+              6      visit(map, nr);
                  => visit 1
-              7    nr++;                                                   nr=2
+              7      nr++;                                                 nr=2
               5    while (nr + 1 < map->size) {
                  => FAILS: missed-bit
 
-        not seen  extra-bit
-        bounds    size: 0-8
-        searched  1,200 runs in 0.04 s
+        not broken  extra-bit
+        searched    1,200 runs in 0.04 s
+
+        Bounds:
+          - size: 0-8
 
       1 check: 1 violated. Findings: 1 introduced.
         INTRODUCED missed-bit in walk (patch at line 1)
@@ -94,8 +96,10 @@ describe('text', () => {
           This run assumes:
             - count_queue() is not shown, and is taken to write nothing.
 
-        bounds    size: 0-8
         searched  1,200 runs in 0.04 s
+
+        Bounds:
+          - size: 0-8
 
         Assumptions:
           - count_queue() is not shown, and is taken to write nothing.
@@ -169,7 +173,8 @@ describe('reply', () => {
         expected:  visits 1, 2
         actual:    visits 1
 
-      Bounds: size: 0-8
+      Bounds:
+        - size: 0-8
 
       Simulated with Patchsim; not run on a kernel.
       "
@@ -196,7 +201,8 @@ describe('reply', () => {
         /* writes queue.active = true */
         /* FAILS: counted-twice */
 
-      Bounds: size: 0-8
+      Bounds:
+        - size: 0-8
 
       Assumptions:
         - count_queue() is not shown, and is taken to write nothing.

@@ -1,0 +1,145 @@
+// Follows names from the entry points, and orders what it finds so that gcc can read it top down.
+
+import type { Func, Program } from '../../c/ir';
+import { closing, type Token } from '../../c/tokens';
+import type { Unit } from '../../c/unit';
+import type { Definition } from '../../source/library';
+import { functionPiece, hooksOf, type FunctionPiece } from './functions';
+import { plainPiece, type Piece } from './macros';
+import { recordPiece } from './records';
+
+const isMember = (tokens: Token[], at: number): boolean =>
+  /^(\.|->)$/.test(tokens[at - 1]?.text ?? '');
+
+export class Gathering {
+  /** Each after those that it needs. */
+  readonly types: Piece[] = [];
+  readonly variables: Piece[] = [];
+  readonly functions: FunctionPiece[] = [];
+  readonly tags = new Set<string>();
+  /** Functions with no body, and whether any caller uses the result. */
+  readonly unknown = new Map<string, 'ignored' | 'guessed'>();
+  /** The `__sim_*` and `__rt_*` names that the engine itself provides. */
+  readonly intrinsics = new Set<string>();
+  private readonly seen = new Set<Definition | Func | string>();
+  private readonly later: (() => void)[] = [];
+  /** For each name, everything that bears it: two files may each have a static of their own. */
+  private readonly bearers = new Map<string, Definition[]>();
+  private readonly members = new Set<string>();
+
+  constructor(
+    private readonly unit: Unit,
+    program: Program,
+    entries: Func[],
+  ) {
+    for (const { name, definition } of program.functions) {
+      const { tokens } = unit.textOf(name, definition, definition);
+      for (const [at, { text }] of tokens.entries())
+        if (isMember(tokens, at)) this.members.add(text);
+    }
+    for (const func of entries) this.addFunction(func);
+    for (const step of this.later) step();
+  }
+
+  private isNew(key: Definition | Func | string): boolean {
+    return !this.seen.has(key) && Boolean(this.seen.add(key));
+  }
+
+  private addFunction(func: Func): void {
+    if (!this.isNew(func)) return;
+    const piece = functionPiece(this.unit, func);
+    for (const part of [piece, piece.prototype]) this.claim(func.name, func.definition, part);
+    this.follow(piece);
+    if (func.blocks.length > 0)
+      for (const hook of hooksOf(this.unit, func)) if (hook) this.addFunction(hook);
+    this.functions.push(piece);
+  }
+
+  /** Gives `user` a macro for `name`, if it is taken by another definition or by the C library. */
+  private claim(name: string, definition: Definition, user: Piece): void {
+    const bearers = this.bearers.get(name) ?? [];
+    this.bearers.set(name, bearers);
+    if (!bearers.includes(definition)) bearers.push(definition);
+    const rank =
+      bearers.indexOf(definition) +
+      Number(/^(mem|str)[a-z]+$|^(main|signal|alarm|printf)$/.test(name));
+    if (rank > 0 && !user.defines.has(name))
+      user.defines.set(name, `#define ${name} ${name}_${rank}`);
+  }
+
+  private follow(piece: Piece): void {
+    const { expanded: tokens, definition: from } = piece;
+    const isAlias = from.item.kind === 'typedef' && !tokens.some(({ text }) => text === '{');
+    const aliased: (() => void)[] = [];
+    for (const [at, { kind, text }] of tokens.entries()) {
+      if (kind !== 'name' || isMember(tokens, at)) continue;
+      const before = tokens[at - 1]?.text ?? '';
+      if (!/^(struct|union|enum)$/.test(before)) this.followName(piece, at);
+      else if (tokens[at + 1]?.text !== '{') {
+        const add = (): void => this.addTag(`${before} ${text}`, from);
+        if (before !== 'enum') this.tags.add(`${before} ${text}`);
+        // Neither a pointer nor another name for a struct needs its members yet.
+        if (before === 'enum') add();
+        else if (tokens[at + 1]?.text === '*') this.later.push(add);
+        else if (isAlias) aliased.push(add);
+        else add();
+      }
+    }
+    if (isAlias) this.types.push(piece);
+    for (const add of aliased) add();
+  }
+
+  private followName(piece: Piece, at: number): void {
+    const { unit } = this;
+    const { expanded: tokens, definition: from } = piece;
+    const name = tokens[at]?.text ?? '';
+    const found = unit.recall(name, from);
+    const { binding, definition } = found ?? {};
+    if (binding?.kind === 'function' && binding.func.hasBody) {
+      this.addFunction(binding.func);
+      this.claim(name, binding.func.definition, piece);
+    } else if (definition && binding?.kind === 'constant') this.addType(definition);
+    else if (definition && binding?.kind === 'memory') {
+      this.claim(name, definition, piece);
+      this.addVariable(definition);
+    } else if (/^__(sim|rt)_/.test(name)) {
+      if (tokens[at + 1]?.text === '(') this.intrinsics.add(name);
+    } else if (unit.isTypedef(name, from)) this.addType(unit.typedefItem(name, from));
+    else if (found && tokens[at + 1]?.text === '(' && binding?.kind !== 'broken') {
+      const alone =
+        /^([;{}):]|else)$/.test(tokens[at - 1]?.text ?? '') &&
+        tokens[closing(tokens, at + 1) + 1]?.text === ';';
+      const isInteger = binding?.kind !== 'function' || binding.func.type.result.kind === 'int';
+      if (!alone && isInteger && !unit.options.ignored(name)) this.unknown.set(name, 'guessed');
+      else if (!this.unknown.has(name)) this.unknown.set(name, 'ignored');
+    }
+  }
+
+  private addVariable(definition: Definition): void {
+    if (!this.isNew(definition)) return;
+    const piece = plainPiece(this.unit, definition);
+    piece.text = piece.text.replace(/^extern\s+/, '');
+    this.follow(piece);
+    this.variables.push(piece);
+  }
+
+  private addType(definition: Definition | undefined, make = plainPiece): void {
+    if (!definition || !this.isNew(definition)) return;
+    const piece = make(this.unit, definition);
+    piece.text = piece.text.replace(/__sim_unseen,/g, '');
+    this.follow(piece);
+    if (!this.types.includes(piece)) this.types.push(piece);
+  }
+
+  private addTag(tag: string, from: Definition): void {
+    const { unit, members } = this;
+    const definition = [from, undefined]
+      .flatMap((asker) => [...unit.preprocessor.find(tag, asker, () => true)])
+      .find((candidate) => unit.used.has(candidate));
+    if (!definition || !this.isNew(tag)) return;
+    this.addType(
+      definition,
+      tag.startsWith('enum') ? plainPiece : () => recordPiece(unit, tag, definition, members),
+    );
+  }
+}
