@@ -64,6 +64,7 @@ static inline unsigned int __rt_pick(unsigned int count)
 
 /* An object is put against memory that faults when touched, on the side where the run left it. */
 #define __FENCE (1UL << 24)
+static struct __object { const char *start, *end; } __objects[1024], *__last = __objects;
 
 static inline void *__rt_allocate(unsigned long long size, unsigned int zeroed)
 {
@@ -74,8 +75,18 @@ static inline void *__rt_allocate(unsigned long long size, unsigned int zeroed)
 	mprotect(block + __FENCE, __FENCE, 0);
 	for (unsigned long at = 0; zeroed && at < size; at++)
 		object[at] = 0;
+	*++__last = (struct __object){ object, object + size };
 	return object;
 }
+
+static inline struct __object *__object_of(const char *pointer)
+{
+	for (struct __object *object = __last; object > __objects; object--)
+		if (object->start <= pointer && pointer <= object->end)
+			return object;
+	__sim_unsupported("the size of a local or a static is not known");
+}
+#define __rt_extent(pointer) (__object_of(pointer)->end - __object_of(pointer)->start)
 
 static inline void __rt_free(const void *object)
 {

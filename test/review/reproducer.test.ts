@@ -109,8 +109,8 @@ test('two files may give one name two meanings', () => {
 
 test("a scenario's hooks run around the function", () =>
   expectFault(work('cells[1] = cells[0] + n; return 0;'), 'FAULT hooked', {
-    scenario: `sim_before(work)(int *cells) { cells[0] = 5; }
-sim_after(work)(int *cells, int n) { sim_check(cells[1] != 8 || n != 3, "hooked", "Seen"); }`,
+    scenario: `void __sim_before_work(int *cells) { cells[0] = 5; }
+void __sim_after_work(int *cells, int n) { sim_check(cells[1] != 8 || n != 3, "hooked", "Seen"); }`,
   }));
 
 test('a fixed finding reproduces on the old side, from hunks alone', async () => {

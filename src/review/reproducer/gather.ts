@@ -49,7 +49,7 @@ export class Gathering {
     if (!this.isNew(func)) return;
     const piece = functionPiece(this.unit, func);
     for (const part of [piece, piece.prototype]) this.claim(func.name, func.definition, part);
-    this.follow(piece);
+    this.follow(piece, func.name);
     if (func.blocks.length > 0)
       for (const hook of hooksOf(this.unit, func)) if (hook) this.addFunction(hook);
     this.functions.push(piece);
@@ -67,12 +67,12 @@ export class Gathering {
       user.defines.set(name, `#define ${name} ${name}_${rank}`);
   }
 
-  private follow(piece: Piece): void {
+  private follow(piece: Piece, ownName?: string): void {
     const { expanded: tokens, definition: from } = piece;
     const isAlias = from.item.kind === 'typedef' && !tokens.some(({ text }) => text === '{');
     const aliased: (() => void)[] = [];
     for (const [at, { kind, text }] of tokens.entries()) {
-      if (kind !== 'name' || isMember(tokens, at)) continue;
+      if (kind !== 'name' || text === ownName || isMember(tokens, at)) continue;
       const before = tokens[at - 1]?.text ?? '';
       if (!/^(struct|union|enum)$/.test(before)) this.followName(piece, at);
       else if (tokens[at + 1]?.text !== '{') {
@@ -101,7 +101,7 @@ export class Gathering {
     } else if (definition && binding?.kind === 'constant') this.addType(definition);
     else if (definition && binding?.kind === 'memory') {
       this.claim(name, definition, piece);
-      this.addVariable(definition);
+      this.addVariable(name, definition);
     } else if (/^__(sim|rt)_/.test(name)) {
       if (tokens[at + 1]?.text === '(') this.intrinsics.add(name);
     } else if (unit.isTypedef(name, from)) this.addType(unit.typedefItem(name, from));
@@ -115,9 +115,10 @@ export class Gathering {
     }
   }
 
-  private addVariable(definition: Definition): void {
+  private addVariable(name: string, definition: Definition): void {
     if (!this.isNew(definition)) return;
     const piece = plainPiece(this.unit, definition);
+    this.claim(name, definition, piece);
     piece.text = piece.text.replace(/^extern\s+/, '');
     this.follow(piece);
     this.variables.push(piece);
