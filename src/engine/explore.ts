@@ -59,7 +59,7 @@ export class Pass {
   private readonly graph = new Graph();
   private later = new IntList();
   private readonly opening: Turn[] = [];
-  private readonly at: Record<'depth' | 'outgrown' | 'atomic', number>;
+  private readonly at: Record<'depth' | 'outgrown' | 'atomic' | 'lagged', number>;
   private restartAt = Infinity;
 
   constructor(
@@ -74,6 +74,7 @@ export class Pass {
       depth: machine.indexOf('depth'),
       outgrown: machine.indexOf('outgrown'),
       atomic: machine.indexOf('atomic_depth'),
+      lagged: machine.indexOf('lagged'),
     };
   }
 
@@ -206,7 +207,9 @@ export class Pass {
       ) {
         const to = states.commit();
         const yields = status === STATUS.YIELDED || status === STATUS.FINISHED;
-        if (status < STATUS.DISCARDED) this.graph.add(state, thread, to);
+        // No store stays unseen for ever, so a turn that missed one is part of no fair cycle.
+        if (status < STATUS.DISCARDED && !machine.words[at.lagged])
+          this.graph.add(state, thread, to);
         this.addNode(node, to, thread, yields ? ANY : thread);
       }
       if (status === STATUS.FAILED) this.report(node, this.turn(thread));
@@ -221,8 +224,10 @@ export class Pass {
       this.states.restore(state);
       const status = machine.exports.rt_rest();
       if (status === STATUS.FAILED) this.report(node, this.turn(LAYOUT.MAIN));
-      else if (status === STATUS.RUNNING && this.ends++ === 0)
-        this.listener.ended({ schedule: this.schedule(node, []), preemptions: this.level });
+      else if (status === STATUS.RUNNING && this.ends++ === 0) {
+        const schedule = this.schedule(node, []);
+        if (this.isSettled()) this.listener.ended({ schedule, preemptions: this.level });
+      }
     } while (machine.exports.rt_next_choices());
   }
 
@@ -231,11 +236,15 @@ export class Pass {
   }
 
   private report(node: number, last: Turn): void {
-    if (this.states.overflowed) return;
-    this.listener.failed(this.level)?.({
-      schedule: [...this.schedule(node, []), last],
-      preemptions: this.level,
-    });
+    if (this.states.overflowed || !this.isSettled()) return;
+    const take = this.listener.failed(this.level);
+    const schedule = take ? [...this.schedule(node, []), last] : [];
+    if (this.isSettled()) take?.({ schedule, preemptions: this.level });
+  }
+
+  /** False once the weak model has met a location that it had no history for. */
+  private isSettled(): boolean {
+    return !this.machine.words[this.machine.indexOf('unsettled')];
   }
 
   /** Runs the path to a node again, and then `more`, to learn each turn's points and choices. */

@@ -38,7 +38,9 @@ export const LAYOUT = {
   DIRTY: 0xac0000,
   DIRTY_LIST: 0xad0000,
   CHUNK: 32,
-  END: 0xb00000,
+  /** Under weak memory, the number of the cell that holds each byte from STATE to OBJECTS. */
+  CELL_IDS: 0xb00000,
+  END: 0xba0000,
 
   OBJECT_BITS: 12,
   /** Objects from here on belong to threads, THREAD_OBJECTS each. */
@@ -47,6 +49,12 @@ export const LAYOUT = {
   /** A function pointer is this object, with the function's number as its offset. */
   FUNCTION_OBJECT: 4094,
   MAX_CHOICES: 4096,
+  /** Under weak memory: the locations that threads can race on, and how far back a load can read. */
+  MAX_CELLS: 128,
+  OLDER_VALUES: 3,
+  /** Flags that a weak build adds to the order of an access. */
+  FEEDS_ADDRESS: 8,
+  BY_SCENARIO: 16,
 } as const;
 
 /** How a run or a turn ended. */

@@ -14,6 +14,7 @@ import type {
   Register,
   Site,
 } from '../c/ir';
+import { orderFlags } from './dependencies';
 import { Frame } from './frame';
 import type { Image } from './image';
 import { LAYOUT, MARK, REASON } from './layout';
@@ -29,6 +30,8 @@ export class Linker {
   /** Which of the linked functions are the runtime's. */
   readonly fromRuntime = new Set<Func>();
   readonly namesCallers: boolean;
+  /** What the weak model is told of each access, beside its order. */
+  readonly orderFlags: Map<Instruction, number> | undefined;
 
   constructor(
     readonly program: Program,
@@ -37,6 +40,7 @@ export class Linker {
     readonly build: Build,
   ) {
     this.namesCallers = build.threaded && callsRuntime(program, 'rt_transition');
+    this.orderFlags = build.weak ? orderFlags(program) : undefined;
   }
 
   /** The linked form of a function. Its code is filled in by `finish`. */
@@ -146,7 +150,10 @@ export class Rewriter {
         return this.indirect(instruction.site, args, dst);
       case 'runtime':
         if (this.raw) return this.primitive(instruction.name.slice('rt_'.length), args, dst);
-        return this.assign(dst, this.call(instruction.name, args, instruction.site));
+        return this.assign(
+          dst,
+          this.call(instruction.name, this.flagged(instruction), instruction.site),
+        );
       case 'mark': {
         const offset = LAYOUT.MARKS + siteNumber(instruction.site);
         builder.emit({
@@ -164,6 +171,14 @@ export class Rewriter {
       default:
         return builder.emit(instruction);
     }
+  }
+
+  /** The arguments of a call to the runtime. The fourth of an update is its order. */
+  private flagged(instruction: Instruction): Operand[] {
+    const flags = this.linker.orderFlags?.get(instruction);
+    return instruction.args.map((arg, at) =>
+      flags && at === 3 ? this.builder.compute('or', arg, flags) : arg,
+    );
   }
 
   private caller(site: Site): number | undefined {
@@ -222,7 +237,8 @@ export class Rewriter {
   private access(access: Access): void {
     const { builder, frame } = this;
     const { image, build } = this.linker;
-    const { base, size, signed, offset, order, site, dst } = access;
+    const { base, size, signed, offset, site, dst } = access;
+    const order = access.order | (this.linker.orderFlags?.get(access) ?? 0);
     const value = access.op === 'store' ? access.args[0] : undefined;
     const direct = (address: Operand, at: number): void => {
       const shape = { size, signed, offset: at };

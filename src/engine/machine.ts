@@ -92,7 +92,8 @@ function compile(program: Program, build: Build, shipped: Tree): Compiled {
   linker.finish();
   const limit = build.tracing ? 0 : build.threaded ? 20 : 500;
   const functions = optimise(exported, {
-    inlines: (callee, size, known) => (linker.fromRuntime.has(callee) ? callee.inline : size <= limit * (known ? 6 : 1)),
+    inlines: (callee, size, known) =>
+      linker.fromRuntime.has(callee) ? callee.inline : size <= limit * (known ? 6 : 1),
     fixed: (address) => image.fixedWord(address),
   });
   addUnwinding(functions, image);
@@ -163,6 +164,19 @@ export class Machine {
   pin(picks: readonly number[]): void {
     this.fill('pins', picks);
     this.set('pin_count', picks.length);
+  }
+
+  /** The locations that the weak model has learned to keep a history for. */
+  cells(): { cells?: number[] } {
+    const count = this.indexOf('cells') > 0 ? this.get('last_cell') : 0;
+    return count > 0 ? { cells: this.list('cells', (count + 1) * 2) } : {};
+  }
+
+  /** Hands that table to a replay, which learns nothing itself. */
+  setCells(cells: readonly number[]): void {
+    this.fill('cells', cells);
+    this.set('last_cell', cells.length / 2 - 1);
+    this.exports.rt_freeze(0);
   }
 
   /** The class of input that the scenario named for the last run. */

@@ -5,6 +5,7 @@ import { LAYOUT, REASON, STATUS, THREAD } from './layout';
 import { Machine, type Executable } from './machine';
 import { failedProperty, NO_TERMINATION, UNSUPPORTED } from './outcome';
 import { listingOf, placeOf } from './places';
+import { lagSentences } from './lag';
 import type { Choices, Failure, Inputs, Run, Step, Turn } from './steps';
 import { tell } from './story';
 import { Tracer } from './tracer';
@@ -48,7 +49,7 @@ class Replayer {
     this.tracer = new Tracer(executable, this.machine, options.inputs ?? {});
   }
 
-  run({ picks, schedule = [] }: Choices): number {
+  run({ picks, schedule = [], cells }: Choices): number {
     const { machine, options, executable } = this;
     const { exports } = machine;
     exports.rt_start();
@@ -60,6 +61,7 @@ class Replayer {
       exports.rt_once();
       this.made = machine.choices();
     }
+    if (cells) machine.setCells(cells);
     this.tracer.settingUp &&= machine.get('status') !== STATUS.RUNNING;
     if (machine.get('status') === STATUS.RUNNING) this.follow(schedule);
     const status = machine.get('status');
@@ -204,6 +206,7 @@ export function replay(
   if (main === 0 || story.trace.some(({ thread }) => thread === LAYOUT.MAIN))
     threads.push(main === 0 ? 'main' : 'scenario');
   for (const step of story.trace) if (step.thread === LAYOUT.MAIN) step.thread = main;
+  if (failure) failure.message = [failure.message, ...lagSentences(story.trace, threads)].join(' ');
   const omitted = story.omitted + tracer.omitted;
   const run: Run = {
     inputs: tracer.shown.inputs,

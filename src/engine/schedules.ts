@@ -158,7 +158,7 @@ class ScheduleSearch {
         const { picks, inputClass } = variant;
         const violation = {
           property,
-          choices: { picks: variant.choices, schedule },
+          choices: { picks: variant.choices, schedule, ...machine.cells() },
           picks,
           inputClass,
           preemptions,
@@ -177,7 +177,7 @@ class ScheduleSearch {
       },
       livelock: (found) => wants('livelock', found.preemptions)?.(found),
       ended({ schedule }) {
-        outcome.sample ??= { picks: variant.choices, schedule };
+        outcome.sample ??= { picks: variant.choices, schedule, ...machine.cells() };
       },
     };
   }

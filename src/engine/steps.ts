@@ -49,7 +49,10 @@ export interface Step {
   previous?: string;
   /** For a read or an update, the index of the step whose write it saw. Absent: the first value. */
   saw?: number;
-  /** For a read under weak memory, the index of a newer write that was not yet visible. */
+  /**
+   * Under weak memory, the index of a write that was not yet visible. A read saw an older value.
+   * A write was overtaken by it, and so never shows.
+   */
   missed?: number;
   /** One of the few steps that tell the story. */
   key?: boolean;
@@ -73,6 +76,8 @@ export interface Turn {
 export interface Choices {
   picks: number[];
   schedule?: Turn[];
+  /** Under weak memory, the table of the locations that have a history. */
+  cells?: number[];
 }
 
 export interface Failure {

@@ -28,7 +28,7 @@ export function tell(steps: Step[], touches: Touch[], threaded: boolean): Story 
     const lastSeen = new Map<number, Step | undefined>();
     for (const touch of list) {
       const { step, saw, missed } = touch;
-      if (!shared) dropped.add(step);
+      if (!shared && !missed) dropped.add(step);
       const crosses =
         step.kind === 'read'
           ? [...writers].some((thread) => thread !== step.thread)
@@ -37,7 +37,7 @@ export function tell(steps: Step[], touches: Touch[], threaded: boolean): Story 
       const repeats =
         step.kind === 'read' && lastSeen.has(step.thread) && lastSeen.get(step.thread) === saw;
       lastSeen.set(step.thread, step.kind === 'read' ? saw : step);
-      if (shared && (missed || (step.zone === 'review' && crosses && !repeats))) step.key = true;
+      if (missed || (shared && step.zone === 'review' && crosses && !repeats)) step.key = true;
       if (missed) missed.key = true;
     }
   }

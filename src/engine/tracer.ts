@@ -32,6 +32,11 @@ interface Frame {
   variables: Map<string, { pointer: bigint; type: Type; shown?: string }>;
 }
 
+interface Write {
+  step?: Step;
+  value: bigint;
+}
+
 /** What `story.ts` needs to know of an access, beyond its step. */
 export interface Touch {
   step: Step;
@@ -54,7 +59,7 @@ export class Tracer {
   /** Values for the next event, or for the message of a fault. */
   pending: bigint[] = [];
   private readonly stacks = new Map<number, Frame[]>();
-  private readonly writes = new Map<string, (Step | undefined)[]>();
+  private readonly writes = new Map<string, Write[]>();
   /** What each thread last tried to take. */
   readonly awaited = new Map<number, string>();
 
@@ -235,14 +240,20 @@ export class Tracer {
       details,
     );
     const location = String(values.address(pointer, size));
+    const history = this.historyAt(location);
+    // A stale read saw the last write of its value. A stale write was overtaken by the last of all.
+    const stale = age > 0 && kind === ACCESS.READ;
+    const source = history.findLastIndex((write) => !stale || write.value === value);
+    const saw = kind === ACCESS.WRITE ? undefined : history[source]?.step;
+    const missed = age > 0 ? history[stale ? source + 1 : source]?.step : undefined;
+    if (step) this.touches.push({ step, location, saw, missed });
+    if (kind !== ACCESS.READ && age === 0) history.push({ step, value });
+  }
+
+  private historyAt(location: string): Write[] {
     const history = this.writes.get(location) ?? [];
     this.writes.set(location, history);
-    const seen =
-      kind === ACCESS.WRITE
-        ? {}
-        : { saw: history.at(-1 - age), missed: age > 0 ? history.at(-age) : undefined };
-    if (step) this.touches.push({ step, location, ...seen });
-    if (kind !== ACCESS.READ) history.push(step);
+    return history;
   }
 
   /** `taken` is 0 for a release, 1 for an acquisition, and 2 for an attempt. */
@@ -250,7 +261,9 @@ export class Tracer {
     const name = this.values.locate(pointer, 4)?.path.replace(/\.owner$/, '') ?? 'a lock';
     if (taken === 2) return void this.awaited.set(this.thread, name);
     this.awaited.delete(this.thread);
-    if (!name.startsWith('__')) this.add(taken ? 'begin' : 'end', { name });
+    const step = name.startsWith('__') ? undefined : this.add(taken ? 'begin' : 'end', { name });
+    const value = BigInt(taken && this.thread + 1);
+    this.historyAt(String(this.values.address(pointer, 4))).push({ step, value });
   }
 }
 

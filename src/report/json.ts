@@ -63,6 +63,7 @@ const run = object({
   choices: object({
     picks: numbers,
     schedule: optional(array(object({ thread: index, points: number, picks: numbers }))),
+    cells: optional(numbers),
   }),
   threads: texts,
   trace: array(step),

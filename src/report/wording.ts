@@ -73,7 +73,7 @@ export function effectText({ kind, name = '', value, previous, missed }: Step): 
     case 'read':
       return `reads ${name}${equals}${missed === undefined ? '' : ', missing a newer write'}`;
     case 'write':
-      return `writes ${name}${equals}`;
+      return `writes ${name}${equals}${missed === undefined ? '' : ', overtaken by a write that it has not seen'}`;
     case 'update':
       return previous === undefined || value === undefined
         ? `updates ${name}${equals}`

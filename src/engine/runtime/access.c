@@ -33,14 +33,16 @@ void rt_store(word pointer, u32 size, u32 order, u64 value, u32 site)
 		check_shadow(pointer, address, size, WRITING, site);
 	model_store(address, size, order, value, site);
 	if (TRACING)
-		__rt_host_access(site, WRITE, pointer, size, value, before, 0);
-	if (value != before)
+		__rt_host_access(site, WRITE, pointer, size, value, before, read_age);
+	if (value != before && !read_age)
 		notify(address, size, site);
 }
 
 static inline u32 update_fails(u32 operation, u64 before, u64 b)
 {
-	return operation == COMPARE_EXCHANGE ? before != b : operation == ADD_UNLESS && before == b;
+	if (operation >= ADD_UNLESS)
+		return operation == ADD_UNLESS ? before == b : (before & b) != 0;
+	return operation == COMPARE_EXCHANGE && before != b;
 }
 
 static inline u64 updated(u32 operation, u64 before, u64 a)
@@ -52,6 +54,7 @@ static inline u64 updated(u32 operation, u64 before, u64 a)
 	case AND:
 		return before & a;
 	case OR:
+	case OR_UNLESS:
 		return before | a;
 	case XOR:
 		return before ^ a;
@@ -59,10 +62,10 @@ static inline u64 updated(u32 operation, u64 before, u64 a)
 	return a;
 }
 
-/* `b` is the value that COMPARE_EXCHANGE expects, or the one that ADD_UNLESS refuses. */
+/* `b` is the value that COMPARE_EXCHANGE expects, the one that ADD_UNLESS refuses, or the bits that OR_UNLESS does. */
 u64 rt_update(word pointer, u32 size, u32 operation, u32 order, u64 a, u64 b, u32 site)
 {
-	u32 address = share(pointer, size, UPDATE, 0, site);
+	u32 address = share(pointer, size, UPDATE, order, site);
 
 	if (!object_of(pointer)->fast)
 		check_shadow(pointer, address, size, READING, site);
@@ -96,6 +99,7 @@ void rt_fence(u32 kind, u32 site)
 /* Within an atomic section: the thread cannot go on until this holds. */
 void rt_await(u32 holds, u32 site)
 {
+	model_awaits(0);
 	if (holds)
 		return;
 	if (self == MAIN)
@@ -108,8 +112,7 @@ void rt_await(u32 holds, u32 site)
 /* A lock is a 32-bit word that holds its owner's number plus one. */
 static void take(word pointer, u32 address, u32 site)
 {
-	model_update_read(address, 4, EXCHANGE, ACQUIRE, 0, site);
-	model_update_write(address, 4, ACQUIRE, self + 1, site);
+	model_lock(address, site);
 	if (TRACING)
 		__rt_host_lock(site, pointer, 1);
 }
@@ -131,7 +134,7 @@ u32 rt_trylock(word pointer, u32 site)
 {
 	u32 address = share(pointer, 4, UPDATE, 0, site);
 
-	if (*(u32 *)address)
+	if (model_is_taken(address, site))
 		return 0;
 	hold(address, site);
 	take(pointer, address, site);
@@ -144,7 +147,7 @@ void rt_unlock(word pointer, u32 site)
 
 	if (*(u32 *)address != self + 1)
 		rt_fail(site, BAD_UNLOCK);
-	model_store(address, 4, RELEASE, 0, site);
+	model_unlock(address, site);
 	release(address);
 	if (TRACING)
 		__rt_host_lock(site, pointer, 0);

@@ -17,7 +17,7 @@ typedef u32 word;
 #define OFFSET_MASK (((word)1 << OFFSET_BITS) - 1)
 
 enum order { PLAIN, ONCE, ACQUIRE, RELEASE, FULL };
-enum operation { EXCHANGE, COMPARE_EXCHANGE, ADD, AND, OR, XOR, ADD_UNLESS };
+enum operation { EXCHANGE, COMPARE_EXCHANGE, ADD, AND, OR, XOR, ADD_UNLESS, OR_UNLESS, NO_UPDATE };
 
 struct object {
 	u32 base;

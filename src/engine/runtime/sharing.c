@@ -112,6 +112,7 @@ void rt_freeze(u32 sites)
 	for (u32 site = 0; site < sites; site++)
 		if (section_flags[site])
 			section_flags[site] = SECTION_SEEN | SECTION_YIELDS;
+	model_freeze();
 	outgrown = 0;
 }
 
@@ -121,6 +122,7 @@ void forget(u32 sites)
 		__rt_fill((u32)touched[--touched_count], 0, sizeof(struct granule));
 	__rt_fill(SECTIONS, 0, sites);
 	lock_count = 0;
+	model_forget();
 }
 
 /* Inside an atomic section, a conflict makes the section's start a scheduling point. */
@@ -141,7 +143,7 @@ static inline u32 would_change(u32 address, u32 size, u32 kind, u64 value, word 
 	return kind != READ;
 }
 
-/* Lets other threads run if this access can conflict with theirs. Returns its address. */
+/* Lets other threads run if this access can conflict with theirs. Returns its address. An update's `value` is its order. */
 static inline u32 share(word pointer, u32 size, u32 kind, u64 value, u32 site)
 {
 	struct object *object = object_of(pointer);
@@ -156,7 +158,7 @@ static inline u32 share(word pointer, u32 size, u32 kind, u64 value, u32 site)
 
 	marks[site] |= (conflict ? SHARED : 0) | (held ? LOCKED : UNLOCKED) |
 		       (thread_at(self)->sections ? IN_SECTION : 0);
-	access_point(conflict);
+	access_point(WEAK && kind == UPDATE ? conflict | model_fences(value) : conflict);
 	/* Other threads may have run, and freed or changed it. */
 	if (just_resumed) {
 		just_resumed = 0;
@@ -180,6 +182,7 @@ void overwrite(u32 address, u32 size, u32 site)
 	access_point(conflict);
 	for (u32 at = address; at < address + size; at += 4)
 		learn(granule_at(at), 1);
+	model_overwrite(address, size);
 }
 
 /* Dead frames are zero, so that they do not tell equal states apart. */
@@ -228,6 +231,7 @@ void rt_atomic(u32 waits, u32 site)
 
 		point(yields);
 		section_site = yields ? 0 : site;
+		model_awaits(waits);
 	}
 	atomic_depth++;
 }

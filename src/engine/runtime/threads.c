@@ -151,6 +151,7 @@ u32 rt_turn(u32 index)
 	locals_end = FIRST_THREAD_OBJECT + (index + 1) * THREAD_OBJECTS - ARENA_OBJECTS;
 	held = thread->locks;
 	committed = priming;
+	model_begin();
 	position = points = just_resumed = atomic_depth = caller_count = watching = 0;
 	rewinding = saved != 0;
 	save_cursor = saves + saved;
@@ -176,6 +177,7 @@ u32 rt_turn(u32 index)
 	for (u32 at = save_cursor; at < saves + saved; at += 4)
 		*(u32 *)at = 0;
 	changed((u32)thread, SAVE_OFFSET + (saved > thread->saved ? saved : thread->saved));
+	model_tidy();
 	return status;
 }
 

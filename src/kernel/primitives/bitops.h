@@ -72,8 +72,9 @@ static inline int __sim_fls(u64 value)
 #define test_and_clear_bit(bit, address) __sim_bit_update(bit, address, __SIM_AND, ~__mask, __SIM_FULL)
 #define test_and_change_bit(bit, address) __sim_bit_update(bit, address, __SIM_XOR, __mask, __SIM_FULL)
 
-/* Sets one bit atomically and gives its old value, as an acquire. */
-#define test_and_set_bit_lock(bit, address) __sim_bit_update(bit, address, __SIM_OR, __mask, __SIM_ACQUIRE)
+/* Sets one bit atomically and gives its old value, as an acquire. If the bit was set, it orders nothing. */
+#define test_and_set_bit_lock(bit, address)					\
+	__sim_bit(bit, address, (bool)(__sim_update(*__word, __SIM_OR_UNLESS, __mask, __mask, __SIM_ACQUIRE) & __mask))
 
 /* Clears one bit atomically, as a release. */
 #define clear_bit_unlock(bit, address) ((void)__sim_bit_update(bit, address, __SIM_AND, ~__mask, __SIM_RELEASE))

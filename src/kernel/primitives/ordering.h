@@ -17,7 +17,7 @@
 /* A write, then a full barrier. */
 #define smp_store_mb(place, value) (WRITE_ONCE(place, value), smp_mb())
 
-/* A full barrier: all earlier accesses come before all later ones, for every CPU. */
+/* A full barrier: all earlier accesses come before all later ones, for every CPU. Example: missing-barrier.patch */
 #define smp_mb() __rt_fence(0)
 #define mb() smp_mb()
 
@@ -29,14 +29,27 @@
 #define smp_wmb() __rt_fence(2)
 #define wmb() smp_wmb()
 
-/* Makes the atomic update that follows a full barrier against earlier accesses. */
+/* Orders all earlier accesses before the next atomic update and all that follows it. It does nothing for a plain store. */
 #define smp_mb__before_atomic() __rt_fence(3)
 
-/* Makes the atomic update before it a full barrier against later accesses. */
+/* Orders the last atomic update, and all before it, before all later accesses. It does nothing for a plain store. */
 #define smp_mb__after_atomic() __rt_fence(4)
 
 /* Makes the lock just taken a full barrier. */
 #define smp_mb__after_spinlock() __rt_fence(5)
+
+/* Makes an unlock and the lock just taken a full barrier. */
+#define smp_mb__after_unlock_lock() smp_mb()
+#define smp_mb__after_srcu_read_unlock() smp_mb()
+
+#define dma_rmb() smp_rmb()
+#define dma_wmb() smp_wmb()
+
+/* Waits until the condition on VAL, the value at the pointer, holds. Gives that value. */
+#define smp_cond_load_relaxed(pointer, condition)	\
+	({ typeof(*(pointer)) VAL; while (VAL = READ_ONCE(*(pointer)), !(condition)) sim_yield(); VAL; })
+#define smp_cond_load_acquire(pointer, condition)	\
+	({ __auto_type __met = smp_cond_load_relaxed(pointer, condition); smp_rmb(); __met; })
 
 #define smp_acquire__after_ctrl_dep() smp_rmb()
 #define smp_read_barrier_depends() ((void)0)

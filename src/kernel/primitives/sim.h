@@ -29,7 +29,7 @@ void __rt_watch(const void *pointer, unsigned int size, unsigned int index);
 /* How an access is ordered. */
 enum { __SIM_PLAIN, __SIM_ONCE, __SIM_ACQUIRE, __SIM_RELEASE, __SIM_FULL };
 /* What __sim_update does. */
-enum { __SIM_EXCHANGE, __SIM_COMPARE_EXCHANGE, __SIM_ADD, __SIM_AND, __SIM_OR, __SIM_XOR, __SIM_ADD_UNLESS };
+enum { __SIM_EXCHANGE, __SIM_COMPARE_EXCHANGE, __SIM_ADD, __SIM_AND, __SIM_OR, __SIM_XOR, __SIM_ADD_UNLESS, __SIM_OR_UNLESS };
 
 /* Each of 0 to count - 1, in turn. */
 #define sim_pick(count) __rt_pick(count)

@@ -18,7 +18,7 @@ interface Props {
 /** Where a read's value came from, and under weak memory which newer write it could not see. */
 function ReadsFrom({ run, rows, cursor, row }: Props & { row: Row }): VNode | null {
   const { kind, saw, missed, thread } = row.step;
-  if (kind !== 'read' && kind !== 'update') return null;
+  if (kind !== 'read' && kind !== 'update' && missed === undefined) return null;
   const source = (index: number): VNode => {
     const write = run.trace[index];
     const writer = write?.thread === thread ? 'its own' : `${run.threads[write?.thread ?? -1]}’s`;
@@ -36,10 +36,13 @@ function ReadsFrom({ run, rows, cursor, row }: Props & { row: Row }): VNode | nu
   };
   return (
     <>
-      <div class="saw">← {saw === undefined ? 'the initial value' : source(saw)}</div>
+      {kind !== 'write' && (
+        <div class="saw">← {saw === undefined ? 'the initial value' : source(saw)}</div>
+      )}
       {missed !== undefined && (
         <div class="unseen">
-          <Icon name="warn" /> not yet visible: {source(missed)}
+          <Icon name="warn" /> {kind === 'write' ? 'overtaken by' : 'not yet visible'}:{' '}
+          {source(missed)}
         </div>
       )}
     </>
