@@ -101,7 +101,7 @@ export class Alternatives implements vscode.CodeLensProvider, vscode.Disposable 
     if (!trial) return [];
     const lenses = [lens(1, trial.verdict ?? 'Checking…', '')];
     if (trial.snippet) {
-      const title = `$(insert) Place at the selection: ${trial.snippet.replace(/\s+/g, ' ').slice(0, 60)}`;
+      const title = `$(edit) Place at the selection: ${trial.snippet.replace(/\s+/g, ' ').slice(0, 60)}`;
       lenses.push(lens(1, title, 'patchsim.placeSnippet'));
     }
     return lenses;

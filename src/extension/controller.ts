@@ -96,7 +96,7 @@ export class Controller implements vscode.Disposable {
     });
     // While an alternative is typed, its last result stays up until the next one is in.
     if (job?.alternative && job.alternative === previous?.job?.alternative)
-      session.report = previous.report;
+      session.carryOver(previous);
     this.session = session;
     this.panel.open(!job?.alternative);
     return session;

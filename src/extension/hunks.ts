@@ -1,7 +1,7 @@
 // Tints added and removed lines, which C colouring alone would make hard to tell apart.
 
 import * as vscode from 'vscode';
-import { readInput } from '../mail';
+import { mayHoldCode, readInput } from '../mail';
 
 /** Past this, reading the text again after each edit would be felt. */
 const MOST_LINES = 50_000;
@@ -19,9 +19,11 @@ export function tintHunks(): vscode.Disposable {
   };
   const paint = async (editor: vscode.TextEditor): Promise<void> => {
     const { document } = editor;
-    if (!['diff', 'mail'].includes(document.languageId) || document.lineCount > MOST_LINES) return;
+    const { languageId, lineCount } = document;
+    if (!['diff', 'mail', 'plaintext'].includes(languageId) || lineCount > MOST_LINES) return;
+    const text = document.getText();
     // The lens reports text that cannot be read.
-    const input = await readInput(document.getText()).catch(() => undefined);
+    const input = mayHoldCode(text) ? await readInput(text).catch(() => undefined) : undefined;
     const patches = input && input.rebuilt === undefined ? input.patches : [];
     const lines = patches.flatMap(({ files }) =>
       files.flatMap(({ hunks }) => hunks.flatMap((hunk) => hunk.lines)),

@@ -36,7 +36,7 @@ export class Revealer implements vscode.Disposable {
   constructor(private readonly virtual: VirtualDocuments) {}
 
   async reveal(message: Reveal, session: Session, column: vscode.ViewColumn): Promise<void> {
-    if (session.job?.stale && !message.open) return;
+    if (session.job?.stale && message.how !== 'open') return;
     const spot = await this.find(message, session);
     this.clear();
     if (!spot) return;
@@ -44,7 +44,7 @@ export class Revealer implements vscode.Disposable {
     let editor = vscode.window.visibleTextEditors.find(
       ({ document }) => `${document.uri}` === `${spot.uri}`,
     );
-    if (message.open) {
+    if (message.how === 'open') {
       const viewColumn = editor?.viewColumn ?? column;
       editor = await vscode.window.showTextDocument(spot.uri, {
         viewColumn,
@@ -53,8 +53,7 @@ export class Revealer implements vscode.Disposable {
       });
     }
     editor?.setDecorations(this.lit, [range]);
-    // Scrolling would take the place where the user is typing out of sight.
-    if (message.open || editor !== vscode.window.activeTextEditor || !session.job?.alternative)
+    if (message.how !== 'light')
       editor?.revealRange(range, vscode.TextEditorRevealType.InCenterIfOutsideViewport);
   }
 
@@ -68,7 +67,7 @@ export class Revealer implements vscode.Disposable {
 
   /** In the alternative, the input, the tree, the shipped files, or else the report's own listing. */
   private async find(
-    { place, code, side, open }: Reveal,
+    { place, code, side, how }: Reveal,
     session: Session,
   ): Promise<Spot | undefined> {
     const { job, finding, run } = session.chosen ?? { job: session.job };
@@ -96,7 +95,7 @@ export class Revealer implements vscode.Disposable {
       const line = root && search(diskTree(root).read(place.file), place.line);
       if (root && line) return { uri: vscode.Uri.file(join(root, place.file)), line };
     }
-    if (!open) return undefined;
+    if (how !== 'open') return undefined;
     const shipped = diskTree(shippedRoot).read(place.file);
     const content = shipped ?? listing?.lines.map((line) => line.text).join('\n') ?? text;
     if (content === undefined) return undefined;

@@ -43,8 +43,8 @@ function questionOf(job: Job | undefined): Question {
 
 export class Session {
   readonly id = ++sessions;
-  report: Report | undefined;
   selection: RunSelection | undefined;
+  private report: Report | undefined;
   private focus: Selection | undefined;
   /** The other versions in the same thread, listed after this review's own results. */
   private versions: { job: Job; result: Result }[] = [];
@@ -84,6 +84,12 @@ export class Session {
     const runs = finding ? [finding, finding.other] : [pair?.new, pair?.old];
     const run = runs.find((each) => each?.side === side) ?? runs[0];
     return { result, finding, run, job: this.narrowed(index, { inputs: tried?.inputs }) };
+  }
+
+  /** Keeps what another session showed until this one has something of its own. */
+  carryOver({ report, versions }: Session): void {
+    this.report = report;
+    this.versions = versions;
   }
 
   /** Shows a review that has ended, or a saved report. */
@@ -200,6 +206,8 @@ export class Session {
     try {
       return await task(signal);
     } catch (error) {
+      // A result that was carried over is not of this text.
+      if (!this.focus) this.report = undefined;
       this.error = signal.aborted ? 'The search was cancelled.' : explainError(error);
       return undefined;
     } finally {

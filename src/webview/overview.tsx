@@ -16,11 +16,21 @@ interface Props {
   onPick(selection: Selection): void;
 }
 
+interface Cell extends Mark {
+  finding?: number;
+  /** The classes of input on which it fails. */
+  cases?: string[];
+}
+
 /** What one version does about one property. Silence is `holds` only after a complete search. */
-export function cellOf(result: Result, property: string): Mark & { finding?: number } {
+export function cellOf(result: Result, property: string): Cell {
   const { findings } = result;
   const failing = findings.findIndex((f) => f.property === property && f.status !== 'fixed');
-  if (failing >= 0) return { tone: 'bad', label: 'fails', finding: failing };
+  if (failing >= 0) {
+    const same = findings.filter((f) => f.property === property && f.status !== 'fixed');
+    const cases = new Set(same.flatMap((f) => f.cases ?? []).map(({ name }) => name));
+    return { tone: 'bad', label: 'fails', finding: failing, cases: [...cases] };
+  }
   if (result.verdict === 'inconclusive' || 'not covered' in result.bounds)
     return { tone: 'unknown', label: 'unknown' };
   const fixed = findings.findIndex((finding) => finding.property === property);
@@ -60,10 +70,12 @@ function Versions({ entries, selected, onPick }: Props & { entries: Entry[] }): 
                 <button class="link" onClick={() => onPick({ result: index })}>
                   {result.title}
                 </button>{' '}
-                <span class="muted nowrap">line {result.origin.line}</span>
+                {!result.title.includes(`line ${result.origin.line}`) && (
+                  <span class="muted nowrap">line {result.origin.line}</span>
+                )}
               </th>
               {columns.map((property) => {
-                const { finding, ...mark } = cellOf(result, property);
+                const { finding, cases, ...mark } = cellOf(result, property);
                 return (
                   <td>
                     {finding === undefined ? (
@@ -73,6 +85,9 @@ function Versions({ entries, selected, onPick }: Props & { entries: Entry[] }): 
                         <Badge {...mark} />
                       </button>
                     )}
+                    {cases?.map((name) => (
+                      <div class="case">{name}</div>
+                    ))}
                   </td>
                 );
               })}
@@ -107,9 +122,9 @@ export function Overview({ results, ...props }: Props & { results: Result[] }): 
   const current = results[props.selected];
   if (!current || results.length < 2) return null;
   const entries = results.map((result, index) => ({ index, result }));
-  const versions = entries.filter(
-    ({ result }) => result.check === current.check && result.subject === current.subject,
-  );
+  const versions = entries
+    .filter(({ result }) => result.check === current.check && result.subject === current.subject)
+    .sort((a, b) => a.result.origin.line - b.result.origin.line || b.index - a.index);
   const tabled = versions.length > 1 && current.check !== 'compare';
   return (
     <nav class="overview">

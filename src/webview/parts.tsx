@@ -63,7 +63,7 @@ export function PlaceLink({ place, side, code }: PlaceLinkProps): VNode {
     <button
       class="link place"
       title={`Open ${place.file}:${place.line}`}
-      onClick={() => post({ type: 'reveal', place, side, code, open: true })}
+      onClick={() => post({ type: 'reveal', place, side, code, how: 'open' })}
     >
       {text}
     </button>

@@ -43,8 +43,14 @@ export type Action = 'reply' | 'reproducer' | 'debug' | 'alternative' | 'save';
 
 export type PanelMessage =
   | { type: 'ready' | 'cancel' | 'again' }
-  /** A step lights its line; a click on a link also opens the file. */
-  | { type: 'reveal'; place: Place; open: boolean; code?: string; side?: 'old' | 'new' }
+  /** A new run lights its line, a step also scrolls to it, and a link also opens its file. */
+  | {
+      type: 'reveal';
+      place: Place;
+      how: 'light' | 'scroll' | 'open';
+      code?: string;
+      side?: 'old' | 'new';
+    }
   | { type: 'select'; selection: RunSelection }
   | { type: 'inputs'; result: number; inputs: Inputs }
   | { type: 'ranges'; result: number; ranges: Record<string, [number, number]> }

@@ -37,12 +37,12 @@ export function useCursor(run: ShownRun, stops: number[]): Cursor {
 }
 
 /** Lights the line of step `index` in the editor. */
-export function useLitLine(run: ShownRun, index: number): void {
+export function useLitLine(run: ShownRun, index: number, { moved }: Cursor): void {
+  const how = moved ? 'scroll' : 'light';
   const step = run.trace[index];
   useEffect(() => {
-    if (step)
-      post({ type: 'reveal', place: step.place, code: step.code, side: run.side, open: false });
-  }, [run.side, index, step?.place.file, step?.place.line]);
+    if (step) post({ type: 'reveal', place: step.place, code: step.code, side: run.side, how });
+  }, [run.side, how, index, step?.place.file, step?.place.line]);
 }
 
 function useKeys({ position, length, moveTo }: Cursor): void {

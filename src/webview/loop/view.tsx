@@ -56,7 +56,7 @@ function Steps({ run, cursor, stops, everything }: StepsProps): VNode | null {
   // While the scenario speaks, keep the reviewed function on show.
   const own = trace.findLastIndex((each, index) => index <= cursor.index && each.zone === 'review');
   const shown = everything || own < 0 ? cursor.index : own;
-  useLitLine(run, shown);
+  useLitLine(run, shown, cursor);
   if (!step) return null;
   return (
     <>
@@ -129,7 +129,7 @@ export function LoopView(props: RunProps & { onInputs?(inputs: Inputs): void }):
         {run.bitmap && (
           <Legend
             progress={sides.flatMap(({ progress }) => progress ?? [])}
-            start={run.bitmap.start !== undefined}
+            start={(run.bitmap.start ?? Infinity) < run.bitmap.size}
           />
         )}
         {onInputs && (story.finding?.cases?.length ?? 0) > 1 && (

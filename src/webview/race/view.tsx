@@ -27,7 +27,7 @@ export function RaceView({ story, run, names, onSide }: RunProps): VNode {
   const own = stops.findLast(
     (index) => index <= cursor.index && run.trace[index]?.zone !== 'scenario',
   );
-  useLitLine(run, own ?? cursor.index);
+  useLitLine(run, own ?? cursor.index, cursor);
   const sides = story.runs.map((side) => ({
     value: side.side,
     label: (
