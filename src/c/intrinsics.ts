@@ -112,8 +112,10 @@ const INTRINSICS: Record<string, Special> = {
     return NOTHING;
   },
   /** (why): the run cannot be judged. */
-  unsupported(_context, args) {
-    throw args.error(text(args.child(0)));
+  unsupported(context, args) {
+    const site = context.site('trap', args.token, { name: 'stated', text: text(args.child(0)) });
+    context.builder.close({ op: 'fault', site, args: [], targets: [] });
+    return NOTHING;
   },
   compiles: (context, args) => integer(compiles(context, args.child(0))),
   hole(context, args) {

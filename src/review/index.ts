@@ -140,7 +140,9 @@ function whyNothing({ change, edits, oldEdits, request }: Job): string {
 function errorsIn({ files }: Scenario, { after }: Check): Report['errors'] {
   try {
     const { sites, entries } = after.program;
-    const traps = sites.filter(({ kind, file }) => kind === 'trap' && files.includes(file));
+    const traps = sites.filter(
+      ({ kind, name, file }) => kind === 'trap' && name !== 'stated' && files.includes(file),
+    );
     const errors = traps.map((site) => ({ place: placeOf(site), message: site.text ?? '' }));
     if (entries.has('sim_main') || !files[0]) return errors;
     return [

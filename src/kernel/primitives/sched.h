@@ -105,7 +105,10 @@ struct completion { unsigned int done; };
 #define reinit_completion(completion) init_completion(completion)
 
 /* Lets one wait end, now or later. */
-#define complete(completion) ((void)__sim_update((completion)->done, __SIM_ADD_UNLESS, 1, UINT_MAX, __SIM_RELEASE))
+static inline void complete(struct completion *completion)
+{
+	__sim_update(completion->done, __SIM_ADD_UNLESS, 1, UINT_MAX, __SIM_RELEASE);
+}
 
 /* Lets every wait end, until reinit_completion(). */
 #define complete_all(completion) ((void)xchg_release(&(completion)->done, UINT_MAX))
