@@ -40,8 +40,9 @@ interface Node extends ReadLine {
   context: number;
   /** Context lines since the last change. */
   run: number;
-  /** Of the code that it adds and removes. */
-  hash: number;
+  /** Of the code of each side, wherever its lines break. */
+  oldHash: number;
+  freshHash: number;
 }
 
 /** How many states are kept at each word, at the first try and at the second. */
@@ -59,7 +60,7 @@ const HEADING_COLUMNS = 80;
 
 const ROOT: Node = {
   ...{ previous: undefined, mark: ' ', text: '', old: START, fresh: START },
-  ...{ at: 0, cost: 0, added: 0, removed: 0, context: 0, run: 0, hash: 0 },
+  ...{ at: 0, cost: 0, added: 0, removed: 0, context: 0, run: 0, oldHash: 0, freshHash: 0 },
 };
 
 function headings(words: readonly string[]): Node[] {
@@ -74,27 +75,44 @@ function headings(words: readonly string[]): Node[] {
     // Git cuts a heading at 80 bytes, and a long signature goes on after a comma.
     const short = (70 - Math.min(70, text.length)) / 40;
     const cut = text.length >= HEADING_COLUMNS - 1 ? 0 : /[,(]$/.test(text) ? 0.3 + short : 4;
-    nodes.push({ ...ROOT, at, cost: finished ? 0 : cut, text });
+    const hash = codeHash(0, text.replace(/\/\*.*|\s/g, ''));
+    nodes.push({ ...ROOT, at, cost: finished ? 0 : cut, text, oldHash: hash, freshHash: hash });
     if (finished && !text.endsWith(')')) break;
     if (finished && !/^(?:=|__|\/\*)/.test(words[at] ?? '')) break;
   }
   return nodes;
 }
 
-/** Depends on which characters are added and removed, and not on where their lines break. */
-function codeHash(hash: number, mark: Mark, code: string): number {
-  for (let at = 0; at < code.length; at++)
-    hash = (Math.imul(hash, 0x01000193) ^ (code.charCodeAt(at) + (mark === '+' ? 256 : 0))) | 0;
+function codeHash(hash: number, code: string): number {
+  for (let at = 0; at < code.length; at++) hash = Math.imul(hash, 0x01000193) ^ code.charCodeAt(at);
   return hash;
 }
 
+function sameCode(a: Node, b: Node): boolean {
+  return a.oldHash === b.oldHash && a.freshHash === b.freshHash;
+}
+
 function extend(previous: Node, mark: Mark, text: string, at: number, cost: number): Node {
-  const { old, fresh, hash } = previous;
+  const { old, fresh, oldHash, freshHash } = previous;
   const added = previous.added + (mark === '+' ? 1 : 0);
   const removed = previous.removed + (mark === '-' ? 1 : 0);
   const context = previous.context + (mark === ' ' ? 1 : 0);
   const run = mark === ' ' ? previous.run + 1 : 0;
-  return { previous, mark, text, old, fresh, at, cost, added, removed, context, run, hash };
+  return {
+    previous,
+    mark,
+    text,
+    old,
+    fresh,
+    at,
+    cost,
+    added,
+    removed,
+    context,
+    run,
+    oldHash,
+    freshHash,
+  };
 }
 
 class Search {
@@ -135,7 +153,7 @@ class Search {
     const here = (this.waiting[node.at] ??= new Map<string, Node[]>());
     const key = `${node.mark}${node.added} ${node.removed} ${node.run} ${syntaxKey(node.old)} ${syntaxKey(node.fresh)}`;
     const rivals = here.get(key) ?? [];
-    const twin = rivals.find(({ hash, context }) => hash === node.hash && context === node.context);
+    const twin = rivals.find((other) => sameCode(other, node) && other.context === node.context);
     if (twin && twin.cost <= node.cost) return;
     const others = rivals.filter((other) => other !== twin);
     const kept = [...others, node].sort((a, b) => a.cost - b.cost).slice(0, RIVALS);
@@ -160,13 +178,15 @@ class Search {
     const changed = node.added + node.removed > 0;
     const long = node.run >= (changed ? 2 * CONTEXT : CONTEXT) ? 5 : 0;
     const fresh = this.lines(node.at, word, node.fresh);
-    for (const { end, cost, syntax, text, breaks } of this.lines(node.at, word, node.old)) {
+    for (const { end, cost, syntax, text, code, breaks } of this.lines(node.at, word, node.old)) {
       const twin = fresh.find((line) => line.end === end);
       if (!twin) continue;
       const total = node.cost + Math.max(cost, twin.cost) + long + (rest === '' ? 3 : 0);
       if (!this.mayReach(end, total)) continue;
       const next = extend(node, ' ', text, end, total);
       [next.old, next.fresh, next.breaks] = [syntax, twin.syntax, breaks];
+      next.oldHash = codeHash(node.oldHash, code);
+      next.freshHash = codeHash(node.freshHash, twin.code);
       this.offer(next);
     }
   }
@@ -176,8 +196,14 @@ class Search {
     const syntax = node[side];
     const following = this.words[node.at + 1];
     if (rest === '') {
+      // A blank line often ends an added or removed paragraph, and seldom stands alone.
+      const beforeContext = node.mark === mark && /[;})]$|^#/.test(node.text) ? 1.4 : 3;
       const odd = syntax.comment || syntax.parens !== '' || /^(?:head|operator)$/.test(syntax.last);
-      const cost = odd ? 6 : following === undefined || afterMark(following) !== undefined ? 0 : 2;
+      const cost = odd
+        ? 6
+        : following === undefined || afterMark(following) !== undefined
+          ? 0
+          : beforeContext;
       this.offer(extend(node, mark, '', node.at + 1, node.cost + cost));
     }
     const first = rest === '' ? following : rest;
@@ -186,11 +212,9 @@ class Search {
       const cost = node.cost + line.cost + (first === '+' || first === '-' ? 3 : 0);
       if (!this.mayReach(line.end, cost)) continue;
       const next = extend(node, mark, line.text, line.end, cost);
-      [next[side], next.flush, next.hash] = [
-        line.syntax,
-        rest !== '',
-        codeHash(node.hash, mark, line.code),
-      ];
+      [next[side], next.flush] = [line.syntax, rest !== ''];
+      const hash = mark === '+' ? 'freshHash' : 'oldHash';
+      next[hash] = codeHash(node[hash], line.code);
       this.offer(next);
     }
   }
@@ -275,6 +299,6 @@ function search(
     fits: best !== undefined && (sound || best.cost < 2 * ODD + ODD_PER_WORD * node.at),
   };
   const rival =
-    best && others.find((other) => other.node.hash !== node.hash && other.cost < best.cost + DOUBT);
+    best && others.find((other) => !sameCode(other.node, node) && other.cost < best.cost + DOUBT);
   return rival ? { ...hunk, rival: firstDifference(hunk.lines, rival.lines()) } : hunk;
 }

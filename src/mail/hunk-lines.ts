@@ -42,11 +42,13 @@ function overflows(before: string, text: string): boolean {
 
 export function joinCost(before: string, text: string): number {
   if (!/^\S/.test(text)) return Infinity;
-  const finished = /(?:[;{}]|\*\/)\s*$/.test(before.slice(-8)) && !/^(?:\/[*/]|\\$)/.test(text);
+  const finished =
+    (/(?:[;{}]|\*\/)\s*$/.test(before.slice(-8)) || /@@ .*\) ?$/.test(before.slice(-120))) &&
+    !/^(?:\/[*/]|\\$)/.test(text);
   const spaced = before.endsWith(' ') && /\S/.test(before.slice(-60).replace(/^[> ]+/, ''));
   // Archives strip tabs after wrapping, so a trailing space says more than the length does.
   const cost = spaced ? 0 : overflows(before, text) ? 1.5 : 6;
-  return cost + (finished ? 4 : 0) + (markOf(text) === ' ' ? 0 : 3);
+  return cost + (finished ? 4 : 0) + (markOf(text) === ' ' ? 0 : spaced ? 1 : 3);
 }
 
 function openBrackets(text: string): number {
@@ -120,7 +122,9 @@ export function* candidates(
         : prose
           ? 8
           : marked
-            ? 0
+            ? join <= 1
+              ? 2.5
+              : 0
             : join === 0 || (at === first && join < 2)
               ? 3
               : 1;

@@ -21,10 +21,12 @@ export interface Unseen {
 export type UnseenBlocks = Map<object, Unseen>;
 
 interface Block {
-  kind: 'loop' | 'do' | 'switch' | 'plain';
+  kind: 'loop' | 'do' | 'switch' | 'if' | 'plain';
   level: number;
   piece: Piece;
   at: number;
+  /** The token after each `case` and `default` that it has so far. */
+  cases: Set<string>;
 }
 
 interface Gap {
@@ -46,7 +48,7 @@ export interface Body {
 
 const JUMP = /^(?:return|goto|break|continue)$/;
 /** Across how many unseen lines a block is taken to go on, if the indentation agrees. */
-const REACH = { loop: 40, do: 40, switch: 40, plain: 2 };
+const REACH = { loop: 40, do: 40, switch: 40, if: 2, plain: 2 };
 
 function opening(block: Unseen): string[] {
   const loop = block.do ? 'do' : block.loop ? 'while (__sim_unseen)' : '';
@@ -67,6 +69,28 @@ function levelAt(piece: Piece, from: number, to: number): number {
     depth += word === '{' ? 1 : word === '}' ? -1 : 0;
   }
   return piece.word(to) === '}' || least === Infinity ? Math.min(least, piece.level(from)) : least;
+}
+
+function endsDo(piece: Piece, brace: number): boolean {
+  return piece.word(brace + 1) === 'while' && !piece.startsLine(brace + 1);
+}
+
+function unopenedBraces(piece: Piece, to: number): number[] {
+  const found: number[] = [];
+  for (let [at, depth] = [0, 0]; at < to; at++) {
+    if (piece.word(at) === '{') depth++;
+    else if (piece.word(at) === '}' && depth === 0) found.push(at);
+    else if (piece.word(at) === '}') depth--;
+  }
+  return found;
+}
+
+/** A switch has each label once, so a repeat shows that another has begun. */
+function repeatsCase({ cases }: Block, next: Piece, to: number): boolean {
+  const isCase = (text: string): boolean => text === 'case' || text === 'default';
+  return next.tokens
+    .slice(0, to)
+    .some(({ text }, at) => isCase(text) && cases.has(next.word(at + 1)));
 }
 
 export class FunctionBody implements Body {
@@ -109,7 +133,12 @@ export class FunctionBody implements Body {
     const gap = this.frames[0];
     const outermost = gap?.kind === 'gap' && gap.blocks.at(-1);
     // With the function's end in sight, the loop can only be one of the blocks that closed.
-    if (at !== undefined && outermost && (gap.needs.break || gap.needs.continue)) {
+    if (
+      at !== undefined &&
+      outermost &&
+      !gap.needs.switch &&
+      (gap.needs.break || gap.needs.continue)
+    ) {
       outermost.loop = true;
       gap.needs = {};
     }
@@ -137,7 +166,20 @@ export class FunctionBody implements Body {
       if (gap <= (next.indented ? REACH[frame.kind] : REACH.plain)) return true;
       return declarations(frame.piece.tokens.slice(frame.at)).some(({ name }) => used.has(name));
     };
-    return this.frames.findLastIndex(goesOn) + 1;
+    const closers = unopenedBraces(next, to);
+    const fits = (frame: Block, inner: number): boolean => {
+      const closer = closers[next.indented ? level - frame.level : inner];
+      if (frame.kind === 'switch' && repeatsCase(frame, next, closer ?? to)) return false;
+      if (closer === undefined) return true;
+      if (next.word(closer + 1) === 'else' && frame.kind !== 'if') return false;
+      return endsDo(next, closer) === (frame.kind === 'do');
+    };
+    for (let keep = this.frames.length; keep > 0; keep--) {
+      const top = this.frames[keep - 1];
+      const blocks = this.frames.slice(0, keep).filter((frame) => frame.kind !== 'gap');
+      if (top && goesOn(top) && blocks.toReversed().every(fits)) return keep;
+    }
+    return 0;
   }
 
   private closeFrames(keep: number, at: number): void {
@@ -211,7 +253,8 @@ export class FunctionBody implements Body {
       const head =
         loop || /^(?:if|else|switch)$/.test(word) || (group > 0 && piece.word(group) === '{');
       let next = at + 1;
-      if (word === '{') this.frames.push({ kind, level: ++this.level, piece, at });
+      if (word === '{')
+        this.frames.push({ kind, level: ++this.level, piece, at, cases: new Set() });
       else if (word === '}') next = this.closeBrace(at, to);
       else if (head) next = word === 'else' || word === 'do' ? next : group || -1;
       else if (word === 'case' || piece.word(at + 1) === ':') next = this.label(at, to);
@@ -223,7 +266,7 @@ export class FunctionBody implements Body {
       }
       if (loop && piece.word(next) !== '{')
         bareLoopEnd = Math.max(bareLoopEnd, skipStatement(tokens, at) >>> 0);
-      kind = word === 'do' || word === 'switch' ? word : loop ? 'loop' : 'plain';
+      kind = word === 'do' || word === 'switch' || word === 'if' ? word : loop ? 'loop' : 'plain';
       this.endsInJump = JUMP.test(word) && !controlled;
       controlled = head;
       at = next;
@@ -241,8 +284,15 @@ export class FunctionBody implements Body {
 
   private label(at: number, to: number): number {
     const word = this.piece.word(at);
+    // In an unseen block inside a visible switch, a label is another switch's if it is further in.
+    const innermost = this.frames.findLast((frame, n) =>
+      frame.kind === 'gap'
+        ? this.piece.indented && this.level > (this.frames[n - 1]?.level ?? 0)
+        : frame.kind === 'switch',
+    );
     if (word !== 'case' && word !== 'default') this.labels.add(word);
-    else if (!this.inside('switch')) {
+    else if (innermost && innermost.kind !== 'gap') innermost.cases.add(this.piece.word(at + 1));
+    else {
       this.gap().switch = true;
       this.gap().hasDefault ||= word === 'default';
     }
@@ -268,7 +318,7 @@ export class FunctionBody implements Body {
   private closeBrace(at: number, to: number): number {
     const { piece, frames } = this;
     const [top, below] = [frames.at(-1), frames.at(-2)];
-    const follows = piece.word(at + 1) === 'while' && !piece.startsLine(at + 1);
+    const follows = endsDo(piece, at);
     if (top?.kind === 'gap' && below && (!piece.indented || below.level >= this.level)) {
       frames.pop();
       this.closeGap(top, at);
