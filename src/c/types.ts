@@ -38,6 +38,8 @@ export interface Layout {
   members: Member[];
   /** Members that were left out, and why. Using one is a trap. */
   broken: Map<string, string>;
+  /** The members that code has asked for. */
+  named?: Set<string>;
 }
 
 export interface RecordType {
@@ -164,7 +166,9 @@ export function compatible(a: Type, b: Type): boolean {
 
 /** The members that lead to `name`: anonymous ones first, the named one last. */
 export function memberPath(record: RecordType, name: string): Member[] | undefined {
-  const { members, broken } = record.layout();
+  const layout = record.layout();
+  const { members, broken } = layout;
+  (layout.named ??= new Set()).add(name);
   for (const member of members) {
     if (member.name === name) return [member];
     if (member.name !== '' || member.type.kind !== 'record') continue;

@@ -79,14 +79,16 @@ static inline void *__rt_allocate(unsigned long long size, unsigned int zeroed)
 	return object;
 }
 
-static inline struct __object *__object_of(const char *pointer)
+static inline struct __object *__object_of(const void *pointer)
 {
 	for (struct __object *object = __last; object > __objects; object--)
-		if (object->start <= pointer && pointer <= object->end)
+		if (object->start <= (char *)pointer && (char *)pointer <= object->end)
 			return object;
-	__sim_unsupported("the size of a local or a static is not known");
+	return 0;
 }
-#define __rt_extent(pointer) (__object_of(pointer)->end - __object_of(pointer)->start)
+#define __rt_room(pointer) (__object_of(pointer) ? __object_of(pointer)->end - (char *)(pointer) : !!(pointer))
+#define __rt_extent(pointer) (__object_of(pointer) ? __object_of(pointer)->end - __object_of(pointer)->start : \
+	(__sim_unsupported("the size of a local or a static is not known"), 0))
 
 static inline void __rt_free(const void *object)
 {

@@ -54,6 +54,7 @@ test.each([
   ['WARN_ON(n == 9); return 0;', 'FAULT warning'],
   ['return (1UL << n) & 1;', 'shift exponent 64'],
   ['return 1 / (n - 4);', 'division by zero'],
+  ['return fls(8) + n;', '42 for 38'],
   ['return __ffs(n);', 'passing zero to'],
   [
     'atomic_t a = ATOMIC_INIT(n); atomic_cmpxchg(&a, 3, 30); atomic_add_unless(&a, 100, 30); return atomic_add_return(12, &a);',

@@ -1,6 +1,6 @@
 // Follows names from the entry points, and orders what it finds so that gcc can read it top down.
 
-import type { Func, Program } from '../../c/ir';
+import type { Func } from '../../c/ir';
 import { closing, type Token } from '../../c/tokens';
 import type { Unit } from '../../c/unit';
 import type { Definition } from '../../source/library';
@@ -10,6 +10,10 @@ import { recordPiece } from './records';
 
 const isMember = (tokens: Token[], at: number): boolean =>
   /^(\.|->)$/.test(tokens[at - 1]?.text ?? '');
+
+/** As in `struct x *pointer, whole;`. */
+const declaresMore = (tokens: Token[], at: number): boolean =>
+  tokens[at + 3]?.text === ',' && /^[;,[]$/.test(tokens[at + 5]?.text ?? '');
 
 export class Gathering {
   /** Each after those that it needs. */
@@ -25,18 +29,11 @@ export class Gathering {
   private readonly later: (() => void)[] = [];
   /** For each name, everything that bears it: two files may each have a static of their own. */
   private readonly bearers = new Map<string, Definition[]>();
-  private readonly members = new Set<string>();
 
   constructor(
     private readonly unit: Unit,
-    program: Program,
     entries: Func[],
   ) {
-    for (const { name, definition } of program.functions) {
-      const { tokens } = unit.textOf(name, definition, definition);
-      for (const [at, { text }] of tokens.entries())
-        if (isMember(tokens, at)) this.members.add(text);
-    }
     for (const func of entries) this.addFunction(func);
     for (const step of this.later) step();
   }
@@ -80,8 +77,8 @@ export class Gathering {
         if (before !== 'enum') this.tags.add(`${before} ${text}`);
         // Neither a pointer nor another name for a struct needs its members yet.
         if (before === 'enum') add();
-        else if (tokens[at + 1]?.text === '*') this.later.push(add);
-        else if (isAlias) aliased.push(add);
+        else if (tokens[at + 1]?.text === '*' && !declaresMore(tokens, at)) this.later.push(add);
+        else if (isAlias && tokens[at - 2]?.text !== '(') aliased.push(add);
         else add();
       }
     }
@@ -93,6 +90,12 @@ export class Gathering {
     const { unit } = this;
     const { expanded: tokens, definition: from } = piece;
     const name = tokens[at]?.text ?? '';
+    // gcc also reads the branch of a `__builtin_choose_expr` that the engine passed over.
+    const [helper] =
+      tokens[at + 1]?.text === '('
+        ? unit.preprocessor.find(name, from, ({ kind }) => kind === 'function')
+        : [];
+    if (helper) unit.find(name, from);
     const found = unit.recall(name, from);
     const { binding, definition } = found ?? {};
     if (binding?.kind === 'function' && binding.func.hasBody) {
@@ -133,14 +136,14 @@ export class Gathering {
   }
 
   private addTag(tag: string, from: Definition): void {
-    const { unit, members } = this;
+    const { unit } = this;
     const definition = [from, undefined]
       .flatMap((asker) => [...unit.preprocessor.find(tag, asker, () => true)])
       .find((candidate) => unit.used.has(candidate));
     if (!definition || !this.isNew(tag)) return;
     this.addType(
       definition,
-      tag.startsWith('enum') ? plainPiece : () => recordPiece(unit, tag, definition, members),
+      tag.startsWith('enum') ? plainPiece : () => recordPiece(unit, tag, definition),
     );
   }
 }

@@ -59,11 +59,7 @@ function section(title: string, parts: string[], between = '\n\n'): string[] {
 function write(side: Side, finding: Finding, subject: string, runtime: string): string | undefined {
   const { unit, program } = side;
   const entries = ['sim_setup', 'sim_main'].flatMap((name) => program.entries.get(name) ?? []);
-  const { types, variables, functions, tags, unknown, intrinsics } = new Gathering(
-    unit,
-    program,
-    entries,
-  );
+  const { types, variables, functions, tags, unknown, intrinsics } = new Gathering(unit, entries);
   const provided = new Set(runtime.match(/\w+/g));
   const unseenSwitch = functions.some(({ text }) => text.includes('switch (__sim_unseen)'));
   if (unseenSwitch || [...intrinsics].some((name) => !provided.has(name))) return undefined;

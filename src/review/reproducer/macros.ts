@@ -30,7 +30,7 @@ function define(
   if (!definition) return `#define ${name} ${oneLine(body)}`;
   const { file, item } = definition;
   if (!body.some(({ text }) => query(unit, text, from)))
-    return file.text.slice(item.start, item.end).trimEnd();
+    return file.text.slice(item.start, item.end).replace(/[\s\\]+$/, '');
   // gcc cannot answer `sim_has_member()` and its kin, so the answer is written in.
   return params
     ? undefined

@@ -34,21 +34,19 @@ function unseenMembers(unit: Unit, tag: string, shown: Definition): Token[][] {
   return other ? membersOf(unit.preprocessor.tokensOf(other)) : [];
 }
 
-export function recordPiece(
-  unit: Unit,
-  tag: string,
-  definition: Definition,
-  named: ReadonlySet<string>,
-): Piece {
+export function recordPiece(unit: Unit, tag: string, definition: Definition): Piece {
   const piece = plainPiece(unit, definition);
   const { expanded: tokens } = piece;
   const members = membersOf(tokens);
   const shown = members.filter(([first]) => first?.text !== UNSEEN);
   const type = unit.tag(tag, definition);
-  const whole = type.kind === 'record' && attempt(() => type.layout().broken.size) === 0;
+  const layout = type.kind === 'record' ? attempt(() => type.layout()) : undefined;
+  const usable = (name: string): boolean =>
+    !layout?.broken.has(name) || layout.members.some((member) => member.name === name);
+  const named = new Set([...(layout?.named ?? [])].filter(usable));
+  const whole = layout?.broken.size === 0 && shown.length === members.length;
   const fromKernel = definition.layer === 'tree' || definition.layer === 'review';
-  if (whole && shown.length === members.length && (members.length <= SMALL || !fromKernel))
-    return piece;
+  if (whole && (!fromKernel || (members.length <= SMALL && named.size > 0))) return piece;
 
   const known = new Set(shown.flatMap(namesIn));
   const unseen = shown.length < members.length ? unseenMembers(unit, tag, definition) : [];
@@ -62,6 +60,9 @@ export function recordPiece(
     );
   const open = tokens.findIndex(({ text }) => text === '{');
   const parts = [tokens.slice(0, open + 1), ...kept, tokens.slice(closing(tokens, open))];
-  const text = `/* Only the members that the code names. */\n${parts.map(layOut).join('\n')}`;
+  const lines = parts
+    .map(layOut)
+    .toSpliced(1, 0, kept.length > 0 ? '\t/* Other members are left out. */' : '\tlong unused;');
+  const text = lines.join('\n');
   return { definition, text, defines: new Map(), expanded: parts.flat() };
 }
