@@ -1,8 +1,18 @@
 // Saved reports. One may come from anywhere, so it is checked in full before any view draws it.
 
 import * as v from 'valibot';
-import type { Report } from '../review/model';
+import type { Step, StepKind } from '../engine/steps';
+import type {
+  FieldUse,
+  Report,
+  Result,
+  ShownRun,
+  StateEdge,
+  Status,
+  Verdict,
+} from '../review/model';
 import { InputError } from '../review/request';
+import type { BaseKind, Origin } from '../source/model';
 import { printableJson } from './plain';
 
 // Fields that a later version adds are kept.
@@ -14,11 +24,19 @@ const index = v.pipe(v.number(), v.integer(), v.minValue(0));
 const numbers = array(number);
 const texts = array(text);
 
+/** Does not compile unless the list holds every member of `T`, so the two cannot drift apart. */
+const every =
+  <T extends string>() =>
+  <const List extends readonly T[]>(
+    list: List & ([T] extends [List[number]] ? unknown : never),
+  ): v.PicklistSchema<List, undefined> =>
+    v.picklist<List>(list);
+
 const place = object({ file: text, line: index, inputLine: optional(index) });
 const inputs = v.record(text, v.union([number, flag, text, numbers]));
 
 const step = object({
-  kind: v.picklist([
+  kind: every<StepKind>()([
     'line',
     'call',
     'return',
@@ -39,7 +57,7 @@ const step = object({
   depth: v.pipe(index, v.maxValue(100_000)),
   place,
   code: text,
-  zone: v.picklist(['review', 'tree', 'scenario']),
+  zone: every<Step['zone']>()(['review', 'tree', 'scenario']),
   changes: optional(v.record(text, text)),
   name: optional(text),
   value: optional(text),
@@ -79,7 +97,7 @@ const run = object({
   preemptions: optional(index),
   cycleStart: optional(index),
   omitted: optional(index),
-  side: v.picklist(['old', 'new']),
+  side: every<ShownRun['side']>()(['old', 'new']),
   bitmap: optional(bitmap),
   expected: optional(text),
   actual: optional(text),
@@ -87,7 +105,7 @@ const run = object({
 
 const finding = object({
   property: text,
-  status: v.picklist(['introduced', 'fixed', 'remains', 'present']),
+  status: every<Status>()(['introduced', 'fixed', 'remains', 'present']),
   assumed: flag,
   message: text,
   ...run.entries,
@@ -100,11 +118,11 @@ const finding = object({
 const result = object({
   check: text,
   subject: text,
-  origin: object({ kind: v.picklist(['patch', 'snippet', 'source']), line: index }),
+  origin: object({ kind: every<Origin['kind']>()(['patch', 'snippet', 'source']), line: index }),
   title: text,
-  base: v.picklist(['blob', 'tree', 'applied', 'thread', 'hunks', 'frame', 'none']),
-  kind: v.picklist(['inputs', 'schedules']),
-  verdict: v.picklist(['holds', 'violated', 'differs', 'inconclusive']),
+  base: every<BaseKind>()(['blob', 'tree', 'applied', 'thread', 'hunks', 'frame', 'none']),
+  kind: every<Result['kind']>()(['inputs', 'schedules']),
+  verdict: every<Verdict>()(['holds', 'violated', 'differs', 'inconclusive']),
   reason: v.nullable(text),
   properties: texts,
   findings: array(finding),
@@ -116,7 +134,12 @@ const result = object({
   unreached: array(place),
   diagram: optional(
     array(
-      object({ from: text, to: text, by: text, change: v.picklist(['added', 'removed', 'kept']) }),
+      object({
+        from: text,
+        to: text,
+        by: text,
+        change: every<StateEdge['change']>()(['added', 'removed', 'kept']),
+      }),
     ),
   ),
   fields: optional(
@@ -124,7 +147,7 @@ const result = object({
       object({
         field: text,
         function: text,
-        access: v.picklist(['read', 'write', 'update']),
+        access: every<FieldUse['access']>()(['read', 'write', 'update']),
         place,
         protection: texts,
       }),
