@@ -50,5 +50,5 @@ export async function makeJob(
     reproducer: options.reproducer !== undefined,
     ...{ line, memory, timeout, config, barrier },
   };
-  return { request, host: { tree, git: true, folder: process.cwd(), scenarios } };
+  return { request, host: { tree, git: true, folder: process.cwd(), scenarios, threads: options.threads } };
 }

@@ -12,6 +12,7 @@ export interface CheckOptions {
   memory?: 'sc' | 'weak';
   bits?: '32' | '64';
   timeout?: number;
+  threads?: number;
   config?: Record<string, string>;
   line?: number;
   alternative?: string;
@@ -31,6 +32,11 @@ function seconds(text: string): number {
 function lineNumber(text: string): number {
   if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
   throw new InvalidArgumentError('Give a line number, from 1.');
+}
+
+function threadCount(text: string): number {
+  if (/^[1-9]\d?$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Give a number of threads, from 1 to 99.');
 }
 
 function configOption(text: string, earlier: Record<string, string> = {}): Record<string, string> {
@@ -74,6 +80,7 @@ export function addCheckCommand(program: Command): Command {
     )
     .addOption(new Option('--bits <n>', 'the width of a long (default: 64)').choices(['64', '32']))
     .option('--timeout <seconds>', 'the time for each check', seconds)
+    .option('--threads <n>', 'threads for a search (default: one a core, up to 8)', threadCount)
     .option('--config <CONFIG_X[=v]>', 'set a kernel option; may be repeated', configOption)
     .option('--alternative <file>', 'check this text in place of the function, against the patch')
     .option(

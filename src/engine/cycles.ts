@@ -4,7 +4,7 @@
 // connected component, states where an idle thread could run are removed, and the rest is split
 // again. Under weak fairness, it is enough that each idle thread is blocked somewhere in it.
 
-import { IntList } from './intern';
+import { IntList } from './lists';
 
 export interface Edge {
   thread: number;

@@ -5,8 +5,8 @@
 // So the first violation of a property has the fewest preemptions, and a bound on them is exact.
 
 import { fairCycle, Graph, type Edge } from './cycles';
-import { IntList } from './intern';
-import { LAYOUT, STATUS, THREAD } from './layout';
+import { IntList } from './lists';
+import { LAYOUT, STATUS } from './layout';
 import type { Machine } from './machine';
 import { States } from './states';
 import type { Turn } from './steps';
@@ -15,13 +15,14 @@ import type { Turn } from './steps';
 const ANY = 15;
 const CHECK_EVERY = 1024;
 /** Edges pack a state's number into 27 bits. */
-const MAX_STATES = 1 << 27;
+const MAX_STATES = (1 << 27) - (1 << 20);
 
 export interface Limits {
   deadline: number;
   bytes: number;
   preemptions: number;
   weakFairness: boolean;
+  tick?(): void;
 }
 
 export interface Found {
@@ -64,12 +65,11 @@ export class Pass {
 
   constructor(
     private readonly machine: Machine,
-    first: Int32Array,
     known: number[],
     private readonly limits: Limits,
     private readonly listener: Listener,
   ) {
-    this.states = new States(machine, first, known);
+    this.states = new States(machine, known);
     this.at = {
       depth: machine.indexOf('depth'),
       outgrown: machine.indexOf('outgrown'),
@@ -97,6 +97,7 @@ export class Pass {
         this.restartAt = Math.min(this.restartAt, states.count * 1.25 + 500);
       if (states.count > this.restartAt) return 'again';
       if (++steps % CHECK_EVERY !== 0) continue;
+      limits.tick?.();
       if (performance.now() > limits.deadline) return 'time';
       if (this.bytes() > limits.bytes || states.count > MAX_STATES) return 'memory';
     }
@@ -128,24 +129,19 @@ export class Pass {
 
   /** Runs each thread up to its first visible step, since when it does so cannot matter. */
   private prime(): number {
-    const { machine, states } = this;
+    const { machine } = this;
     let state = 0;
-    for (let thread = 0; this.stateOf(thread) !== THREAD.UNUSED; thread++) {
+    for (let thread = 0, ready = machine.exports.rt_threads_of(0); ready >> thread; thread++) {
       machine.choose([]);
       machine.set('priming', 1);
-      const status = machine.exports.rt_turn(thread);
+      const status = machine.exports.rt_turn_from(state, thread);
       machine.set('priming', 0);
       if (status === STATUS.SUSPENDED && machine.get('position') === 0) {
         this.opening.push(this.turn(thread));
-        state = states.commit();
+        state = machine.exports.rt_commit();
       }
-      states.restore(state);
     }
     return state;
-  }
-
-  private stateOf(thread: number): number {
-    return this.machine.words[(LAYOUT.THREADS + thread * LAYOUT.THREAD_SIZE) >> 2] ?? 0;
   }
 
   private addNode(parent: number, state: number, mover: number, free: number): void {
@@ -162,41 +158,31 @@ export class Pass {
     const done = this.progress.get(state) >>> 16;
     if (done & (1 << ANY)) return;
     const first = done === 0;
-    if (first) {
-      this.states.restore(state);
-      let threads = 0;
-      for (
-        let thread = 0, status;
-        thread < ANY && (status = this.stateOf(thread)) !== THREAD.UNUSED;
-        thread++
-      )
-        threads |= status === THREAD.READY ? 1 << thread : status === THREAD.STOPPED ? 1 << ANY : 0;
-      this.runnable.set(state, threads);
-    }
+    const threads = first ? this.machine.exports.rt_threads_of(state) : 0;
+    // A state with a stopped thread is marked, so that it is never taken for one at rest.
+    if (first) this.runnable.set(state, threads >>> 16 ? threads | (1 << ANY) : threads);
     if (free !== ANY) {
-      this.states.restore(state);
       // A stopped thread has not blocked, so running another in its place is a preemption.
-      const stopped = this.stateOf(free) === THREAD.STOPPED;
+      const stopped = (this.runnable.get(state) >>> (16 + free)) & 1;
       if (!stopped) this.runThread(node, state, free);
       if (stopped || this.runnable.get(state) & (1 << free))
         return void (first && this.later.push(node));
     }
-    for (let thread = 0, threads = this.runnable.get(state) & 0x7fff; threads >> thread; thread++)
-      if ((threads >> thread) & 1) this.runThread(node, state, thread);
+    for (let thread = 0, ready = this.runnable.get(state) & 0x7fff; ready >> thread; thread++)
+      if ((ready >> thread) & 1) this.runThread(node, state, thread);
     this.progress.set(state, this.progress.get(state) | (1 << (ANY + 16)));
     if (this.runnable.get(state) === 0) this.rest(node, state);
   }
 
   private runThread(node: number, state: number, thread: number): void {
-    const { machine, states, at } = this;
+    const { machine, at } = this;
     const progress = this.progress.get(state);
     if ((progress >>> 16) & (1 << thread)) return;
     this.progress.set(state, progress | (1 << (thread + 16)));
     let moved = false;
     machine.words[at.depth] = 0;
     do {
-      states.restore(state);
-      const status = machine.exports.rt_turn(thread);
+      const status = machine.exports.rt_turn_from(state, thread);
       if (status === STATUS.BLOCKED) continue;
       moved = true;
       // A failure inside an atomic section that others can see takes the whole turn back.
@@ -205,7 +191,7 @@ export class Pass {
         !machine.words[at.atomic] ||
         machine.get('section_site') !== 0
       ) {
-        const to = states.commit();
+        const to = machine.exports.rt_commit();
         const yields = status === STATUS.YIELDED || status === STATUS.FINISHED;
         // No store stays unseen for ever, so a turn that missed one is part of no fair cycle.
         if (status < STATUS.DISCARDED && !machine.words[at.lagged])
@@ -221,7 +207,7 @@ export class Pass {
     const { machine } = this;
     machine.choose([]);
     do {
-      this.states.restore(state);
+      machine.exports.rt_restore(state);
       const status = machine.exports.rt_rest();
       if (status === STATUS.FAILED) this.report(node, this.turn(LAYOUT.MAIN));
       else if (status === STATUS.RUNNING && this.ends++ === 0) {
@@ -249,7 +235,8 @@ export class Pass {
 
   /** Runs the path to a node again, and then `more`, to learn each turn's points and choices. */
   private schedule(node: number, more: Edge[]): Turn[] {
-    const { machine, states } = this;
+    const { machine } = this;
+    const { exports } = machine;
     const path: Edge[] = [];
     for (; node > 0; node = this.parents.get(node))
       path.push({ thread: this.movers.get(node) >> 4, to: this.targets.get(node) });
@@ -261,11 +248,8 @@ export class Pass {
     let state = this.targets.get(0);
     const turns = [...path.reverse(), ...more].map(({ thread, to }) => {
       machine.choose([]);
-      do states.restore(state);
-      while (
-        (machine.exports.rt_turn(thread) === STATUS.BLOCKED || states.commit() !== to) &&
-        machine.exports.rt_next_choices()
-      );
+      const arrives = (): boolean => exports.rt_turn_from(state, thread) !== STATUS.BLOCKED && exports.rt_commit() === to;
+      while (!arrives() && exports.rt_next_choices());
       state = to;
       return this.turn(thread);
     });

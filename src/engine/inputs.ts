@@ -10,7 +10,7 @@ import {
   propertyOf,
   UNSUPPORTED,
   type Outcome,
-  type Violation,
+  type SearchOptions,
 } from './outcome';
 
 /** A run is called endless only after this many loop iterations. */
@@ -19,26 +19,14 @@ const FUEL_ONCE_ENDLESS = 5_000;
 const MAX_ENDLESS_RUNS = 20_000;
 const MAX_GUESSED_RUNS = 100_000;
 const SAMPLE_WITHIN = 4000;
+const FIRST_BATCH = 100;
 const BATCH_MS = 15;
 /** Answers to the runtime, when a run has failed. */
 const [GO_ON, PAUSE, RUN_AGAIN] = [0, 1, 2];
 
-export interface InputOptions {
-  /** On the clock of `performance.now()`. */
-  deadline: number;
-  /**
-   * A second class for each failing input, such as "the old side passes". The least input in it
-   * is reported too, in `flagged`.
-   */
+export interface InputOptions extends SearchOptions {
+  /** A second class of failing inputs, such as "the old side passes". */
   flag?(picks: number[]): boolean;
-  /** Called when a property first fails. */
-  found?(violation: Violation): void;
-  /** Takes one of `of` equal shares of the inputs. */
-  shard?: { index: number; of: number };
-}
-
-export interface InputOutcome extends Outcome {
-  flagged: Violation[];
 }
 
 /** Runs single inputs. */
@@ -67,7 +55,7 @@ export class Prober {
 }
 
 class InputSearch {
-  readonly outcome: InputOutcome;
+  readonly outcome: Outcome;
   private readonly machine: Machine;
   private readonly seen = new Map<string, Set<number>>();
   private readonly flagged = new Set<string>();
@@ -78,9 +66,10 @@ class InputSearch {
     private readonly executable: Executable,
     private readonly options: InputOptions,
   ) {
-    const outcome = (this.outcome = { ...emptyOutcome(executable), flagged: [] });
+    const outcome = (this.outcome = emptyOutcome(executable));
     const machine = new Machine(executable.compiled(false), {
       failed: () => this.failed(),
+      claim: (unit) => Number(options.share?.claim(unit) ?? true),
       outcome: (value) => void outcome.outcomes.add(BigInt.asUintN(64, value)),
     });
     this.machine = machine;
@@ -99,18 +88,19 @@ class InputSearch {
       noteGap(outcome, this.executable, machine);
       return;
     }
-    machine.set('shard', options.shard?.index ?? 0);
-    machine.set('shards', options.shard?.of ?? 1);
+    machine.set('sharing', Number(options.share !== undefined));
     exports.rt_rewind();
-    for (let batch = 64; !machine.get('exhausted') && !outcome.stopped;) {
-      if (outcome.runs < SAMPLE_WITHIN) this.takeSample();
+    const going = (): boolean => !machine.get('exhausted') && !outcome.stopped;
+    for (let batch = FIRST_BATCH; going();) {
+      const sampling = options.leads !== false && outcome.runs < SAMPLE_WITHIN;
+      if (sampling) this.takeSample();
       const started = performance.now();
-      if (!machine.get('exhausted')) outcome.runs += exports.rt_search(batch);
+      if (going()) outcome.runs += exports.rt_search(batch);
       const now = performance.now();
-      batch = now - started < BATCH_MS ? Math.min(batch * 2, 1 << 22) : Math.max(batch >> 1, 1);
-      if (machine.get('exhausted')) break;
-      if (now > options.deadline)
-        outcome.stopped = `the time limit came after ${outcome.runs} runs`;
+      // The sample must not depend on the clock.
+      if (!sampling) batch = now - started < BATCH_MS ? Math.min(batch * 2, 1 << 22) : Math.max(batch >> 1, 1);
+      if (going() && now > options.deadline) outcome.stopped = `the time limit came after ${outcome.runs} runs`;
+      if (!sampling) options.tick?.();
     }
     outcome.marks = machine.marks(this.executable.program);
   }
@@ -162,7 +152,7 @@ class InputSearch {
   }
 }
 
-export function searchInputs(executable: Executable, options: InputOptions): InputOutcome {
+export function searchInputs(executable: Executable, options: InputOptions): Outcome {
   const search = new InputSearch(executable, options);
   guarded(search.outcome, () => search.run());
   return search.outcome;

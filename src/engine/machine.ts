@@ -23,14 +23,22 @@ const EXPORTS = [
   'rest',
   'freeze',
   'next_choices',
+  'keep_first',
+  'open_store',
+  'assign_slot',
+  'commit',
+  'restore',
+  'turn_from',
+  'threads_of',
 ] as const;
 /** Loop iterations that one run may take before it is suspected of never ending. */
 export const FUEL = 100_000;
 
-export type Exports = Record<`rt_${(typeof EXPORTS)[number]}`, (argument?: number) => number>;
+export type Exports = Record<`rt_${(typeof EXPORTS)[number]}`, (...args: number[]) => number>;
 
 export interface Imports {
   failed(): number;
+  claim(unit: number): number;
   outcome(value: bigint): void;
   transition(from: number, to: number, site: number): void;
   input(name: bigint, value: bigint, site: number): bigint;
@@ -104,16 +112,25 @@ const ignore = (): number => 0;
 
 export class Machine {
   readonly exports: Exports;
-  readonly words: Uint32Array;
-  readonly bytes: Uint8Array;
+  /** Both are replaced when memory grows, which only a search of schedules makes it do. */
+  words: Uint32Array;
+  bytes: Uint8Array;
   readonly image: Image;
 
   constructor(compiled: Compiled, imports: Partial<Imports>) {
+    const grow = (size: number): number => {
+      const have = memory.buffer.byteLength;
+      if (size > have) memory.grow(Math.ceil(Math.max(size - have, have / 2) / 0x10000));
+      this.words = new Uint32Array(memory.buffer);
+      this.bytes = new Uint8Array(memory.buffer);
+      return memory.buffer.byteLength;
+    };
     const host = new Proxy(imports, {
-      get: (given, name: keyof Imports): unknown => given[name] ?? ignore,
+      get: (given, name: keyof Imports | 'grow'): unknown => (name === 'grow' ? grow : (given[name] ?? ignore)),
     });
     const { exports } = new WebAssembly.Instance(compiled.module, { host });
-    const { buffer } = exports.memory as WebAssembly.Memory;
+    const memory = exports.memory as WebAssembly.Memory;
+    const { buffer } = memory;
     this.exports = exports as Exports;
     this.words = new Uint32Array(buffer);
     this.bytes = new Uint8Array(buffer);

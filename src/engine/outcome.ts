@@ -2,6 +2,7 @@
 
 import { REASON } from './layout';
 import type { Executable, Machine } from './machine';
+import type { Share } from './shares';
 import type { Choices } from './steps';
 
 /** The run met something that the engine cannot judge. */
@@ -17,6 +18,8 @@ export interface Violation {
   preemptions?: number;
   /** For a livelock, the turn at which the cycle starts. */
   cycleTurn?: number;
+  /** Found by the quick first round. The full search's own, if it gets there, takes its place. */
+  isShallow?: boolean;
 }
 
 export interface Gap {
@@ -47,16 +50,31 @@ export interface Outcome {
   transitions: Transition[];
   /** The scenario's bound, if some schedule was cut by it. */
   preemptionBound?: number;
-  /** The picks of the variants that were searched to the end. */
-  finished: Set<string>;
+  /** The least input of each property in the class that `flag` picks out. */
+  flagged: Violation[];
+  /** `done` if it was searched to the end. */
+  variants: { picks: number[]; done?: boolean }[];
   /** A run that broke nothing, to step through. */
   sample?: Choices;
 }
 
+export interface SearchOptions {
+  /** On the clock of `performance.now()`. */
+  deadline: number;
+  /** Called when a property first fails. */
+  found?(violation: Violation): void;
+  /** Called every few milliseconds. */
+  tick?(): void;
+  /** Unset: all the work is this search's. */
+  share?: Share;
+  /** False leaves out what only makes a first answer quicker or nicer. */
+  leads?: boolean;
+}
+
 export function emptyOutcome({ program }: Executable): Outcome {
   const marks = new Uint8Array(program.sites.length + 1);
-  const nothing = { violations: [], gaps: [], transitions: [] };
-  return { ...nothing, runs: 0, states: 0, marks, outcomes: new Set(), finished: new Set() };
+  const nothing = { violations: [], gaps: [], transitions: [], flagged: [], variants: [] };
+  return { ...nothing, runs: 0, states: 0, marks, outcomes: new Set() };
 }
 
 const PROPERTIES: Record<number, string> = {

@@ -2,7 +2,7 @@
 // until what the reduction has learned stops growing.
 
 import { Pass, type Ending, type Found, type Limits, type Listener } from './explore';
-import { LAYOUT, STATUS } from './layout';
+import { STATUS } from './layout';
 import { Machine, type Executable } from './machine';
 import {
   emptyOutcome,
@@ -11,6 +11,7 @@ import {
   noteGap,
   UNSUPPORTED,
   type Outcome,
+  type SearchOptions,
   type Violation,
 } from './outcome';
 import { TransitionLog } from './transitions';
@@ -20,9 +21,7 @@ const SETTING = { PREEMPTIONS_PLUS_ONE: 0, WEAK_FAIRNESS: 1 };
 const MAX_BYTES = 800 * 2 ** 20;
 const MAX_VARIANTS = 100_000;
 
-export interface ScheduleOptions {
-  /** On the clock of `performance.now()`. */
-  deadline: number;
+export interface ScheduleOptions extends SearchOptions {
   bytes?: number;
   /** False makes every shared access a scheduling point. */
   reduce?: boolean;
@@ -30,8 +29,6 @@ export interface ScheduleOptions {
   preemptions?: number;
   /** Only the variant with these picks. */
   picks?: number[];
-  /** Called when a property first fails. */
-  found?(violation: Violation): void;
 }
 
 interface Variant {
@@ -67,18 +64,18 @@ class ScheduleSearch {
     machine.exports.rt_start();
     if (machine.get('status') !== STATUS.RUNNING) return noteGap(outcome, this.executable, machine);
     const variants = this.variants();
+    outcome.variants = variants;
     // A shallow round first, so that one large variant cannot keep an easy fault from showing.
-    for (const shallow of variants.length > 1 ? [true, false] : [false])
-      for (const [index, variant] of variants.entries()) {
-        const cut = variant.done ? undefined : this.search(variant, shallow);
-        if (!cut) continue;
-        const where = variants.length > 1 ? ` of variant ${index + 1} in ${variants.length}` : '';
-        outcome.stopped = `the ${cut.ending} limit came after ${outcome.states} states, at the schedules${where} with ${cut.level} preemptions`;
-        if (cut.ending === 'time') return;
-      }
-    const open = new Set(variants.filter(({ done }) => !done).map(({ picks }) => picks.join()));
-    if (open.size === 0)
-      outcome.stopped = variants.length > MAX_VARIANTS ? 'there are too many variants' : undefined;
+    if (variants.length > 1 && options.leads !== false)
+      for (const variant of variants) if (this.search(variant, true)?.ending === 'time') break;
+    for (const [index, variant] of variants.entries()) {
+      const cut = options.share?.claim(index) === false ? undefined : this.search(variant, false);
+      if (!cut) continue;
+      const where = variants.length > 1 ? ` of variant ${index + 1} in ${variants.length}` : '';
+      outcome.stopped = `the ${cut.ending} limit came after ${outcome.states} states, at the schedules${where} with ${cut.level} preemptions`;
+      if (cut.ending === 'time') return;
+    }
+    if (variants.length > MAX_VARIANTS) outcome.stopped = 'there are too many variants';
   }
 
   finish(): Outcome {
@@ -103,7 +100,7 @@ class ScheduleSearch {
       };
       if (status === STATUS.RUNNING) variants.push(variant);
       else if (status === STATUS.FAILED)
-        this.listener(variant).failed(0)?.({ schedule: [], preemptions: 0 });
+        this.listener(variant, false).failed(0)?.({ schedule: [], preemptions: 0 });
     } while (machine.exports.rt_next_choices() && variants.length <= MAX_VARIANTS);
     machine.pin([]);
     return variants;
@@ -119,40 +116,43 @@ class ScheduleSearch {
     machine.exports.rt_set_up(this.sites);
     const asked = machine.get('settings', SETTING.PREEMPTIONS_PLUS_ONE);
     const bound = options.preemptions ?? (asked > 0 ? asked - 1 : Infinity);
+    if (shallow && bound <= 1) return undefined;
     const limits: Limits = {
+      tick: options.tick,
       deadline: options.deadline,
       bytes: options.bytes ?? MAX_BYTES,
       preemptions: shallow ? Math.min(1, bound) : bound,
       weakFairness: machine.get('settings', SETTING.WEAK_FAIRNESS) !== 0,
     };
-    const first = new Int32Array(machine.bytes.slice(LAYOUT.STATE, LAYOUT.STATE_END).buffer);
+    machine.exports.rt_keep_first();
     for (let known: number[] = []; ;) {
       machine.exports.rt_freeze(this.sites);
-      const pass = new Pass(machine, first, known, limits, this.listener(variant));
+      const pass = new Pass(machine, known, limits, this.listener(variant, shallow));
       let ending = pass.run();
-      pass.states.restore(0);
+      options.tick?.();
       if (ending === 'again' && performance.now() > options.deadline) ending = 'time';
       if (ending === 'again') {
         known = pass.states.chunks();
         continue;
       }
-      if (ending === 'bounded' && limits.preemptions < bound) return undefined;
+      if (shallow) return performance.now() > options.deadline ? { ending: 'time', level: 1 } : undefined;
       outcome.states += pass.states.count;
       outcome.runs += pass.ends;
       if (ending === 'time' || ending === 'memory') return { ending, level: pass.level };
       if (ending === 'bounded')
         outcome.preemptionBound = Math.min(bound, outcome.preemptionBound ?? bound);
       variant.done = true;
-      outcome.finished.add(variant.picks.join());
       return undefined;
     }
   }
 
-  private listener(variant: Variant): Listener {
+  private listener(variant: Variant, isShallow: boolean): Listener {
     const { machine, executable, outcome, violations } = this;
     const wants = (property: string, preemptions: number): ((found: Found) => void) | undefined => {
       const key = `${property} ${variant.picks.join()}`;
-      if ((violations.get(key)?.preemptions ?? Infinity) <= preemptions) return undefined;
+      const known = violations.get(key);
+      const replaces = Number(known?.isShallow === true && !isShallow);
+      if ((known?.preemptions ?? Infinity) + replaces <= preemptions) return undefined;
       return ({ schedule, cycleTurn }) => {
         const isNew = ![...violations.values()].some((other) => other.property === property);
         const { picks, inputClass } = variant;
@@ -163,6 +163,7 @@ class ScheduleSearch {
           inputClass,
           preemptions,
           cycleTurn,
+          isShallow,
         };
         violations.set(key, violation);
         if (isNew) this.options.found?.(violation);
@@ -177,7 +178,7 @@ class ScheduleSearch {
       },
       livelock: (found) => wants('livelock', found.preemptions)?.(found),
       ended({ schedule }) {
-        outcome.sample ??= { picks: variant.choices, schedule, ...machine.cells() };
+        if (!isShallow) outcome.sample ??= { picks: variant.choices, schedule, ...machine.cells() };
       },
     };
   }

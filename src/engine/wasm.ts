@@ -203,8 +203,7 @@ export function encode(functions: Func[], exported: Func[]): Uint8Array<ArrayBuf
   });
   module.section(3, own, (out, type) => out.unsigned(types.indexOf(type)));
   module.section(5, [LAYOUT.END >> 16], (out, pages) => {
-    out.bytes(1);
-    out.unsigned(pages);
+    out.bytes(0);
     out.unsigned(pages);
   });
   module.section(7, [undefined, ...exported], (out, func) => {

@@ -8,6 +8,7 @@ interface Settings {
   bits: 32 | 64;
   memory: 'auto' | 'sc' | 'weak';
   timeout: number | null;
+  threads: number;
   config: Record<string, string>;
   lenses: 'all' | 'patches' | 'off';
 }

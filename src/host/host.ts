@@ -14,6 +14,8 @@ export interface HostOptions {
   folder?: string;
   /** More scenario files. Each takes the place of a file with the same base name. */
   scenarios?: SourceFile[];
+  /** How many threads may share a search. Unset or 0: one for each core, up to 8. */
+  threads?: number;
 }
 
 const SCENARIO_FOLDER = '.patchsim';

@@ -64,8 +64,8 @@ export class Reviewer {
   }
 
   private enqueue(work: Omit<Job, 'host'>, options: ReviewOptions): Promise<Answer> {
-    const { tree, git, folder, scenarios } = options;
-    const job = { ...work, host: { tree, git, folder, scenarios } };
+    const { tree, git, folder, scenarios, threads } = options;
+    const job = { ...work, host: { tree, git, folder, scenarios, threads } };
     const signals = [this.disposal.signal, options.signal ?? []].flat();
     return new Promise((resolve, reject) => {
       let running = false;

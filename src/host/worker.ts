@@ -1,8 +1,11 @@
 // The worker thread of a `Reviewer`: one job in, its progress and its answer out.
+// The threads that help it with a search run this file too.
 
 import { parentPort } from 'node:worker_threads';
 import { explain, review } from '../review';
+import { help } from '../review/crew';
 import { InputError, type Host } from '../review/request';
+import { helperThreads, type HelperJob } from './helpers';
 import { nodeHost } from './host';
 import type { Job, Reply } from './messages';
 
@@ -14,6 +17,7 @@ async function run({ request, host: options, question }: Job): Promise<void> {
   try {
     const host: Host = {
       ...nodeHost(options),
+      helpers: helperThreads(options),
       progress: (message) => send({ kind: 'progress', message }),
       early: (result) => send({ kind: 'early', result }),
     };
@@ -25,4 +29,9 @@ async function run({ request, host: options, question }: Job): Promise<void> {
   }
 }
 
-parentPort?.on('message', run);
+/** An error here ends the thread, which its owner reports. */
+async function assist({ task, host }: HelperJob): Promise<void> {
+  parentPort?.postMessage(await help(task, nodeHost(host)));
+}
+
+parentPort?.on('message', (job: Job | HelperJob) => void ('task' in job ? assist(job) : run(job)));

@@ -230,6 +230,7 @@ export async function runCheck(job: Job, check: Check): Promise<Checked> {
     if (request.inputs && result.kind === 'inputs') return runGiven(job, check, result);
     const searches = await searchBoth({
       ...check,
+      helpers: host.helpers,
       milliseconds: ((request.timeout ?? DEFAULT_SECONDS) * 1000) / (check.before ? 2 : 1),
       early:
         host.early &&

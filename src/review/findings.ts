@@ -1,9 +1,9 @@
 // Searches both sides, and says of each fault whether the change brought it, mended it or left it.
 
-import { Prober, searchInputs } from '../engine/inputs';
 import type { Executable } from '../engine/machine';
 import type { Outcome, Violation } from '../engine/outcome';
 import { searchSchedules } from '../engine/schedules';
+import { searchSides, type Helpers } from './crew';
 import type { Finding, Status } from './model';
 import { findingOf, play, playViolation, shownRun } from './runs';
 import type { Side } from './side';
@@ -24,7 +24,8 @@ export interface SearchPlan {
   before?: Side;
   /** For each side. */
   milliseconds: number;
-  /** Hears of each finding that is surely the change's, before the search is over. */
+  helpers?: Helpers;
+  /** Hears of each finding that may be the change's, before the search is over. */
   early?(finding: Finding): void;
 }
 
@@ -116,69 +117,47 @@ class Comparison {
   }
 }
 
-function overInputs(plan: SearchPlan, after: Executable, before: Executable | undefined): Searches {
-  const comparison = new Comparison(after, before);
-  const deadline = (): number => performance.now() + plan.milliseconds;
-  let prober: Prober | undefined;
-  const flag =
-    before && ((picks: number[]): boolean => (prober ??= new Prober(before)).passes(picks));
-  const found = (violation: Violation): void => {
-    if (!plan.early || (flag && !flag(violation.picks))) return;
-    const finding = comparison.finding(violation, before ? 'introduced' : 'present');
-    if (finding) plan.early(finding);
-  };
-  const fresh = searchInputs(after, { deadline: deadline(), flag, found });
-  const stale = before && searchInputs(before, { deadline: deadline() });
-  return comparison.sort(fresh, stale, ([least]) =>
-    fresh.flagged.find(({ property }) => property === least?.property),
-  );
+/** Whether a search shows that this property holds in this variant. */
+function isClear({ gaps, variants, violations }: Outcome, { property, picks }: Violation): boolean {
+  const key = picks.join();
+  const same = variants.filter((variant) => variant.picks.join() === key);
+  const fails = violations.some((other) => other.property === property && other.picks.join() === key);
+  return gaps.length === 0 && same.length > 0 && same.every(({ done }) => done) && !fails;
 }
 
-function overSchedules(
-  plan: SearchPlan,
-  after: Executable,
-  before: Executable | undefined,
-): Searches {
-  const comparison = new Comparison(after, before);
-  const deadline = (): number => performance.now() + plan.milliseconds;
-
-  /** Searches the old side in the violation's variant, a little deeper than the violation. */
-  const secondLook = (old: Executable, { picks, preemptions = 0 }: Violation): Outcome =>
-    searchSchedules(old, {
-      deadline: performance.now() + Math.min(SECOND_LOOK_MS, plan.milliseconds),
-      picks,
-      preemptions: preemptions + 1,
-    });
-  const found = (violation: Violation): void => {
-    const finding = plan.early && comparison.finding(violation, 'present');
-    if (finding) plan.early?.(finding);
-  };
-  const fresh = searchSchedules(after, { deadline: deadline(), found });
-  const stale = before && searchSchedules(before, { deadline: deadline() });
-  const isClear = (outcome: Outcome, { property, picks }: Violation): boolean =>
-    outcome.gaps.length === 0 &&
-    outcome.finished.has(picks.join()) &&
-    !outcome.violations.some(
-      (other) => other.property === property && other.picks.join() === picks.join(),
-    );
-  return comparison.sort(fresh, stale, (all) => {
-    const [least] = all;
-    if (!before || !stale || !least) return undefined;
-    const known = stale.violations.some(({ property }) => property === least.property);
-    // Where both sides fail a property, only a variant in which the old side is clean counts.
-    const clean = ({ picks }: Violation): boolean =>
-      !known || !stale.violations.some((other) => other.picks.join() === picks.join());
-    const sure = all.find((violation) => isClear(stale, violation) && clean(violation));
-    if (sure || known || !stale.stopped) return sure;
-    const look = secondLook(before, least);
-    stale.violations.push(...look.violations);
-    return isClear(look, least) ? least : undefined;
+/** Of one property's violations, the least in a variant where the old side does not have it. */
+function newSchedule(all: Violation[], old: Executable, stale: Outcome, milliseconds: number): Violation | undefined {
+  const [least] = all;
+  if (!least) return undefined;
+  const known = stale.violations.some(({ property }) => property === least.property);
+  // Another fault may mask this one, so where both sides have it only a clean variant counts.
+  const clean = ({ picks }: Violation): boolean =>
+    !known || !stale.violations.some((other) => other.picks.join() === picks.join());
+  const sure = all.find((violation) => isClear(stale, violation) && clean(violation));
+  if (sure || known || !stale.stopped) return sure;
+  // The old side was cut short: search just this variant, a little deeper than the violation.
+  const look = searchSchedules(old, {
+    deadline: performance.now() + Math.min(SECOND_LOOK_MS, milliseconds),
+    picks: least.picks,
+    preemptions: (least.preemptions ?? 0) + 1,
   });
+  stale.violations.push(...look.violations);
+  return isClear(look, least) ? least : undefined;
 }
 
-export function searchBoth(plan: SearchPlan): Promise<Searches> {
-  const after = plan.after.executable;
-  return Promise.resolve(
-    (after.threaded ? overSchedules : overInputs)(plan, after, plan.before?.executable),
+export async function searchBoth({ after, before, milliseconds, helpers, early }: SearchPlan): Promise<Searches> {
+  const { threaded } = after.executable;
+  const comparison = new Comparison(after.executable, before?.executable);
+  const found = (violation: Violation, isOnlyNew: boolean): void => {
+    if (!early || (before && !threaded && !isOnlyNew)) return;
+    const finding = comparison.finding(violation, isOnlyNew ? 'introduced' : 'present');
+    if (finding) early(finding);
+  };
+  const [fresh, stale] = await searchSides(before ? [after, before] : [after], milliseconds, helpers, found);
+  if (!fresh) throw new Error('the new side was not searched');
+  return comparison.sort(fresh, stale, (all) =>
+    threaded && before && stale
+      ? newSchedule(all, before.executable, stale, milliseconds)
+      : fresh.flagged.find(({ property }) => property === all[0]?.property),
   );
 }

@@ -2,6 +2,7 @@
 
 import type { Inputs } from '../engine/steps';
 import type { SourceFile, Tree } from '../source/model';
+import type { Helpers } from './crew';
 import type { Result } from './model';
 
 /** Plain data, so that it can be posted to a worker. */
@@ -44,6 +45,8 @@ export interface Host {
   wasm(name: 'web-tree-sitter.wasm' | 'tree-sitter-c.wasm'): Uint8Array;
   /** The user's `.patchsim/*.sim.c` files. */
   scenarios: SourceFile[];
+  /** Threads that long searches are shared with. */
+  helpers?: Helpers;
   progress?(message: string): void;
   /** A result that is still being searched, as soon as it has a counterexample. */
   early?(result: Result): void;

@@ -2,7 +2,7 @@
 
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { scan } from '../../src/source/scan';
 
 export const HEADER = 'include/linux/sbitmap.h';
@@ -23,7 +23,7 @@ export function buildPeer(tree: string, header: string, folder: string, flags: s
     definitions(header, ['__map_depth', 'SB_NR_TO_INDEX', 'SB_NR_TO_BIT', ITERATOR]);
   writeFileSync(join(folder, 'subject.h'), subject);
   const program = join(folder, 'peer');
-  const source = join(__dirname, 'iterator-peer.c');
+  const source = resolve('test/kernel/iterator-peer.c');
   const all = [...flags, '-w', '-fno-strict-overflow', '-I', folder, '-o', program, source];
   execFileSync('gcc', all, { stdio: 'pipe' });
   return program;

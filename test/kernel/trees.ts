@@ -2,12 +2,12 @@
 
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { structuredPatch } from 'diff';
 
 /** The root of the tree, which is unpacked into a cache on first use. */
 export function kernelTree(version: '6.1' | '6.12'): string {
-  const script = join(__dirname, '../../scripts/kernel-tree.sh');
+  const script = resolve('scripts/kernel-tree.sh');
   return execFileSync(script, [version], { encoding: 'utf8' }).trim();
 }
 

@@ -20,10 +20,11 @@ u32 floor;
 u32 needs_setup;
 u32 exhausted;
 u32 runs;
-/* This search takes the set-ups whose number, in blocks of 16, is `shard` modulo `shards`. */
-u32 shard;
-u32 shards;
-u32 setups;
+/* When threads share the search, a unit of work is all the runs with the same first choices. */
+#define UNIT_CHOICES 2
+u32 sharing;
+u32 units;
+u32 in_unit;
 
 #define kept(which, address) ((address) + (SNAPSHOTS - STATE) + (which) * (STATE_END - STATE))
 
@@ -86,12 +87,11 @@ void rt_start(void)
 /* Starts again from the choices that are on the stack. */
 void rt_rewind(void)
 {
-	position = exhausted = setups = 0;
+	position = exhausted = units = in_unit = 0;
 	needs_setup = 1;
 }
 
-/* Returns 1 if another search has this set-up. */
-u32 set_up(void)
+void set_up(void)
 {
 	heap_changed = heap_written = 1;
 	restore(0);
@@ -99,7 +99,6 @@ u32 set_up(void)
 	__rt_entry_sim_setup();
 	floor = position;
 	save(1);
-	return shards > 1 && (setups++ >> 4) % shards != shard;
 }
 
 #if TRACING
@@ -123,15 +122,19 @@ u32 rt_search(u32 limit)
 			restore(1);
 			start_main();
 			position = floor;
-		} else if (set_up()) {
-			status = DISCARDED;
+		} else {
+			set_up();
 		}
 		if (status == RUNNING)
 			__rt_entry_sim_main();
+		/* Of another thread's unit, one run is made: it tells how many units follow. */
+		if (!in_unit && !(in_unit = !sharing || __rt_host_claim(units++))) {
+			status = DISCARDED;
+			position = position < UNIT_CHOICES ? position : UNIT_CHOICES;
+		}
 		if (status == FAILED && (pause = __rt_host_failed()) == RUN_AGAIN) {
 			position = 0;
 			needs_setup = 1;
-			setups--;
 			break;
 		}
 		runs += status != DISCARDED;
@@ -140,6 +143,7 @@ u32 rt_search(u32 limit)
 			break;
 		}
 		needs_setup = depth <= floor;
+		in_unit = depth > UNIT_CHOICES;
 	}
 	return runs;
 }

@@ -90,6 +90,9 @@ void __rt_entry___sim_thread(word function, word argument);
 void __rt_entry___sim_watcher(u32 index);
 
 u32 __rt_host_failed(void);
+/* Makes memory at least this large, and returns its size. */
+u32 __rt_host_grow(u32 size);
+u32 __rt_host_claim(u32 unit);
 void __rt_host_outcome(u64 value);
 void __rt_host_transition(u32 from, u32 to, u32 site);
 u64 __rt_host_input(u64 name, u64 value, u32 site);

@@ -1,0 +1,24 @@
+// Prints each figure of docs/performance.md beside its peer. Name parts to run only those:
+//
+//   npm run bench -- iterator click spin mail
+
+import { execFileSync } from 'node:child_process';
+import { rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { cpus } from 'node:os';
+import { build } from 'esbuild';
+
+const asked = process.argv.slice(2);
+const parts = asked.length > 0 ? asked : ['iterator', 'click', 'spin', 'mail'];
+// Beside the CLI, where the engine finds its grammar and its C.
+const outfile = 'dist/bench.js';
+const alias = { 'web-tree-sitter': createRequire(import.meta.url).resolve('web-tree-sitter') };
+await build({ entryPoints: ['bench/engine.ts'], outfile, bundle: true, platform: 'node', alias });
+
+console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}\n`);
+try {
+  for (const part of parts)
+    execFileSync(process.execPath, part === 'mail' ? ['bench/mail.mjs'] : [outfile, part], { stdio: 'inherit' });
+} finally {
+  rmSync(outfile);
+}
