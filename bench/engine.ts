@@ -31,22 +31,35 @@ async function best(rounds: number, work: () => unknown): Promise<number> {
 
 function row(work: string, ours: number, peer: string, theirs: number, unit = 'ms'): void {
   const figure = (value: number): string => `${value.toFixed(0)} ${unit}`.padStart(9);
-  console.log(`${work.padEnd(34)}${figure(ours)}   ${peer.padEnd(26)}${figure(theirs)}   ${(ours / theirs).toFixed(2)}×`);
+  console.log(
+    `${work.padEnd(34)}${figure(ours)}   ${peer.padEnd(26)}${figure(theirs)}   ${(ours / theirs).toFixed(2)}×`,
+  );
 }
 
 async function iterator(): Promise<void> {
   const tree = kernelTree('6.12');
   const content = readFileSync(join(tree, HEADER), 'utf8');
   const config = { EVERY_PATTERN: '16', EVERY_STOP: '0', EVERY_CLEARED: '0', WORD_EDGES: '0' };
-  const request = { name: HEADER, content, function: ITERATOR, scenario: 'sbitmap-iterator', config };
+  const request = {
+    name: HEADER,
+    content,
+    function: ITERATOR,
+    scenario: 'sbitmap-iterator',
+    config,
+  };
   const ours = (threads: number): Promise<number> =>
     best(4, async () => {
       const [result] = (await reviewer.review(request, { tree, threads })).results;
-      expect(result.verdict === 'holds' && result.stats.runs === RUNS, JSON.stringify(result.stats));
+      expect(
+        result.verdict === 'holds' && result.stats.runs === RUNS,
+        JSON.stringify(result.stats),
+      );
     });
   const theirs = (flags: string[]): Promise<number> => {
     const peer = buildPeer(tree, content, scratch, ['-O2', ...flags]);
-    return best(3, () => expect(Number(execFileSync(peer, ['1', '16', '0', '0'])) === RUNS, 'gcc made other runs'));
+    return best(3, () =>
+      expect(Number(execFileSync(peer, ['1', '16', '0', '0'])) === RUNS, 'gcc made other runs'),
+    );
   };
   row('13,762,574 runs, one thread', await ours(1), 'gcc -O2', await theirs([]));
   row('13,762,574 runs, all cores', await ours(0), 'gcc -O2, sanitizers', await theirs(SANITIZERS));
@@ -59,14 +72,24 @@ async function click(): Promise<void> {
   const [first, whole, peer]: number[][] = [[], [], []];
   for (let round = 0; round < 15; round++) {
     const broken = header.replace(/ & ~sb->map\[index\]\.cleared;/, ` + 0 * ${round};`);
-    const request = { name: 'a.patch', content: diffOf(HEADER, header, broken), function: ITERATOR, kind: 'inputs' as const };
+    const request = {
+      name: 'a.patch',
+      content: diffOf(HEADER, header, broken),
+      function: ITERATOR,
+      kind: 'inputs' as const,
+    };
     const start = performance.now();
     const onEarly = (): number => (first[round] ??= performance.now() - start);
     const [result] = (await reviewer.review(request, { tree, onEarly })).results;
     whole.push(performance.now() - start);
     expect(result.findings[0]?.status === 'introduced', 'no counterexample');
     const run = (): void => {
-      const { status } = spawnSync(buildPeer(tree, broken, scratch, ['-O2']), ['0', '12', '2', '1']);
+      const { status } = spawnSync(buildPeer(tree, broken, scratch, ['-O2']), [
+        '0',
+        '12',
+        '2',
+        '1',
+      ]);
       expect(status === 1, 'gcc saw no fault');
     };
     peer.push(await timed(run));
@@ -78,18 +101,32 @@ async function click(): Promise<void> {
 
 /** Both start cold, from source, on one thread. */
 async function spin(): Promise<void> {
-  const reportMemory = 'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
+  const reportMemory =
+    'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
   for (const protocol of ['GSTATE', 'DAS']) {
     const megabytes = [0, 0];
     const ours = await best(2, () => {
       const config = protocol === 'DAS' ? ['--config', 'CONFIG_DAS'] : [];
-      const args = ['--import', reportMemory, 'dist/cli.js', 'check', 'bench/timeout.sim.c', '--no-tree', '--json', '--threads', '1'];
-      const { stdout, stderr } = spawnSync(process.execPath, [...args, ...config], { encoding: 'utf8' });
+      const args = [
+        '--import',
+        reportMemory,
+        'dist/cli.js',
+        'check',
+        'bench/timeout.sim.c',
+        '--no-tree',
+        '--json',
+        '--threads',
+        '1',
+      ];
+      const { stdout, stderr } = spawnSync(process.execPath, [...args, ...config], {
+        encoding: 'utf8',
+      });
       expect(JSON.parse(stdout).results[0].verdict === 'holds', stdout.slice(0, 400));
       megabytes[0] = Number(stderr.trim().split('\n').at(-1)) / 1024;
     });
     const theirs = await best(2, () => {
-      const run = (program: string, ...args: string[]): string => execFileSync(program, args, { cwd: scratch, encoding: 'utf8' });
+      const run = (program: string, ...args: string[]): string =>
+        execFileSync(program, args, { cwd: scratch, encoding: 'utf8' });
       run('spin', `-D${protocol}`, '-DN=2', '-DTWICE', '-a', resolve('bench/timeout.pml'));
       run('gcc', '-O2', '-w', '-DSAFETY', '-o', 'pan', 'pan.c');
       const output = run('./pan', '-E', '-m100000');

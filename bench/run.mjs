@@ -18,7 +18,9 @@ await build({ entryPoints: ['bench/engine.ts'], outfile, bundle: true, platform:
 console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}\n`);
 try {
   for (const part of parts)
-    execFileSync(process.execPath, part === 'mail' ? ['bench/mail.mjs'] : [outfile, part], { stdio: 'inherit' });
+    execFileSync(process.execPath, part === 'mail' ? ['bench/mail.mjs'] : [outfile, part], {
+      stdio: 'inherit',
+    });
 } finally {
   rmSync(outfile);
 }

@@ -153,25 +153,22 @@ function withCleanup(context: Context, place: Place, tokens: Token[]): void {
   });
 }
 
-/** Names that may have their address taken. Too many is harmless. */
-export function addressedNames(tokens: readonly Token[], names = new Set<string>()): Set<string> {
-  tokens.forEach((token, at) => {
-    if (token.inner) addressedNames(token.inner, names);
-    if (attribute(token, 'cleanup')) {
-      const end = tokens.findIndex(
-        ({ text }, index) => index >= at && (text === '=' || text === ';'),
-      );
-      names.add(tokens[end - 1]?.text ?? '');
-    }
-    const before = tokens[at - 1];
-    const afterValue =
-      before && ['name', 'number'].includes(before.kind) && before.text !== 'return';
-    if ((token.text !== '&' || afterValue) && token.text !== '__sim_update') return;
-    let next = at + 1;
-    while (tokens[next]?.text === '(') next++;
-    let after = next + 1;
-    while (after < 2 * next - at && tokens[after]?.text === ')') after++;
-    if (!['->', '['].includes(tokens[after]?.text ?? '')) names.add(tokens[next]?.text ?? '');
-  });
+/** Names whose address may be taken in a function. Too many is harmless, but slow. */
+export function addressedNames(node: Node, names = new Set<string>()): Set<string> {
+  const add = (operand: Node | undefined): void => {
+    const inner = operand && unwrapped(operand);
+    if (inner?.type === 'identifier' || inner?.type === 'number_literal')
+      names.add(inner.token.text);
+  };
+  const { type, children } = node;
+  if (type === 'pointer_expression' && node.token.text === '&') add(children[0]);
+  else if (type === 'call_expression' && node.token.text === '__sim_update')
+    add(children[1]?.children[0]);
+  else if (type === 'declaration' && node.tokens.some((token) => attribute(token, 'cleanup')))
+    for (const child of node.list('declarator'))
+      names.add(child.tokens.find(({ kind }) => kind === 'name')?.text ?? '');
+  else if (type === 'number_literal' && node.token.text === '_Generic')
+    node.token.inner?.forEach(({ text }, at, all) => all[at - 1]?.text === '&' && names.add(text));
+  for (const child of children) addressedNames(child, names);
   return names;
 }

@@ -40,7 +40,7 @@ export function compileBody(context: Context, node: Node, note: string | undefin
   const body = node.get('body');
   const head = node.tokens.slice(0, node.tokens.length - body.tokens.length);
   const at = head.find(({ text }) => text === func.name) ?? node.token;
-  context.addressed = addressedNames(body.tokens);
+  context.addressed = addressedNames(body);
   context.trace('enter', at);
   context.cover(head);
   if (note) context.assume(at, note, func.definition.layer !== 'override');

@@ -50,5 +50,8 @@ export async function makeJob(
     reproducer: options.reproducer !== undefined,
     ...{ line, memory, timeout, config, barrier },
   };
-  return { request, host: { tree, git: true, folder: process.cwd(), scenarios, threads: options.threads } };
+  return {
+    request,
+    host: { tree, git: true, folder: process.cwd(), scenarios, threads: options.threads },
+  };
 }

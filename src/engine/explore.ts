@@ -248,7 +248,8 @@ export class Pass {
     let state = this.targets.get(0);
     const turns = [...path.reverse(), ...more].map(({ thread, to }) => {
       machine.choose([]);
-      const arrives = (): boolean => exports.rt_turn_from(state, thread) !== STATUS.BLOCKED && exports.rt_commit() === to;
+      const arrives = (): boolean =>
+        exports.rt_turn_from(state, thread) !== STATUS.BLOCKED && exports.rt_commit() === to;
       while (!arrives() && exports.rt_next_choices());
       state = to;
       return this.turn(thread);

@@ -98,8 +98,10 @@ class InputSearch {
       if (going()) outcome.runs += exports.rt_search(batch);
       const now = performance.now();
       // The sample must not depend on the clock.
-      if (!sampling) batch = now - started < BATCH_MS ? Math.min(batch * 2, 1 << 22) : Math.max(batch >> 1, 1);
-      if (going() && now > options.deadline) outcome.stopped = `the time limit came after ${outcome.runs} runs`;
+      if (!sampling)
+        batch = now - started < BATCH_MS ? Math.min(batch * 2, 1 << 22) : Math.max(batch >> 1, 1);
+      if (going() && now > options.deadline)
+        outcome.stopped = `the time limit came after ${outcome.runs} runs`;
       if (!sampling) options.tick?.();
     }
     outcome.marks = machine.marks(this.executable.program);

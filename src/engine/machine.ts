@@ -126,7 +126,8 @@ export class Machine {
       return memory.buffer.byteLength;
     };
     const host = new Proxy(imports, {
-      get: (given, name: keyof Imports | 'grow'): unknown => (name === 'grow' ? grow : (given[name] ?? ignore)),
+      get: (given, name: keyof Imports | 'grow'): unknown =>
+        name === 'grow' ? grow : (given[name] ?? ignore),
     });
     const { exports } = new WebAssembly.Instance(compiled.module, { host });
     const memory = exports.memory as WebAssembly.Memory;

@@ -135,7 +135,8 @@ class ScheduleSearch {
         known = pass.states.chunks();
         continue;
       }
-      if (shallow) return performance.now() > options.deadline ? { ending: 'time', level: 1 } : undefined;
+      if (shallow)
+        return performance.now() > options.deadline ? { ending: 'time', level: 1 } : undefined;
       outcome.states += pass.states.count;
       outcome.runs += pass.ends;
       if (ending === 'time' || ending === 'memory') return { ending, level: pass.level };

@@ -37,7 +37,10 @@ function least(violations: Violation[], key: (violation: Violation) => string): 
       a.property.localeCompare(b.property),
   );
   for (const violation of inOrder)
-    if ((violation.preemptions ?? 0) < (kept.get(key(violation))?.preemptions ?? (kept.has(key(violation)) ? 0 : Infinity)))
+    if (
+      (violation.preemptions ?? 0) <
+      (kept.get(key(violation))?.preemptions ?? (kept.has(key(violation)) ? 0 : Infinity))
+    )
       kept.set(key(violation), violation);
   return [...kept.values()];
 }
@@ -45,25 +48,37 @@ function least(violations: Violation[], key: (violation: Violation) => string): 
 /** `parts` has this thread's outcome first. One part is put into the same order as many. */
 export function mergeOutcomes([own, ...others]: [Outcome, ...Outcome[]]): Outcome {
   const parts = [own, ...others];
-  const sum = (name: 'runs' | 'states'): number => parts.reduce((total, part) => total + part[name], 0);
+  const sum = (name: 'runs' | 'states'): number =>
+    parts.reduce((total, part) => total + part[name], 0);
   const bounds = parts.flatMap(({ preemptionBound }) => preemptionBound ?? []);
   const samples = parts.flatMap(({ sample }) => sample ?? []);
-  const unique = <T>(items: T[]): T[] => [...new Map(items.map((item) => [JSON.stringify(item), item])).values()];
+  const unique = <T>(items: T[]): T[] => [
+    ...new Map(items.map((item) => [JSON.stringify(item), item])).values(),
+  ];
   return {
     violations: least(
       parts.flatMap(({ violations }) => violations),
-      ({ property, picks, inputClass, preemptions }) => `${property} ${preemptions === undefined ? inputClass : picks.join()}`,
+      ({ property, picks, inputClass, preemptions }) =>
+        `${property} ${preemptions === undefined ? inputClass : picks.join()}`,
     ),
-    flagged: least(parts.flatMap(({ flagged }) => flagged), ({ property }) => property),
+    flagged: least(
+      parts.flatMap(({ flagged }) => flagged),
+      ({ property }) => property,
+    ),
     gaps: unique(parts.flatMap(({ gaps }) => gaps)).sort((a, b) => a.site - b.site),
     stopped: parts.find(({ stopped }) => stopped)?.stopped,
     runs: sum('runs'),
     states: sum('states'),
-    marks: own.marks.map((_, site) => parts.reduce((bits, { marks }) => bits | (marks[site] ?? 0), 0)),
+    marks: own.marks.map((_, site) =>
+      parts.reduce((bits, { marks }) => bits | (marks[site] ?? 0), 0),
+    ),
     outcomes: new Set(parts.flatMap(({ outcomes }) => [...outcomes])),
     transitions: unique(parts.flatMap(({ transitions }) => transitions)),
     preemptionBound: bounds.length > 0 ? Math.min(...bounds) : undefined,
-    variants: own.variants.map((variant, index) => ({ ...variant, done: parts.some(({ variants }) => variants[index]?.done) })),
+    variants: own.variants.map((variant, index) => ({
+      ...variant,
+      done: parts.some(({ variants }) => variants[index]?.done),
+    })),
     sample: samples.sort((a, b) => compareChoices(a.picks, b.picks))[0],
   };
 }

@@ -19,7 +19,9 @@ export class States {
     const share = Math.ceil(known.length / GROUPS);
     const width = known.length === 0 ? FIRST_WIDTH : (share + 3 + (share >> 2)) & ~1;
     machine.exports.rt_open_store(width);
-    known.forEach((chunk, at) => machine.exports.rt_assign_slot(chunk, Math.floor(at / share) * width + (at % share)));
+    known.forEach((chunk, at) =>
+      machine.exports.rt_assign_slot(chunk, Math.floor(at / share) * width + (at % share)),
+    );
     this.at = { count: machine.indexOf('state_count'), overflowed: machine.indexOf('overflowed') };
   }
 

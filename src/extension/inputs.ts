@@ -119,7 +119,12 @@ export class Inputs {
       ? own
       : (own ?? configuredTree(folder) ?? folders.map(findTree).find(Boolean) ?? folder);
     const inside = tree && path && uri.scheme !== SCHEME ? pathInside(tree, path) : undefined;
-    const host = { tree, folder: isExample ? undefined : folder, git: vscode.workspace.isTrusted, threads: setting('threads') };
+    const host = {
+      tree,
+      folder: isExample ? undefined : folder,
+      git: vscode.workspace.isTrusted,
+      threads: setting('threads'),
+    };
     return { name: inside ?? basename(uri.path), host };
   }
 

@@ -19,7 +19,9 @@ export interface HelperJob {
 
 class Helper {
   alive = true;
-  private readonly worker = new Worker(builtFile('worker.js'), { resourceLimits: { stackSizeMb: 16 } });
+  private readonly worker = new Worker(builtFile('worker.js'), {
+    resourceLimits: { stackSizeMb: 16 },
+  });
   /** Answers come in the order of the tasks. */
   private readonly waiting: { resolve(part: Part): void; reject(error: Error): void }[] = [];
 

@@ -37,26 +37,40 @@ interface Hooks {
   beforeClaim?(): void;
 }
 
-function searchSide(sides: Side[], index: number, board: Int32Array, deadline: number, hooks: Hooks, leads: boolean): Outcome {
+function searchSide(
+  sides: Side[],
+  index: number,
+  board: Int32Array,
+  deadline: number,
+  hooks: Hooks,
+  leads: boolean,
+): Outcome {
   const [side, old] = [sides[index], index === 0 ? sides[1] : undefined];
   if (!side) throw new Error('there is no such side');
   const { executable } = side;
   let prober: Prober | undefined;
-  const flag = old && ((picks: number[]): boolean => (prober ??= new Prober(old.executable)).passes(picks));
+  const flag =
+    old && ((picks: number[]): boolean => (prober ??= new Prober(old.executable)).passes(picks));
   const options = {
     deadline: performance.now() + deadline - Date.now(),
     share: shareOf(board.subarray(index), hooks.beforeClaim),
     tick: hooks.tick,
     leads: leads && index === 0,
     found: (violation: Violation): void => {
-      if (index === 0) hooks.found?.(violation, !executable.threaded && flag?.(violation.picks) === true);
+      if (index === 0)
+        hooks.found?.(violation, !executable.threaded && flag?.(violation.picks) === true);
     },
   };
-  return executable.threaded ? searchSchedules(executable, options) : searchInputs(executable, { ...options, flag });
+  return executable.threaded
+    ? searchSchedules(executable, options)
+    : searchInputs(executable, { ...options, flag });
 }
 
 /** What a helper thread does with a task. */
-export async function help({ sides: specs, deadline, board, helper }: Task, host: Host): Promise<(Outcome | undefined)[]> {
+export async function help(
+  { sides: specs, deadline, board, helper }: Task,
+  host: Host,
+): Promise<(Outcome | undefined)[]> {
   await loadParser((name) => host.wasm(name));
   const workshop = new Workshop(host);
   const sides = specs.map((spec) => new Side(workshop, spec));
@@ -69,7 +83,12 @@ export async function help({ sides: specs, deadline, board, helper }: Task, host
 }
 
 /** One outcome for each side. Each side may take `milliseconds`. */
-export async function searchSides(sides: Side[], milliseconds: number, helpers: Helpers | undefined, found: Hooks['found']): Promise<Outcome[]> {
+export async function searchSides(
+  sides: Side[],
+  milliseconds: number,
+  helpers: Helpers | undefined,
+  found: Hooks['found'],
+): Promise<Outcome[]> {
   const count = helpers?.count ?? 0;
   const board = new Int32Array(new SharedArrayBuffer(4 * (FIRST_HELPER + count)));
   const began = Date.now();
@@ -83,12 +102,18 @@ export async function searchSides(sides: Side[], milliseconds: number, helpers: 
   const tick = (): void => {
     if (!helpers || called || Date.now() - (searching ??= Date.now()) < CALL_AFTER_MS) return;
     const specs = sides.map(({ spec }) => spec);
-    called = Array.from({ length: count }, (_, helper) => helpers.run({ sides: specs, deadline, board, helper }).catch(died));
+    called = Array.from({ length: count }, (_, helper) =>
+      helpers.run({ sides: specs, deadline, board, helper }).catch(died),
+    );
   };
-  const own = sides.map((_, index) => searchSide(sides, index, board, began + milliseconds * (index + 1), { found, tick }, true));
+  const own = sides.map((_, index) =>
+    searchSide(sides, index, board, began + milliseconds * (index + 1), { found, tick }, true),
+  );
   // No unit can be claimed from here on, so a helper that has not begun never will.
   for (const cell of [0, 1, CLOSED]) Atomics.store(board, cell, -1);
   const busy = (called ?? []).filter((_, helper) => Atomics.load(board, FIRST_HELPER + helper));
   const theirs = await Promise.all(busy);
-  return own.map((outcome, index) => mergeOutcomes([outcome, ...theirs.flatMap((part) => part[index] ?? [])]));
+  return own.map((outcome, index) =>
+    mergeOutcomes([outcome, ...theirs.flatMap((part) => part[index] ?? [])]),
+  );
 }

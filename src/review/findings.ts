@@ -121,12 +121,19 @@ class Comparison {
 function isClear({ gaps, variants, violations }: Outcome, { property, picks }: Violation): boolean {
   const key = picks.join();
   const same = variants.filter((variant) => variant.picks.join() === key);
-  const fails = violations.some((other) => other.property === property && other.picks.join() === key);
+  const fails = violations.some(
+    (other) => other.property === property && other.picks.join() === key,
+  );
   return gaps.length === 0 && same.length > 0 && same.every(({ done }) => done) && !fails;
 }
 
 /** Of one property's violations, the least in a variant where the old side does not have it. */
-function newSchedule(all: Violation[], old: Executable, stale: Outcome, milliseconds: number): Violation | undefined {
+function newSchedule(
+  all: Violation[],
+  old: Executable,
+  stale: Outcome,
+  milliseconds: number,
+): Violation | undefined {
   const [least] = all;
   if (!least) return undefined;
   const known = stale.violations.some(({ property }) => property === least.property);
@@ -145,7 +152,13 @@ function newSchedule(all: Violation[], old: Executable, stale: Outcome, millisec
   return isClear(look, least) ? least : undefined;
 }
 
-export async function searchBoth({ after, before, milliseconds, helpers, early }: SearchPlan): Promise<Searches> {
+export async function searchBoth({
+  after,
+  before,
+  milliseconds,
+  helpers,
+  early,
+}: SearchPlan): Promise<Searches> {
   const { threaded } = after.executable;
   const comparison = new Comparison(after.executable, before?.executable);
   const found = (violation: Violation, isOnlyNew: boolean): void => {
@@ -153,7 +166,12 @@ export async function searchBoth({ after, before, milliseconds, helpers, early }
     const finding = comparison.finding(violation, isOnlyNew ? 'introduced' : 'present');
     if (finding) early(finding);
   };
-  const [fresh, stale] = await searchSides(before ? [after, before] : [after], milliseconds, helpers, found);
+  const [fresh, stale] = await searchSides(
+    before ? [after, before] : [after],
+    milliseconds,
+    helpers,
+    found,
+  );
   if (!fresh) throw new Error('the new side was not searched');
   return comparison.sort(fresh, stale, (all) =>
     threaded && before && stale
