@@ -20,7 +20,7 @@ export function call(context: Context, node: Node, wanted: boolean): Result {
     const name = callee.token.text;
     const special = (builtin(name) ?? intrinsic(name))?.(context, node.get('arguments'));
     if (special) return special;
-    const binding = context.find(name);
+    const binding = context.find(callee.token);
     if (binding?.kind === 'function' && binding.func.hasBody)
       return invoke(context, binding.func, binding.func.type, values(), use, args[0]);
     if (binding?.kind === 'function' && name.startsWith('__rt_'))

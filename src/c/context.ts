@@ -109,8 +109,9 @@ export class Context {
     this.target = unit.target;
   }
 
-  find(name: string): Binding | undefined {
-    return this.scope.find(name) ?? this.unit.find(name, this.definition);
+  find({ text, isGiven }: Token): Binding | undefined {
+    const reviewed = isGiven ? this.unit.findReviewed(text) : undefined;
+    return reviewed ?? this.scope.find(text) ?? this.unit.find(text, this.definition);
   }
 
   simplify(tokens: readonly Token[]): Token[] {

@@ -141,7 +141,7 @@ function withCleanup(context: Context, place: Place, tokens: Token[]): void {
     context.scope.cleanups.push(() => void context.runtime(section, 'rt_atomic_end', []));
   const name = tokens.flatMap((token) => attribute(token, 'cleanup') ?? [])[0];
   if (!name) return;
-  const binding = context.find(name.text);
+  const binding = context.find(name);
   if (binding?.kind !== 'function' || !binding.func.hasBody)
     throw new CompileError(`the cleanup function ${name.text} is not defined`, name);
   context.scope.cleanups.push(() => {

@@ -127,7 +127,7 @@ function leaf(context: Context, node: Node): Result {
   if (token.kind === 'form') return form(context, token);
   if (token.text === '__func__' || token.text === '__FUNCTION__')
     return context.unit.string([...new TextEncoder().encode(context.func.name)]);
-  const binding = context.find(token.text);
+  const binding = context.find(token);
   if (!binding) throw node.error(`${token.text} is not defined`);
   switch (binding.kind) {
     case 'broken':

@@ -32,8 +32,10 @@ export class Preprocessor {
     defines: Record<string, string>,
     private readonly queries: Queries,
   ) {
-    for (const [name, value] of Object.entries({ SIM_STAND_IN: 1, SIM_OVERRIDE: 1, ...defines }))
-      this.predefined.set(name, readMacro(tokenize(`#define ${name} ${value}`, BUILT_IN)));
+    for (const [name, value] of Object.entries({ SIM_STAND_IN: 1, SIM_OVERRIDE: 1, ...defines })) {
+      const tokens = tokenize(`#define ${name} ${value}`, BUILT_IN);
+      this.predefined.set(name, readMacro(tokens.map((token) => ({ ...token, isGiven: true }))));
+    }
   }
 
   /** The candidates for a name that are not switched off by an `#if`. */

@@ -22,6 +22,8 @@ export interface Token extends Position {
   /** Macros that may not expand it again. */
   hide?: readonly string[];
   from?: Spelling;
+  /** It was handed to the scenario from outside, as the name of its subject is. */
+  isGiven?: boolean;
   /** It was written as a macro's argument, not in a macro's body. */
   isArgument?: boolean;
   /** For a `type` or a `form`, the tokens that it stands for. */

@@ -83,6 +83,13 @@ export class Unit {
     return binding ? { binding, definition: [...this.used].find(declares) } : {};
   }
 
+  /** A function of the files under review, whatever else a scenario calls by that name. */
+  findReviewed(name: string): Binding | undefined {
+    for (const found of this.preprocessor.find(name, undefined, ({ kind }) => kind === 'function'))
+      if (found.layer === 'review') return this.find(name, found);
+    return undefined;
+  }
+
   private search(name: string, from: Definition | undefined): Binding | undefined {
     let weak: Binding | undefined;
     const candidates = this.preprocessor.find(

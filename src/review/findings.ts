@@ -81,6 +81,18 @@ class Comparison {
     else this.unplayable.push(violation.property);
   }
 
+  /** Beside an introduced fault, the one that remains is shown on a run where both sides fail. */
+  private addShared(ours: Violation[], theirs: Violation[]): void {
+    for (const old of theirs) {
+      const same = ours.find(({ picks }) => picks.join() === old.picks.join());
+      const candidate = this.after.threaded
+        ? same
+        : (same ?? { ...old, choices: { picks: old.picks } });
+      const finding = candidate && this.finding(candidate, 'remains', [], old);
+      if (finding) return void this.findings.push(finding);
+    }
+  }
+
   /** `onlyNew` gives the least violation that the old side is known not to share. */
   sort(
     after: Outcome,
@@ -100,9 +112,12 @@ class Comparison {
         this.add(least, extra || (before && isComplete(before)) ? 'introduced' : 'present', all);
         continue;
       }
-      if (extra) this.add(extra, 'introduced');
-      const shared = all.find(({ picks }) => picks.join() !== extra?.picks.join());
-      if (shared) this.add(shared, 'remains', all, theirs);
+      if (!extra) {
+        this.add(least, 'remains', all, theirs);
+        continue;
+      }
+      this.add(extra, 'introduced');
+      this.addShared(all, stale.get(property) ?? []);
     }
     for (const [property, all] of stale)
       if (!fresh.has(property) && isComplete(after) && all[0]) this.add(all[0], 'fixed', all);
