@@ -3,13 +3,15 @@
 import { builtin } from './builtins';
 import { integer, isWide, NOTHING, type Context, type Value } from './context';
 import { discard, unwrapped, useOf, valueOf, type Result } from './expressions';
+import { isChanged } from './frames';
 import { intrinsic } from './intrinsics';
 import { constant, type Func, type Operand } from './ir';
+import { MAX_CALLBACK, observedCall } from './observed';
 import { convert } from './operators';
 import { addressOf, newSlot, temporary, type Use } from './places';
 import type { Node } from './syntax';
 import { attempt, CompileError, spell } from './tokens';
-import { INT, typeName, type FunctionType, type Type } from './types';
+import { INT, typeName, VOID, type FunctionType, type Type } from './types';
 
 export function call(context: Context, node: Node, wanted: boolean): Result {
   const callee = unwrapped(node.get('function'));
@@ -21,13 +23,15 @@ export function call(context: Context, node: Node, wanted: boolean): Result {
     const special = (builtin(name) ?? intrinsic(name))?.(context, node.get('arguments'));
     if (special) return special;
     const binding = context.find(callee.token);
-    if (binding?.kind === 'function' && binding.func.hasBody)
+    const { observed } = context.unit.options;
+    if (binding?.kind === 'function' && binding.func.hasBody && !observed?.leavesOut(binding.func))
       return invoke(context, binding.func, binding.func.type, values(), use, args[0]);
     if (binding?.kind === 'function' && name.startsWith('__rt_'))
       return engineCall(context, binding.func, values(), use);
     if (!binding || binding.kind === 'function') {
       if (context.unit.options.ignored(name)) return integer(0);
       if (/^(__builtin_|sim_)/.test(name)) throw node.error(`${name} is not supported`);
+      if (observed) return outsideCall(context, name, binding?.func.type, args, wanted, use);
       // Its arguments matter only for their effects, so one that cannot be compiled is let go.
       for (const arg of args) if (compiles(context, arg)) discard(context, arg);
       return unknownCall(context, name, binding?.func.type.result ?? INT, wanted, use);
@@ -36,7 +40,38 @@ export function call(context: Context, node: Node, wanted: boolean): Result {
   const pointer = valueOf(context, callee);
   if (pointer.type.kind !== 'pointer' || pointer.type.target.kind !== 'function')
     throw node.error(`${typeName(pointer.type)} cannot be called`);
-  return invoke(context, pointer.operand, pointer.type.target, values(), use, args[0]);
+  const [type, given] = [pointer.type.target, values()];
+  const direct = (): Value => invoke(context, pointer.operand, type, given, use, args[0]);
+  if (!context.unit.options.observed || type.result.kind === 'record') return direct();
+  const { builder } = context;
+  const operand = builder.register(isWide(type.result));
+  const number = builder.compute('sub', pointer.operand, 1);
+  builder.when(builder.compute('lt_u', number, MAX_CALLBACK), () =>
+    builder.move(operand, observedCall(context, pointer.operand, type, given, use[0]).operand),
+  );
+  builder.when(builder.compute('ge_u', number, MAX_CALLBACK), () =>
+    builder.move(operand, direct().operand),
+  );
+  return { type: type.result, operand };
+}
+
+/** A call to a function that is not run, in a build that tells the host of it. */
+function outsideCall(
+  context: Context,
+  name: string,
+  type: FunctionType | undefined,
+  args: Node[],
+  wanted: boolean,
+  [at]: Use,
+): Value {
+  const result = wanted ? (type?.result ?? INT) : VOID;
+  // A changed argument that cannot be compiled must not pass for an unchanged one.
+  const readable = args.map((arg) => isChanged(arg.tokens) || compiles(context, arg));
+  const values = args.map((arg, index) => (readable[index] ? valueOf(context, arg) : NOTHING));
+  const lost = readable.includes(false) ? ', without the arguments that cannot be compiled' : '';
+  const text = `${name}() is not run: it is taken to write nothing, and calls to it are compared`;
+  context.assume(at, text + lost, true);
+  return observedCall(context, name, { params: type?.params ?? [], result }, values, at);
 }
 
 export function compiles(context: Context, node: Node): boolean {

@@ -69,7 +69,8 @@ export class Expander {
         output.push({ ...token, kind: 'number', text });
       } else if (token.text === '__LINE__')
         output.push({ ...token, kind: 'number', text: String(token.line) });
-      else if (!macro || (macro.params && !called)) output.push(token);
+      else if (!macro || (macro.params && !called) || namesMember(macro, output.at(-1)))
+        output.push(token);
       else {
         const result = this.invoke(macro, token, pending, depth);
         if ((this.work += result.length + (result[0]?.hide?.length ?? 1)) > MAX_EXPANSION)
@@ -189,4 +190,9 @@ function readArguments(
     else argument.push(token);
   }
   throw new CompileError(`the arguments of ${use.text} are never closed`, use);
+}
+
+/** A primitive macro may stand for a function, whose name is free for members: `ops->complete()`. */
+function namesMember({ definition }: Macro, previous: Token | undefined): boolean {
+  return definition?.layer === 'primitive' && (previous?.text === '->' || previous?.text === '.');
 }

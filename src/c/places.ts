@@ -44,6 +44,7 @@ export function member(outer: Place | undefined, name: Token): InMemory {
     throw new CompileError(`${name.text} is asked of something that is not a struct`, name);
   const path = memberPath(outer.type, name.text);
   if (!path) throw new CompileError(`${outer.type.name} has no known member ${name.text}`, name);
+  for (const step of path) step.named = true;
   const place = path.reduce(memberAt, outer);
   const owner = outer.type.name.split(' ')[1];
   return owner ? { ...place, field: `${owner}.${name.text}` } : place;

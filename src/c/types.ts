@@ -30,6 +30,8 @@ export interface Member {
   type: Type;
   offset: number;
   bits?: { shift: number; width: number };
+  /** Set once compiled code names it. */
+  named?: boolean;
 }
 
 export interface Layout {

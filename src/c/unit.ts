@@ -34,6 +34,8 @@ export interface UnitOptions {
   /** Whether the change alters this function's code, on either side. */
   changed(name: string): boolean;
   mentions(word: string): boolean;
+  /** If set, the host hears of calls to callbacks, and to functions unknown or left out. */
+  observed?: { leavesOut(func: Func): boolean };
 }
 
 const NO_PARAMS: FunctionType = { kind: 'function', result: VOID, params: [], variadic: false };

@@ -40,6 +40,7 @@ export interface Imports {
   failed(): number;
   claim(unit: number): number;
   outcome(value: bigint): void;
+  observe(value: bigint, site: number): void;
   transition(from: number, to: number, site: number): void;
   input(name: bigint, value: bigint, site: number): bigint;
   given(name: bigint, index: number, value: bigint): bigint;

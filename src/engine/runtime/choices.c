@@ -94,6 +94,11 @@ void rt_outcome(u64 value)
 	__rt_host_outcome(value);
 }
 
+void rt_observe(u64 value, u32 site)
+{
+	__rt_host_observe(value, site);
+}
+
 void rt_transition(u32 from, u32 to, u32 site)
 {
 	__rt_host_transition(from, to, site);

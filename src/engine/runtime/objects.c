@@ -202,6 +202,20 @@ void rt_free(word pointer, u32 site)
 	heap_changed = 1;
 }
 
+/* An object was handed to code that is not run, which may have set it. Unset bytes become 0. */
+void rt_lend(word pointer)
+{
+	struct object *object = object_of(pointer);
+
+	if (object->fast || !object->size)
+		return;
+	for (u32 at = object->base; at < object->base + object->size; at++)
+		if (*shadow(at))
+			*(u8 *)at = *shadow(at) = 0;
+	object->fast = object->size;
+	heap_changed = 1;
+}
+
 /* How many bytes can be reached from here. */
 u32 rt_room(word pointer)
 {

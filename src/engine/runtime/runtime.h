@@ -94,6 +94,7 @@ u32 __rt_host_failed(void);
 u32 __rt_host_grow(u32 size);
 u32 __rt_host_claim(u32 unit);
 void __rt_host_outcome(u64 value);
+void __rt_host_observe(u64 value, u32 site);
 void __rt_host_transition(u32 from, u32 to, u32 site);
 u64 __rt_host_input(u64 name, u64 value, u32 site);
 u64 __rt_host_given(u64 name, u32 index, u64 value);
