@@ -12,7 +12,7 @@ import { play } from './runs';
 import type { Side } from './side';
 
 const DEFAULT_SECONDS = 60;
-const BUILT_IN = [
+export const BUILT_IN = [
   'bad-access',
   'uninitialised-read',
   'oversized-shift',

@@ -38,7 +38,7 @@ export function usesChangedData({ definitions }: Program, edits: Edit[]): boolea
 }
 
 /** Whether a program holds any changed code, reached or not. */
-export function holdsChange(program: Program, edits: Edit[]): boolean {
+export function holdsChange(program: Pick<Program, 'definitions'>, edits: Edit[]): boolean {
   return edits.some(({ item }) => program.definitions.some((used) => used.item === item));
 }
 

@@ -5,6 +5,7 @@ import { CompileError } from '../c/tokens';
 import { placeOf } from '../engine/places';
 import type { Change } from '../source/model';
 import { blankResult, runCheck, type Check } from './check';
+import { compareChange, OWN_CHECKS } from './compare';
 import { unreachedLines } from './coverage';
 import { functionsOf, namesOf } from './edits';
 import { readChanges, textOf } from './input';
@@ -41,16 +42,18 @@ export async function review(request: Request, host: Host): Promise<Report> {
     return report;
   }
   const scenarios = loadScenarios(host);
-  const names = scenarios.map(({ name }) => name);
+  const names = [...scenarios.map(({ name }) => name), ...OWN_CHECKS];
   if (request.scenario !== undefined && !names.includes(request.scenario))
     throw new InputError(
       `There is no scenario "${request.scenario}". There are: ${names.join(', ')}.`,
     );
   const { changes, repairs, skipped } = await readChanges(request, host);
   Object.assign(report, { repairs, skipped });
-  const wanted = changes.filter(
+  const defining = changes.filter(
     (change) => request.function === undefined || defines(change, request.function),
   );
+  // What a comparison is asked about may be a user of the change, in another file.
+  const wanted = defining.length === 0 && request.scenario === 'compare' ? changes : defining;
   if (changes.length > 0 && wanted.length === 0)
     throw new InputError(`The input defines no function "${request.function}".`);
   for (const change of wanted)
@@ -103,6 +106,12 @@ async function reviewChange(job: Job, scenarios: Scenario[], report: Report): Pr
         reason: `${scenario.name} reached no line that the change alters`,
       });
   }
+  const compared = compareChange(job, report.results.slice(first), reached);
+  for (const checked of compared.checked) {
+    report.results.push(checked.result);
+    for (const key of checked.reached) reached.add(key);
+  }
+  report.skipped.push(...compared.skipped);
   const edits = job.edits.filter(
     ({ item }) => request.function === undefined || item.names.includes(request.function),
   );

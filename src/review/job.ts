@@ -5,12 +5,14 @@ import type { Change, Revision, SourceFile } from '../source/model';
 import { outlineOf } from '../source/shelf';
 import { editsOf, isC, namesOf, tokensOf, type Edit } from './edits';
 import type { Host, Request } from './request';
-import { Side, type Workshop } from './side';
+import { Side, type SideSpec, type Workshop } from './side';
 
 export interface SideOptions {
   subject?: string;
   defines?: Record<string, string>;
   weak?: boolean;
+  bits?: 32 | 64;
+  calls?: SideSpec['calls'];
 }
 
 export class Job {
@@ -35,7 +37,7 @@ export class Job {
   side(
     revision: Revision,
     scenario: SourceFile[],
-    { subject, defines, weak = false }: SideOptions = {},
+    { subject, defines, weak = false, bits = 64, calls }: SideOptions = {},
   ): Side {
     const { request, reviewed, texts } = this;
     const about =
@@ -45,7 +47,8 @@ export class Job {
     return new Side(this.workshop, {
       revision: { files: revision.files.filter(isC) },
       scenario,
-      bits: request.bits ?? 64,
+      bits: request.bits ?? bits,
+      calls,
       weak,
       defines: { ...defines, ...request.config, ...about },
       reviewed: subject === undefined ? reviewed : [...reviewed, subject],

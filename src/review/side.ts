@@ -6,6 +6,7 @@ import { constantTokens } from '../c/specifiers';
 import { attempt, tokenize } from '../c/tokens';
 import { Unit } from '../c/unit';
 import { ENTRIES, Executable } from '../engine/machine';
+import { zoneOf } from '../engine/places';
 import { isTracepoint, loadPrimitives, type Primitives } from '../kernel/primitives';
 import { Library } from '../source/library';
 import type { Revision, SourceFile } from '../source/model';
@@ -23,6 +24,8 @@ export interface SideSpec {
   reviewed: string[];
   /** The code of both sides, for `sim_mentions`. */
   texts: string[];
+  /** For a comparison: calls to `cut`, and into source files other than to `run`, are recorded. */
+  calls?: { run: string[]; cut: string[] };
 }
 
 /** What all the sides of one review share. */
@@ -35,7 +38,7 @@ export class Workshop {
     this.kernel = loadPrimitives(host.shipped);
   }
 
-  unit({ revision, scenario, bits, defines, reviewed, texts }: SideSpec): Unit {
+  unit({ revision, scenario, bits, defines, reviewed, texts, calls }: SideSpec): Unit {
     const names = new Set(reviewed);
     const library = new Library({
       tree: this.tree,
@@ -48,6 +51,12 @@ export class Workshop {
       bits,
       defines,
       ignored: isTracepoint,
+      observed: calls && {
+        leavesOut: (func) =>
+          zoneOf(func) !== 'scenario' &&
+          (calls.cut.includes(func.name) ||
+            (func.definition.file.path.endsWith('.c') && !calls.run.includes(func.name))),
+      },
       changed: (name) => names.has(name),
       mentions: (word) =>
         texts.some((text) => new RegExp(`\\b${word.replace(/\W/g, '\\$&')}\\b`).test(text)),

@@ -1,0 +1,48 @@
+// How many functions compile with no trap in their own body.
+
+import { loadParser } from '../../src/c/syntax';
+import { CompileError } from '../../src/c/tokens';
+import { nodeHost } from '../../src/host/host';
+import { optionsFor } from '../../src/review/compare/build';
+import { survey, trapIn } from '../../src/review/compare/survey';
+import { Job } from '../../src/review/job';
+import { Workshop } from '../../src/review/side';
+import { sourceChange } from '../../src/source/changes';
+import {
+  BITMAP_FILES,
+  share,
+  sourceOf,
+  TAG_FILES,
+  treeOf,
+  versionsIn,
+  type Version,
+} from './common';
+import { functionsOf } from '../../src/review/edits';
+
+/** For each function of a file, what stops it from compiling, if anything does. */
+export async function trapsIn(version: Version, path: string): Promise<[string, string?][]> {
+  const host = nodeHost({ tree: treeOf(version) });
+  await loadParser((name) => host.wasm(name));
+  const { text } = sourceOf(version, path);
+  const change = sourceChange(path, text);
+  const job = new Job(change, { name: path, content: text }, host, new Workshop(host));
+  return functionsOf(change.after).map((func) => {
+    try {
+      const trap = trapIn(survey(job, change.after, func, optionsFor(func.item.condition)).func);
+      return [func.name, trap && `line ${trap.line}: ${trap.text}`];
+    } catch (error) {
+      if (!(error instanceof CompileError)) throw error;
+      return [func.name, error.message];
+    }
+  });
+}
+
+export async function main(args: string[]): Promise<void> {
+  for (const version of versionsIn(args))
+    for (const path of [...BITMAP_FILES, ...TAG_FILES]) {
+      const all = await trapsIn(version, path);
+      const failed = all.filter(([, trap]) => trap);
+      console.log(`${version} ${path}: ${share(all.length - failed.length, all.length)}`);
+      for (const [name, trap] of failed) console.log(`  ${name}: ${trap}`);
+    }
+}

@@ -1,0 +1,90 @@
+// Finds the first thing that two runs did differently, and words it.
+
+import type { Entries } from './memory';
+import { RESULT, type Account, type Call } from './runner';
+
+const MAX_LISTED = 6;
+
+export interface Difference {
+  /** What differs, gravest first. */
+  what: 'result' | 'calls' | 'memory';
+  message: string;
+  old: string;
+  new: string;
+}
+
+/** A value that neither side wrote is not theirs to answer for, even if their set-ups differ. */
+function firstWritten(
+  fresh: Entries,
+  stale: Entries,
+  wanted: (name: string) => boolean = () => true,
+): { name: string; now: string; then: string } | undefined {
+  for (const name of new Set([...fresh.keys(), ...stale.keys()])) {
+    const [now, then] = [fresh.get(name), stale.get(name)];
+    if (wanted(name) && now?.text !== then?.text && (now?.changed || then?.changed))
+      return { name, now: now?.text ?? 'left alone', then: then?.text ?? 'left alone' };
+  }
+  return undefined;
+}
+
+const callText = ({ name, args }: Call): string => `${name}(${args.join(', ')})`;
+
+function callsFrom(calls: Call[], at: number): string {
+  const listed = calls.slice(at, at + MAX_LISTED).map(callText);
+  if (listed.length === 0) return at === 0 ? 'no calls' : 'no further calls';
+  return `calls ${at > 0 ? '…, ' : ''}${listed.join(', ')}${calls.length > at + MAX_LISTED ? ', …' : ''}`;
+}
+
+function inCalls({ calls: fresh }: Account, { calls: stale }: Account): Difference | undefined {
+  for (let at = 0; at < Math.max(fresh.length, stale.length); at++) {
+    const [now, then] = [fresh[at], stale[at]];
+    if (!now || !then || callText(now) !== callText(then)) {
+      const which = at === 0 ? 'Its first call' : `Its call number ${at + 1}`;
+      const message = !then
+        ? `It calls ${now && callText(now)}, which the old side does not.`
+        : !now
+          ? `It no longer calls ${callText(then)}.`
+          : `${which} is ${callText(now)}, where the old side's is ${callText(then)}.`;
+      return { what: 'calls', message, new: callsFrom(fresh, at), old: callsFrom(stale, at) };
+    }
+    const seen = firstWritten(now.memory, then.memory);
+    if (seen)
+      return {
+        what: 'calls',
+        message: `When ${now.name}() is called, ${seen.name} is ${seen.now}, where on the old side it is ${seen.then}.`,
+        new: `${seen.name} is ${seen.now} at the call`,
+        old: `${seen.name} is ${seen.then} at the call`,
+      };
+  }
+  return undefined;
+}
+
+export function differenceOf(fresh: Account, stale: Account): Difference | undefined {
+  const result = firstWritten(fresh.memory, stale.memory, (name) => name === RESULT);
+  if (result) {
+    const message = `It returns ${result.now}, where the old side returns ${result.then}.`;
+    return { what: 'result', message, new: `returns ${result.now}`, old: `returns ${result.then}` };
+  }
+  const calls = inCalls(fresh, stale);
+  const written = calls ? undefined : firstWritten(fresh.memory, stale.memory);
+  if (!written) return calls;
+  const { now, then } = written;
+  const name = written.name.replace(RESULT, 'the result');
+  const message = `Afterwards ${name} is ${now}, where on the old side it is ${then}.`;
+  return { what: 'memory', message, new: `${name} is ${now}`, old: `${name} is ${then}` };
+}
+
+/** What a run gave, in a few words. */
+export function summaryOf({ memory, calls }: Account): string {
+  const result = memory.get(RESULT);
+  const written = [...memory]
+    .filter(([name, { changed }]) => changed && name !== RESULT && !name.startsWith('the '))
+    .map(([name, { text }]) => `${name.replace(RESULT, 'the result')} = ${text}`);
+  const parts = [
+    result ? `returns ${result.text}` : 'returns',
+    ...written.slice(0, MAX_LISTED),
+    ...(written.length > MAX_LISTED ? ['…'] : []),
+    ...(calls.length > 0 ? [callsFrom(calls, 0)] : []),
+  ];
+  return parts.join('; ');
+}

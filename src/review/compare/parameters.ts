@@ -1,0 +1,387 @@
+// Turns a function's parameters into inputs, from their types, their names and their use.
+
+import { CompileError } from '../../c/tokens';
+import { CHAR, sizeOf, typeName, type IntType, type Type } from '../../c/types';
+import { BitsSlot, ListSlot, TextSlot } from './buffers';
+import { Harness, variableOf } from './harness';
+import { pairMembers, recordsNamed } from './members';
+import { first, Objects, targetsOf, type Sides } from './objects';
+import {
+  countsWords,
+  fixedValue,
+  numberOptions,
+  sizeAmong,
+  sizeOptions,
+  type Setting,
+} from './roles';
+import { INITIALISERS } from './sbitmaps';
+import type { Input, NumberSlot, Range } from './slots';
+import type { Survey } from './survey';
+
+const PAGE = 4096;
+const COUNTS = /^(n|nr|num|count|cnt|len|length|nr_\w+|num_\w+|n_\w+|\w+_(count|nr|len))$/;
+
+interface Parameter {
+  name: string;
+  /** Its place in each side's list. */
+  at: Sides<number>;
+  types: Sides<Type>;
+  type: Type;
+  /** Its declaration as written, and the body that uses it. */
+  spelling: string;
+  body: string;
+  /** C for the argument. */
+  value?: string;
+}
+
+/** Which parameter gives the size of the bitmaps, when no name says so. */
+export interface Sizing {
+  name: string;
+  inWords: boolean;
+}
+
+/** Matches by name, and by place where names changed. Throws if the new side needs more. */
+function pairParameters(surveys: Survey[]): Parameter[] {
+  const lists = surveys.map(({ func }) => func.type.params);
+  const [fresh = [], stale] = lists;
+  const unpaired = (own: typeof fresh, other: typeof fresh): number[] =>
+    own.flatMap(({ name }, at) => (other.some((each) => each.name === name) ? [] : [at]));
+  const [added, dropped] = stale ? [unpaired(fresh, stale), unpaired(stale, fresh)] : [[], []];
+  const places = fresh.map(({ name }, at): Sides<number> => {
+    if (!stale) return [at];
+    const renamed = added.length === dropped.length ? dropped[added.indexOf(at)] : undefined;
+    return [at, added.includes(at) ? renamed : stale.findIndex((each) => each.name === name)];
+  });
+  if (added.length === 0) places.push(...dropped.map((at) => [undefined, at]));
+  const kindOf = (type: Type): string =>
+    type.kind === 'pointer' && type.target.kind === 'record' ? typeName(type) : type.kind;
+  return places.map((at) => {
+    const params = at.map((index, side) =>
+      index === undefined ? undefined : lists[side]?.[index],
+    );
+    // The old name is the one that callers know.
+    const side = params.findLastIndex(Boolean);
+    const { name = `argument ${(at[side] ?? 0) + 1}`, type = CHAR } = params[side] ?? {};
+    const { head = '', body = '' } = surveys[side] ?? {};
+    if (
+      side < surveys.length - 1 ||
+      params.some((param) => param && kindOf(param.type) !== kindOf(type))
+    )
+      throw new CompileError(
+        `its parameters change: the old side has nothing to match ${params[0]?.name}`,
+      );
+    const spelling =
+      new RegExp(`[^(,]*\\b${name}\\b(?= [,)[])`).exec(head.slice(head.indexOf('(')))?.[0] ?? '';
+    return { name, at, types: params.map((param) => param?.type), type, spelling, body };
+  });
+}
+
+const pointee = ({ type }: Parameter): Type | undefined =>
+  type.kind === 'pointer' ? type.target : undefined;
+const isConst = ({ spelling }: Parameter): boolean => /\bconst\b/.test(spelling);
+const isText = (param: Parameter): boolean => pointee(param) === CHAR;
+
+/** Whether the body does no more with a pointer than read and write what it points at. */
+function isSingle({ name, body }: Parameter): boolean {
+  const uses = body.match(new RegExp(`(?<![>.]) ${name} `, 'g')) ?? [];
+  const follows = body.match(new RegExp(`(?<![\\w)\\]]) \\* ${name} (?!\\+\\+|--|\\[)`, 'g')) ?? [];
+  return follows.length > 0 && follows.length === uses.length;
+}
+
+class Planner {
+  readonly harness: Harness;
+  readonly params: Parameter[];
+  /** Integer parameters, any of which may be the size that no name gave away. */
+  candidates: string[] = [];
+  private readonly objects: Objects;
+  private readonly setting: Setting;
+  private readonly numbers = new Map<string, NumberSlot>();
+
+  constructor(
+    private readonly surveys: Survey[],
+    private readonly sizing: Sizing | undefined,
+  ) {
+    this.harness = new Harness(surveys);
+    this.objects = new Objects(this.harness);
+    this.params = pairParameters(surveys);
+    this.setting = { unit: this.harness.bits, alone: surveys.length === 1 };
+  }
+
+  private left(wanted: (param: Parameter) => boolean): Parameter[] {
+    return this.params.filter((param) => param.value === undefined && wanted(param));
+  }
+
+  private integers(): Parameter[] {
+    return this.left(({ type }) => type.kind === 'int');
+  }
+
+  private take(param: Parameter, slot: NumberSlot): NumberSlot {
+    param.value = variableOf(slot);
+    this.numbers.set(param.name, slot);
+    return slot;
+  }
+
+  plan(): void {
+    const { harness, objects, setting } = this;
+    for (const param of this.integers()) param.value = fixedValue(param.name, param.spelling);
+    const isWords = (param: Parameter): boolean =>
+      typeName(param.type) === 'unsigned long *' &&
+      !(isSingle(param) && !/word|map|addr/.test(param.name));
+    const bitmaps = this.left(isWords);
+    if (bitmaps.length > 0) this.size(bitmaps);
+    for (const param of this.left((each) =>
+      /record|void/.test(pointee(each)?.kind ?? each.type.kind),
+    ))
+      this.object(param);
+    objects.finish();
+    setting.sbitmap = bitmaps.length > 0 ? undefined : objects.sbitmap;
+    const { sbitmap } = setting;
+    if (sbitmap) setting.size = (input): number => sbitmap.depth.of(input);
+    for (const param of this.left(isText)) this.text(param);
+    for (const param of this.left((each) => pointee(each)?.kind === 'int' && !isWords(each)))
+      this.array(param);
+    for (const param of this.integers()) this.integer(param);
+    this.bitmaps(bitmaps);
+    for (const param of this.left(() => true)) this.other(param);
+    this.surroundings();
+    objects.finish();
+  }
+
+  private size(bitmaps: Parameter[]): void {
+    const { harness, setting, sizing } = this;
+    const integers = this.integers().filter(({ type }) => type.kind === 'int' && type.rank > 0);
+    const name = sizing?.name ?? sizeAmong(integers.map((param) => param.name));
+    const param = integers.find((each) => each.name === name);
+    const scale = (sizing?.inWords ?? countsWords(name ?? '')) ? harness.bits : 1;
+    const options =
+      scale > 1
+        ? { range: (): Range => [Number(setting.alone), 5], limit: 64 }
+        : sizeOptions(harness.constants, setting);
+    const slot = harness.number(param?.name ?? `bits in ${bitmaps[0]?.name}`, options);
+    if (param) this.take(param, slot);
+    else [setting.unsized, this.candidates] = [[], integers.map((each) => each.name)];
+    setting.size = (input): number => slot.of(input) * scale;
+    if (scale === 1) harness.space.size = slot;
+  }
+
+  private integer(param: Parameter): void {
+    const { harness, setting } = this;
+    const { name } = param;
+    const type = param.type as IntType;
+    if (
+      !setting.size &&
+      type.size * 8 >= harness.bits &&
+      !type.signed &&
+      /^(word|w|val|value|x|mask|bits|map)$/.test(name)
+    ) {
+      const size = type.size * 8;
+      const word = harness.space.add(
+        new BitsSlot(name, { size: () => size, unit: size, garbage: false }),
+      );
+      param.value = `*(u${size} *)${variableOf(word)}`;
+      return;
+    }
+    const options = numberOptions(name, type, setting);
+    const slot = this.take(param, harness.number(name, options));
+    if (options.usual) setting.unsized?.push(slot);
+  }
+
+  private bitmaps(bitmaps: Parameter[]): void {
+    const { harness } = this;
+    const { size = (): number => 0 } = this.setting;
+    const slots = bitmaps.map((param) => {
+      const slot = harness.space.add(
+        new BitsSlot(param.name, { size, unit: harness.bits, garbage: true }),
+      );
+      harness.root(param.name, `(unsigned long *)${variableOf(slot)}`, targetsOf(param.types));
+      return (param.value = variableOf(slot));
+    });
+    const [target, ...sources] = bitmaps;
+    if (!target || isConst(target) || !sources.some(isConst)) return;
+    const labels = ['nothing', ...sources.map(({ name }) => name)];
+    const range = (): Range => [0, sources.length];
+    const same = harness.number(`${target.name} overlaps`, { range, labels, rare: true }, true);
+    target.value = `(void *[]){ ${slots.join(', ')} }[${variableOf(same)}]`;
+  }
+
+  private object(param: Parameter): void {
+    const { harness, objects, surveys } = this;
+    const { name, body, spelling, type } = param;
+    const byValue = type.kind === 'record';
+    const inside =
+      new RegExp(`container_of \\( ${name} , (struct \\w+) , ([\\w .]+) \\)`).exec(body) ??
+      new RegExp(`(struct \\w+) \\* \\w+ = from_timer \\( \\w+ , ${name} , ([\\w .]+) \\)`).exec(
+        body,
+      );
+    const cast = new RegExp(
+      `(struct \\w+) \\* (?:\\w+ = (?:\\( [^)]* \\) )?|\\) )${name} [;)]`,
+    ).exec(body);
+    const outer = (inside ?? (pointee(param)?.kind === 'void' ? cast : undefined))?.[1];
+    const records = outer ? recordsNamed(surveys, outer) : [];
+    if (outer && records.every(Boolean)) {
+      const object = objects.make(inside ? outer.slice('struct '.length) : name, records);
+      const member = inside?.[2]?.replaceAll(' ', '');
+      const isShared = pairMembers(records).some(
+        (pair) => pair.name === member?.split('.')[0] && pair.members.every(Boolean),
+      );
+      param.value = isShared ? `&${object}->${member}` : object;
+    } else if (pointee(param)?.kind === 'void') {
+      const variable = `__object${harness.roots.length}`;
+      harness.declare(`static void *${variable};`);
+      harness.add(`${variable} = sim_alloc(64);`);
+      harness.root(name, variable, targetsOf(param.types));
+      param.value = variable;
+    } else {
+      const types = byValue ? param.types : targetsOf(param.types);
+      const alias = spelling.replace(/\bconst\b|\*|\w+ *$/g, '').trim();
+      const isMade = surveys.some(
+        ({ func }) => func.name === INITIALISERS[typeName(first(types) ?? CHAR)],
+      );
+      const object = objects.make(
+        name,
+        types,
+        types.map(() => alias),
+        isMade,
+      );
+      const isTested = new RegExp(
+        `(! |if \\( |&& |\\|\\| )${name} (\\)|&&|\\|\\|)|[(=] ${name} (\\?|[!=]= NULL)`,
+      ).test(body);
+      const isNull = isTested && !byValue && harness.flag(`${name} is NULL`, true, true);
+      if (isNull) harness.guessed = true;
+      param.value = byValue
+        ? `*${object}`
+        : isNull
+          ? `(${variableOf(isNull)} ? NULL : ${object})`
+          : object;
+    }
+  }
+
+  private text(param: Parameter): void {
+    const { harness, params, surveys } = this;
+    const { name } = param;
+    if (param.value !== undefined) return;
+    const next = params[params.indexOf(param) + 1];
+    if (!isConst(param)) {
+      const variable = `__object${harness.roots.length}`;
+      harness.declare(`static char *${variable};`);
+      harness.add(`${variable} = sim_alloc(${PAGE});`);
+      harness.root(name, (param.value = variable), targetsOf(param.types));
+      return;
+    }
+    const slot = harness.space.add(
+      new TextSlot(name, [...new Set(surveys.flatMap(({ pieces }) => pieces))]),
+    );
+    harness.root(name, `(char *)${(param.value = variableOf(slot))}`, targetsOf(param.types));
+    const length = (input: Input): number => slot.of(input).length;
+    if (next && isText(next) && /end/.test(next.name)) {
+      const range = (input: Input): Range => [0, length(input) - 1];
+      const back = harness.number(
+        `${next.name} is short by`,
+        { range, rare: true, usual: (input) => length(input) > 0 },
+        true,
+      );
+      next.value = `${param.value} + strlen(${param.value}) - 1 - (long)${variableOf(back)}`;
+    } else if (
+      next?.type.kind === 'int' &&
+      /len|count|size/.test(next.name) &&
+      next.value === undefined
+    )
+      this.take(next, harness.number(next.name, { range: (input) => [0, length(input) + 1] }));
+  }
+
+  /** A pointer to integers other than a bitmap's words. */
+  private array(param: Parameter): void {
+    const { harness, setting } = this;
+    const { name, body } = param;
+    const element = pointee(param) as IntType;
+    const isIndexed = new RegExp(` ${name} (\\[|\\+)`).test(body);
+    const counter = isIndexed ? this.integers().find((each) => COUNTS.test(each.name)) : undefined;
+    const { size, sbitmap } = setting;
+    let slot: BitsSlot | ListSlot;
+    if (isIndexed && size && !sbitmap && !counter && element.size >= 4)
+      slot = new BitsSlot(name, { size, unit: element.size * 8, garbage: true });
+    else {
+      const range = (): Range => [sbitmap ? 1 : 0, 6];
+      const length =
+        counter && this.take(counter, harness.number(counter.name, { range, limit: 256 }));
+      const base = sbitmap && this.integers().find((each) => each.name === 'offset');
+      const offset = base && this.take(base, harness.number(base.name, { range: () => [0, 3] }));
+      const items = (input: Input): Range => {
+        const low = offset?.of(input) ?? 0;
+        return [low, low + (size && isIndexed ? size(input) - 1 : 8)];
+      };
+      if (isIndexed && !length) harness.guessed = true;
+      slot = new ListSlot(
+        name,
+        sizeOf(element),
+        (input) => length?.of(input) ?? (isIndexed ? 8 : 1),
+        items,
+      );
+      slot.quiet = !isIndexed;
+    }
+    param.value = variableOf(harness.space.add(slot));
+    harness.root(name, `(u${element.size * 8} *)${param.value}`, targetsOf(param.types));
+  }
+
+  private other(param: Parameter): void {
+    const { harness } = this;
+    const target = pointee(param);
+    if (target?.kind === 'function') {
+      param.value = harness.iterator(param.name, target.result);
+      return;
+    }
+    const variable = (param.value = `__object${harness.roots.length}`);
+    harness.declare(`static void **${variable};`);
+    harness.add(`${variable} = sim_alloc(64);`);
+    harness.root(param.name, variable, targetsOf(param.types));
+    harness.guessed = true;
+    if (target?.kind !== 'pointer' || target.target.kind !== 'record') return;
+    const object = this.objects.shared(`*${param.name}`, targetsOf(targetsOf(param.types)));
+    if (object) harness.add(`*${variable} = ${object};`);
+  }
+
+  /** Inputs that no parameter carries: what unseen functions return, luck, and lack of memory. */
+  private surroundings(): void {
+    const { harness, surveys } = this;
+    for (const [name, type] of new Map(surveys.flatMap(({ results }) => [...results]))) {
+      const result = this.objects.resultOf(name, type);
+      harness.declare(`u64 __sim_result_${name}(void) { return ${result}; }`);
+    }
+    if (harness.mentions(/random/)) {
+      const size = this.setting.size ?? ((): number => 64);
+      const luck = harness.number('random number', { range: (input) => [0, size(input)] }, true);
+      harness.add(`__harness_random = ${variableOf(luck)};`);
+    }
+    if (surveys.some(({ allocates }) => allocates)) {
+      const failing = harness.number(
+        'allocation that fails',
+        { range: () => [0, 4], rare: true },
+        true,
+      );
+      harness.add(`__harness_failing = ${variableOf(failing)};`);
+    }
+  }
+}
+
+export interface Plan {
+  harness: Harness;
+  /** The scenario of each side. */
+  texts: string[];
+  candidates: string[];
+}
+
+/** Throws a CompileError if the two sides cannot be given the same inputs. */
+export function planHarness(surveys: Survey[], sizing?: Sizing): Plan {
+  const planner = new Planner(surveys, sizing);
+  planner.plan();
+  const { harness, params, candidates } = planner;
+  const texts = surveys.map((_, side) => {
+    const own = params.filter(({ at }) => at[side] !== undefined);
+    own.sort((a, b) => (a.at[side] ?? 0) - (b.at[side] ?? 0));
+    return harness.text(
+      side,
+      own.map(({ value = '0' }) => value),
+    );
+  });
+  return { harness, texts, candidates };
+}

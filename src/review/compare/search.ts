@@ -1,0 +1,215 @@
+// Runs both sides on every small input, then on seeded samples, and shrinks what it finds.
+//
+// The effort is counted in runs and loop iterations, never in time, so a report is the same on
+// every machine. An input that takes a new path through the code is kept, and varied.
+
+import type { Site } from '../../c/ir';
+import { NO_TERMINATION } from '../../engine/outcome';
+import { Dice, mix } from './dice';
+import { differenceOf, type Difference } from './difference';
+import { ENDLESS, type Account, type Ran, type Runner } from './runner';
+import type { Input } from './slots';
+import type { Listing, Space } from './space';
+
+const MAX_LISTED = 3000;
+const SAMPLES = 8000;
+const MAX_WORK = 9_000_000;
+const SHRINK_WORK = 2_500_000;
+const RESAMPLES = 600;
+/** Once the verdict is known, these are drawn in search of a graver finding. */
+const LATE_SAMPLES = 2000;
+const MAX_KEPT = 2000;
+/** Once the sides are known to differ, this many more differences are looked into. */
+const MAX_ACCOUNTS = 60;
+
+export interface Found {
+  /** Which side alone faults, or that both return and differ. */
+  kind: 'new' | 'old' | 'differs';
+  /** The property, or what differs. */
+  detail: string;
+  /** Callers may pass this input. */
+  usual: boolean;
+  input: Input;
+}
+
+const keyOf = ({ kind, detail, usual }: Found): string => `${kind} ${detail} ${usual}`;
+
+export class Search {
+  readonly found = new Map<string, Found>();
+  /** Inputs on which every side returned, and those of them that reached a changed line. */
+  valid = 0;
+  exercised = 0;
+  tried = 0;
+  sampled = 0;
+  listing: Listing = { inputs: [], level: 0, complete: false };
+  /** Why the search is not whole. */
+  stopped: string | undefined;
+  gap: { site: Site | undefined; side: number } | undefined;
+  /** The first run that did not count, to say why if none does. */
+  refusal: Ran | undefined;
+  /** Valid inputs that each took a new path. Those that reached a changed line come first. */
+  readonly examples: Input[] = [];
+  private readonly kept: Input[] = [];
+  private readonly paths = new Set<number>();
+  private readonly dice = new Dice();
+  private readonly accounts = { usual: 0, unusual: 0 };
+  /** Whether a usual input, and an unusual one, has been seen to make one side endless. */
+  private readonly endless = new Set<boolean>();
+  private isDecided = false;
+
+  constructor(
+    private readonly space: Space,
+    /** The new side, and the old one if there is one. */
+    private readonly runners: Runner[],
+    private readonly deadline: number,
+  ) {}
+
+  private get work(): number {
+    return this.runners.reduce((sum, { work }) => sum + work, 0);
+  }
+
+  accountsOf(input: Input): Account[] {
+    const picks = this.space.picks(input);
+    return this.runners.map((runner) => {
+      const account: Account = { calls: [], memory: new Map() };
+      runner.run(picks, ENDLESS, account);
+      return account;
+    });
+  }
+
+  difference(input: Input): Difference | undefined {
+    const [fresh, stale] = this.accountsOf(input);
+    return fresh && stale && differenceOf(fresh, stale);
+  }
+
+  /** With `patient`, a run that is long on one side only gets the time to show that it ends. */
+  runAll(input: Input, patient: boolean): Ran[] {
+    const picks = this.space.picks(input);
+    const runs = this.runners.map((runner) => runner.run(picks));
+    const others = runs.filter(({ property }) => property !== NO_TERMINATION);
+    if (
+      !patient ||
+      others.length !== runs.length - 1 ||
+      others.some(({ end }) => end !== 'returned')
+    )
+      return runs;
+    return runs.map((ran, side) =>
+      others.includes(ran) ? ran : (this.runners[side]?.run(picks, ENDLESS) ?? ran),
+    );
+  }
+
+  judge(input: Input, [fresh, stale]: Ran[], looks = true): Found | undefined {
+    const found = (kind: Found['kind'], detail = ''): Found => ({
+      kind,
+      detail,
+      usual: !this.space.unusual(input),
+      input,
+    });
+    if (fresh?.end === 'fault' && (!stale || stale.end === 'returned'))
+      return found('new', fresh.property);
+    if (fresh?.end !== 'returned' || !stale) return undefined;
+    if (stale.end === 'fault') return found('old', stale.property);
+    const difference =
+      looks && stale.end === 'returned' && fresh.hash !== stale.hash && this.difference(input);
+    return difference ? found('differs', difference.what) : undefined;
+  }
+
+  private try(input: Input): void {
+    const usual = !this.space.unusual(input);
+    const isKnown = this.endless.has(usual);
+    const runs = this.runAll(input, !isKnown);
+    const tally = usual ? 'usual' : 'unusual';
+    const found = this.judge(input, runs, this.accounts[tally] < MAX_ACCOUNTS);
+    this.tried++;
+    if (found?.kind === 'differs') this.accounts[tally]++;
+    this.isDecided ||= usual && found !== undefined;
+    const isSure = !isKnown || found?.detail !== NO_TERMINATION;
+    if (found?.detail === NO_TERMINATION) this.endless.add(usual);
+    if (found && isSure && !this.found.has(keyOf(found))) this.found.set(keyOf(found), found);
+
+    const isValid = runs.every(({ end }) => end === 'returned');
+    const reaches = runs.some(({ covered }) => covered.length > 0);
+    if (isValid || found) runs.forEach((ran, side) => this.runners[side]?.keep(ran));
+    if (isValid) this.valid++;
+    else if (usual) this.refusal ??= runs.find(({ end }) => end !== 'returned');
+    if (isValid && reaches) this.exercised++;
+    const side = runs.findIndex(({ end }) => end === 'gap');
+    if (side >= 0 && usual && !runs.some(({ end }) => end === 'fault'))
+      this.gap ??= { site: runs[side]?.site, side };
+
+    const path = runs.reduce(
+      (hash, ran) => mix(hash, ran.path) | 0,
+      Number(isValid) + 2 * Number(usual),
+    );
+    if (this.paths.has(path) || this.kept.length >= MAX_KEPT) return;
+    this.paths.add(path);
+    this.kept.push(input);
+    if (isValid || found) this.runners[0]?.keepFunctions();
+    if (isValid && usual) this.examples[reaches ? 'unshift' : 'push'](input);
+  }
+
+  private isLate(): boolean {
+    if ((this.tried & 63) === 0 && performance.now() > this.deadline)
+      this.stopped ??= `the time limit came after ${this.tried} inputs`;
+    return this.stopped !== undefined;
+  }
+
+  run(): void {
+    const { space, dice, kept } = this;
+    this.listing = space.list(MAX_LISTED);
+    for (const input of this.listing.inputs) {
+      if (this.isLate()) return;
+      this.try(input);
+      if (this.work < MAX_WORK) continue;
+      this.listing = { inputs: [], level: -1, complete: false };
+      break;
+    }
+    const limit = this.work + MAX_WORK;
+    // With no old side, an input that callers never pass shows nothing.
+    const mayBeWild = this.runners.length > 1;
+    const samples = space.slots.length === 0 ? 0 : SAMPLES;
+    for (; this.sampled < samples && this.work < limit && !this.isLate(); this.sampled++) {
+      if (this.isDecided && this.sampled >= LATE_SAMPLES) break;
+      const wild = mayBeWild && dice.oneIn(6);
+      const base = dice.oneIn(2) ? dice.pick(kept) : undefined;
+      this.try(base ? space.vary(base, dice, wild) : space.draw(dice, wild));
+    }
+  }
+
+  /** An input that shows the same, and that no simpler value in any one slot does. */
+  shrink(found: Found): Found {
+    const { space, dice } = this;
+    const limit = this.work + SHRINK_WORK;
+    let least = found;
+    const accepts = (input: Input): boolean => {
+      if (this.work > limit) return false;
+      const other = this.judge(input, this.runAll(input, false));
+      if (
+        other?.kind !== found.kind ||
+        other.detail !== found.detail ||
+        (found.usual && !other.usual)
+      )
+        return false;
+      least = other;
+      return true;
+    };
+    const simplifies = (): boolean =>
+      space.slots.filter((slot) => {
+        for (const value of slot.simpler(least.input))
+          if (accepts(space.with(least.input, slot.index, value, !found.usual))) return true;
+        return false;
+      }).length > 0;
+    // Bits and offsets must often fall together with the size, which fresh samples can do.
+    const resamples = (): boolean => {
+      const size = space.size?.of(least.input) ?? 0;
+      for (let left = size > this.listing.level + 1 ? RESAMPLES : 0; left > 0; left--)
+        if (accepts(space.draw(dice, !found.usual, size)) && space.size?.of(least.input) !== size)
+          return true;
+      return false;
+    };
+    while (simplifies() || resamples());
+    const isEndless = (): boolean =>
+      this.judge(least.input, this.runAll(least.input, true))?.detail === NO_TERMINATION;
+    return found.detail !== NO_TERMINATION || isEndless() ? least : found;
+  }
+}

@@ -1,0 +1,208 @@
+// The inputs of a comparison. A slot is one named input: it lists its small values, draws larger
+// ones, offers simpler ones, and writes a value as the picks that the harness reads.
+
+import type { InputValue } from '../../engine/steps';
+import { InputError } from '../request';
+import type { Dice } from './dice';
+
+/** A number, or the 32-bit words of a bitmap, the characters of a string or a list's items. */
+export type Value = number | number[];
+/** One value for each slot. A slot depends only on those before it. */
+export type Input = Value[];
+export type Range = [low: number, high: number];
+
+export abstract class Slot {
+  /** Its place in an input. */
+  index = 0;
+  /** Its values are a guess at what callers pass, so no fault is blamed on the change. */
+  guessed = false;
+  /** It is shown only when it is not at its least. */
+  quiet = false;
+
+  constructor(public name: string) {}
+
+  /** Every value that is at most `level` from the least, least first. */
+  abstract all(input: Input, level: number): Value[];
+  /** With `wild`, it may be one that callers are not known to pass. */
+  abstract draw(input: Input, dice: Dice, wild: boolean): Value;
+  /** The nearest value that suits the slots before it. */
+  abstract fit(input: Input, value: Value, wild: boolean): Value;
+  abstract simpler(input: Input): Iterable<Value>;
+  abstract encode(input: Input, picks: number[]): void;
+  abstract show(input: Input): InputValue;
+  abstract parse(input: Input, given: InputValue): Value;
+
+  /** Whether callers may pass its value. */
+  isUsual(_input: Input): boolean {
+    return true;
+  }
+
+  protected refuse(wanted: string): never {
+    throw new InputError(`The input "${this.name}" must be ${wanted}.`);
+  }
+}
+
+export const count = (length: number): number[] =>
+  Array.from({ length: Math.max(0, length) }, (_, at) => at);
+
+const EDGES = [8, 16, 32, 64, 96, 128, 192, 256];
+const EXTREMES = [-1, -2, 2 ** 31 - 1, 2 ** 31, 2 ** 32 - 1, 2 ** 32, 2 ** 16, 255, 256];
+const LISTED_BELOW = 300;
+
+export interface NumberOptions {
+  /** The values that callers pass. */
+  range(input: Input): Range;
+  /** Narrows that range by what other slots hold. */
+  usual?(input: Input, value: number): boolean;
+  /** Values worth trying, with their neighbours. */
+  constants?: number[];
+  /** Which values outside the range are tried: none, those just past it, or huge ones too. */
+  beyond?: 'near' | 'far';
+  /** It holds flags: any of its bits may be set. */
+  flags?: boolean;
+  /** Nearly always its least value. */
+  rare?: boolean;
+  isBool?: boolean;
+  /** Words for its values. */
+  labels?: string[];
+  /** The width and sign of its C type. */
+  type?: { bits: number; signed: boolean };
+  /** The highest value that a user may ask for. */
+  limit?: number;
+}
+
+export class NumberSlot extends Slot {
+  /** The user's range, which takes the place of the inferred one. */
+  given: Range | undefined;
+
+  constructor(
+    name: string,
+    readonly options: NumberOptions,
+  ) {
+    super(name);
+  }
+
+  of(input: Input): number {
+    return input[this.index] as number;
+  }
+
+  range(input: Input): Range {
+    if (this.given) return this.given;
+    const range = this.options.range(input);
+    return range[1] < range[0] ? [range[0], range[0]] : range;
+  }
+
+  restrict([low, high]: Range): void {
+    const { limit } = this.options;
+    if (!Number.isSafeInteger(low) || !Number.isSafeInteger(high) || low > high)
+      this.refuse('given a range of whole numbers, the lower first');
+    if (limit !== undefined && (low < 0 || high > limit)) this.refuse(`from 0 to ${limit}`);
+    this.given = [low, high];
+  }
+
+  all(input: Input, level: number): Value[] {
+    const [low, high] = this.range(input);
+    return count(Math.min(high - low, level) + 1).map((step) => low + step);
+  }
+
+  draw(input: Input, dice: Dice, wild: boolean): Value {
+    const { beyond, constants = [], flags, rare } = this.options;
+    const [low, high] = this.range(input);
+    if (rare && !dice.oneIn(6)) return low;
+    if (flags && !this.given) return this.narrow(drawFlags(dice, constants));
+    if (wild && beyond && !this.given && dice.oneIn(2)) {
+      if (beyond === 'near' || dice.oneIn(2)) return high + (dice.pick([1, 1, 2, 63, 64]) ?? 1);
+      const far = dice.pick(dice.oneIn(2) ? EXTREMES : constants) ?? -1;
+      return this.narrow(far + (dice.oneIn(2) ? 0 : dice.between(-1, 1)));
+    }
+    if (high - low < 8) return dice.between(low, high);
+    const other = input[dice.below(this.index)];
+    const near = [
+      low + dice.below(8),
+      high,
+      dice.pick(EDGES),
+      dice.pick(EDGES),
+      dice.pick(constants),
+      typeof other === 'number' ? (dice.oneIn(2) ? other : high - other) : undefined,
+    ][dice.below(8)];
+    const value = near === undefined ? -Infinity : near + (dice.oneIn(3) ? 0 : dice.between(-1, 1));
+    if (value >= low && value <= high) return value;
+    return dice.between(low, dice.oneIn(8) ? high : Math.min(high, low + LISTED_BELOW));
+  }
+
+  /** The value that the C type would hold. A huge 64-bit one stays negative here. */
+  private narrow(value: number): number {
+    const { bits = 64, signed = true } = this.options.type ?? {};
+    if (bits > 32) return value;
+    const spare = 32 - bits;
+    return signed ? (value << spare) >> spare : (value << spare) >>> spare;
+  }
+
+  fit(input: Input, value: Value, wild: boolean): Value {
+    const [low, high] = this.range(input);
+    const { beyond, flags } = this.options;
+    if (!this.given && (flags || (wild && beyond === 'far'))) return value;
+    const slack = wild && beyond && !this.given ? 64 : 0;
+    return Math.max(low, Math.min(value as number, high + slack));
+  }
+
+  *simpler(input: Input): Iterable<Value> {
+    const [low] = this.range(input);
+    const value = this.of(input);
+    const end = value < low ? low + LISTED_BELOW : Math.min(value, low + LISTED_BELOW);
+    for (let less = low; less < end; less++) yield less;
+    if (value < LISTED_BELOW) return;
+    for (let bit = 2 ** 52; bit >= 1; bit /= 2)
+      if (Math.floor(value / bit) % 2 === 1) yield value - bit;
+  }
+
+  override isUsual(input: Input): boolean {
+    const [low, high] = this.range(input);
+    const value = this.of(input);
+    if (this.options.flags) return true;
+    if (value < low || value > high) return false;
+    return this.given !== undefined || (this.options.usual?.(input, value) ?? true);
+  }
+
+  encode(input: Input, picks: number[]): void {
+    const value = this.of(input);
+    picks.push(value >>> 0, Math.floor(value / 2 ** 32) >>> 0);
+  }
+
+  show(input: Input): InputValue {
+    const { isBool, labels, type } = this.options;
+    const value = this.of(input);
+    if (isBool) return value !== 0;
+    if (value < 0 && type?.signed === false)
+      return `0x${BigInt.asUintN(type.bits, BigInt(value)).toString(16)}`;
+    return labels?.[value] ?? value;
+  }
+
+  parse(_input: Input, given: InputValue): Value {
+    const { labels, limit = Infinity } = this.options;
+    if (typeof given === 'string' && labels?.includes(given)) return labels.indexOf(given);
+    const isText = typeof given === 'string' && /^(-?\d+|0x[\da-f]+)$/i.test(given);
+    const value = Number(isText ? BigInt.asIntN(64, BigInt(given)) : given);
+    if (Array.isArray(given) || !Number.isSafeInteger(value)) this.refuse('a whole number');
+    if (limit < Infinity && (value < 0 || value > limit)) this.refuse(`from 0 to ${limit}`);
+    return value;
+  }
+}
+
+function drawFlags(dice: Dice, constants: number[]): number {
+  const one = (): number => (dice.oneIn(2) && dice.pick(constants)) || 1 << dice.below(32);
+  switch (dice.below(6)) {
+    case 0:
+      return 0;
+    case 1:
+      return dice.below(16);
+    case 2:
+      return one() >>> 0;
+    case 3:
+      return (one() | one() | one()) >>> 0;
+    case 4:
+      return (dice.word() & dice.word()) >>> 0;
+    default:
+      return dice.word();
+  }
+}

@@ -1,0 +1,185 @@
+// Picks the functions to compare: those that change, and the users of whatever else does.
+
+import type { Revision, SourceFile } from '../../source/model';
+import type { Item } from '../../source/scan';
+import { folderOf, outlineOf, type Entry } from '../../source/shelf';
+import { functionsOf, isC, tokensOf, type Edit } from '../edits';
+import type { Job } from '../job';
+
+/** How alike two bodies must be for one to count as the other, renamed. */
+const RENAMED = 0.6;
+
+export interface Named extends Entry {
+  name: string;
+}
+
+export interface Subject extends Named {
+  /** The same function on the old side, perhaps under another name. */
+  old?: Named;
+  /** It is checked because it uses this, which changes. */
+  uses?: string;
+}
+
+const words = new WeakMap<Item, string[]>();
+
+function wordsOf(entry: Entry): string[] {
+  const known = words.get(entry.item) ?? tokensOf(entry).map(({ text }) => text);
+  words.set(entry.item, known);
+  return known;
+}
+
+/** Whether it has a loop of its own, or uses a macro of its file that has one. */
+export function hasLoop({ file, item }: Entry): boolean {
+  const loops = (entry: Entry): boolean =>
+    wordsOf(entry).some(
+      (word, at, all) => /^(for|while|\w*for_each\w*)$/.test(word) && all[at + 2] !== '0',
+    ) ||
+    wordsOf(entry).some(
+      (word, at, all) =>
+        all[at - 1] === 'goto' &&
+        all
+          .slice(0, at - 1)
+          .join(' ')
+          .includes(` ${word} :`),
+    );
+  const macros = outlineOf(file).items.filter(
+    ({ kind, names }) => kind === 'macro' && wordsOf({ file, item }).includes(names[0] ?? ''),
+  );
+  return [item, ...macros].some((each) => loops({ file, item: each }));
+}
+
+function likeness(a: Entry, b: Entry): number {
+  const pairs = (entry: Entry): Set<string> =>
+    new Set(wordsOf(entry).map((word, at, all) => word + all[at + 1]));
+  const [own, other] = [pairs(a), pairs(b)];
+  return (2 * [...own].filter((pair) => other.has(pair)).length) / (own.size + other.size);
+}
+
+const conditionOf = ({ condition }: Item): string => `${condition?.test} ${condition?.negated}`;
+
+export class Subjects {
+  private readonly fresh: Named[];
+  private readonly stale: Named[];
+  private companions: SourceFile[] | undefined;
+
+  constructor(private readonly job: Job) {
+    const named = (revision: Revision | undefined): Named[] =>
+      (revision ? functionsOf(revision) : []).filter(({ name }) => !name.startsWith('__sim_'));
+    [this.fresh, this.stale] = [named(job.change.after), named(job.change.before)];
+  }
+
+  private subject(func: Named, uses?: string): Subject {
+    const { fresh, stale, job } = this;
+    if (!job.change.after.files.includes(func.file)) return { ...func, uses, old: func };
+    const score = (other: Named): number =>
+      2 * Number(other.file.path === func.file.path) +
+      Number(conditionOf(other.item) === conditionOf(func.item));
+    const same = stale.filter(({ name }) => name === func.name).sort((a, b) => score(b) - score(a));
+    const gone = same[0]
+      ? []
+      : stale.filter(({ name }) => !fresh.some((each) => each.name === name));
+    const [closest] = gone.sort((a, b) => likeness(b, func) - likeness(a, func));
+    const old = same[0] ?? (closest && likeness(closest, func) >= RENAMED ? closest : undefined);
+    return { ...func, uses, old };
+  }
+
+  all(): Subject[] {
+    return this.fresh.map((func) => this.subject(func));
+  }
+
+  isChanged({ item, old }: Subject): boolean {
+    const { edits, oldEdits } = this.job;
+    return (
+      edits.some((edit) => edit.item === item) || oldEdits.some((edit) => edit.item === old?.item)
+    );
+  }
+
+  /** A function of the change, or of a file that uses a changed header. */
+  named(name: string): Subject[] {
+    const own = this.fresh.filter((func) => func.name === name);
+    const found =
+      own.length > 0
+        ? own
+        : functionsOf({ files: this.around() }).filter((func) => func.name === name);
+    return found.map((func) => this.subject(func));
+  }
+
+  /** The files of the tree in which a changed header is most likely to be used. */
+  private around(): SourceFile[] {
+    if (this.companions) return this.companions;
+    const { change, workshop } = this.job;
+    const paths = change.after.files.map(({ path }) => path);
+    const headers = change.after.files.filter(
+      ({ path, changed }) => changed && path.endsWith('.h'),
+    );
+    const files = headers.flatMap(({ path }) => {
+      const stem = path.replace(/^.*\/|\.h$/g, '');
+      const folders = path.startsWith('include/') ? ['lib', 'block'] : [folderOf(path)];
+      const all = folders.flatMap((folder) =>
+        workshop.tree.inFolder(folder, /^(?!test_).*(?<!test|kunit|benchmark)\.c$/),
+      );
+      return [...all.filter((file) => file.path.includes(`/${stem}`)), ...all];
+    });
+    return (this.companions = [...new Set(files)].filter(({ path }) => !paths.includes(path)));
+  }
+
+  /** The functions that name any of `names`, directly or through macros of the changed files. */
+  usersOf(names: string[], { file, item }: Entry): Subject[] {
+    const own = this.job.change.after.files.filter(isC);
+    const files = file.path.endsWith('.h')
+      ? [...own, ...this.around()]
+      : own.filter(({ path }) => path === file.path);
+    const wanted = new Set(names);
+    const mentions = (entry: Entry, name: string): boolean =>
+      entry.item !== item &&
+      entry.file.text.slice(entry.item.start, entry.item.end).includes(name) &&
+      wordsOf(entry).includes(name);
+    const users = new Map<Item, Subject>();
+    for (const name of wanted)
+      for (const each of files.filter(({ text }) => text.includes(name)))
+        for (const other of outlineOf(each).items) {
+          const [own = ''] = other.names;
+          if (own === name || !mentions({ file: each, item: other }, name)) continue;
+          if (other.kind === 'macro') wanted.add(own);
+          if (other.kind === 'function' && !own.startsWith('__sim_') && !users.has(other))
+            users.set(other, this.subject({ file: each, item: other, name: own }, names[0]));
+        }
+    return [...users.values()];
+  }
+
+  /** Whether only its own file can call it, and does. Its callers then decide its inputs. */
+  isPrivate(func: Named): boolean {
+    return (
+      func.item.isStatic &&
+      func.file.path.endsWith('.c') &&
+      this.usersOf([func.name], func).length > 0
+    );
+  }
+
+  /** The nearest functions that other files can call, and that lead to this one. */
+  entriesTo(func: Named): Subject[] {
+    const seen = new Map<Item, Subject>(
+      this.usersOf([func.name], func).map((user) => [user.item, user]),
+    );
+    for (const user of seen.values())
+      for (const caller of this.isPrivate(user) ? this.usersOf([user.name], user) : [])
+        if (!seen.has(caller.item)) seen.set(caller.item, { ...caller, uses: func.name });
+    return [...seen.values()].filter((user) => !this.isPrivate(user));
+  }
+}
+
+/** The names through which code meets a changed macro, constant, variable, type or member. */
+export function namesIn({ file, item }: Edit): string[] {
+  const members = tokensOf({ file, item }).filter(
+    ({ kind, line }, at, all) =>
+      kind === 'name' && file.changed?.has(line) && /^[;:[,]$/.test(all[at + 1]?.text ?? ''),
+  );
+  const isStruct =
+    item.names.some((name) => /^(struct|union) /.test(name)) &&
+    wordsOf({ file, item }).includes('{');
+  if (item.kind === 'macro') return item.names;
+  if (item.enumerators.length > 0) return item.enumerators;
+  if (isStruct) return members.map(({ text }) => text);
+  // A prototype changes nothing by itself.
+  return /^[^=]*\) ;$/.test(wordsOf({ file, item }).join(' ')) ? [] : item.names;
+}
