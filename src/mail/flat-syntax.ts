@@ -174,6 +174,8 @@ export function readWord(s: Syntax, word: string): number {
   const code = !s.comment && !s.string && !s.directive;
   const prefix = code && /^[-+*]$/.test(word) && !AFTER_OPERAND.has(s.last);
   let cost = prefix ? (word === '*' && s.last === 'operator' ? 4 : WRONG) : 0;
+  // What looks like an argument does not start a statement.
+  if (code && !s.first && atStatementStart(s) && /^[a-z][\w>.-]*,$/.test(word)) cost += 6;
   for (const text of word.match(PIECE) ?? []) {
     if (s.string) s.string = text !== '"';
     else if (s.comment) {

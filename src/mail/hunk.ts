@@ -129,11 +129,11 @@ function readDamaged(source: Source, hunk: Hunk, repairs: Repair[]): void {
     const last = hunk.lines.at(-1);
     if (action === 'skip') continue;
     if (action === 'own') {
-      hunk.lines.push(toLine(text, at));
+      hunk.lines.push(toLine(text.trimEnd(), at));
       if (/^[^ +-]/.test(text)) bare.push(at + 1);
     } else {
-      if (last) last.text = `${last.text.trimEnd()} ${text}`;
-      else hunk.heading = `${hunk.heading.trimEnd()} ${text}`.trim();
+      if (last) last.text += ` ${text.trimEnd()}`;
+      else hunk.heading += ` ${text.trimEnd()}`;
       const message = `A wrapped line was joined to line ${last?.line ?? hunk.first}.`;
       repairs.push({ line: at + 1, kind: 'wrapped', message });
     }
@@ -169,7 +169,7 @@ export function readHunk(source: Source, at: number, repairs: Repair[]): Hunk | 
     oldCount: Number(header[2] ?? 1),
     newStart: Number(header[3]),
     newCount: Number(header[4] ?? 1),
-    heading: header[5] ?? '',
+    heading: header[5]?.trimEnd() ?? '',
     lines: [],
     complete: true,
     first: at + 1,

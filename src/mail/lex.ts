@@ -29,6 +29,9 @@ export function lex(text: string): Token[] {
   return tokens;
 }
 
+/** Deeper brackets or statements count as never closed, which keeps every scan linear. */
+const MAX_NESTING = 200;
+
 export function isName(text: string | undefined): text is string {
   return text !== undefined && /^[A-Za-z_]\w*$/.test(text);
 }
@@ -40,7 +43,7 @@ export function isLoopWord(text: string): boolean {
 
 /** The index after the bracket that closes the one at `at`, or -1. */
 export function skipGroup(tokens: readonly Token[], at: number): number {
-  for (let depth = 0; at < tokens.length; at++) {
+  for (let depth = 0; at < tokens.length && depth <= MAX_NESTING; at++) {
     const text = tokens[at]?.text;
     if (text === '(' || text === '[' || text === '{') depth++;
     else if ((text === ')' || text === ']' || text === '}') && --depth === 0) return at + 1;
@@ -57,8 +60,6 @@ export function startsLoop(tokens: readonly Token[], at: number): boolean {
   if (text === 'for' || text === 'while') return true;
   return /^[\w{*(]|^\+\+|^--/.test(tokens[skipGroup(tokens, at + 1)]?.text ?? '');
 }
-
-const MAX_NESTING = 200;
 
 /** The index after the statement that starts at `at`, or -1 if it does not end. */
 export function skipStatement(tokens: readonly Token[], at: number, depth = 0): number {

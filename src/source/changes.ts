@@ -8,7 +8,7 @@ import { placeFile, resolvePath, type Placed } from './place';
 import { findProposals, quotedFunctions, type Proposal } from './proposals';
 import { isC, toFile } from './rows';
 import { scan } from './scan';
-import { isReply, linkPatches, Threads, topic, type Links } from './series';
+import { isReply, linkPatches, MAX_STACK, Threads, topic, type Links } from './series';
 
 export { functionText, sourceChange, withAlternative } from './edit';
 
@@ -67,6 +67,8 @@ class Builder {
   readonly skipped: Skipped[] = [];
   readonly changes = new Map<Patch, Change>();
   readonly mender: EntityMender;
+  /** How many patches lie on top of one another, up to each. */
+  private readonly heights = new Map<Patch | undefined, number>();
   private readonly states = new Map<Patch | undefined, State>();
 
   constructor(
@@ -77,6 +79,10 @@ class Builder {
   }
 
   add(patch: Patch, links: Links): void {
+    const below = this.heights.get(links.parent ?? links.answered) ?? 0;
+    const tooHigh = below >= MAX_STACK;
+    if (tooHigh) links = { later: links.later };
+    this.heights.set(patch, tooHigh ? 1 : below + 1);
     const state: State = new Map(this.states.get(links.parent));
     const change: Change & Required<Pick<Change, 'before'>> = {
       origin: { kind: 'patch', line: patch.first },
@@ -85,7 +91,9 @@ class Builder {
       base: 'none',
       before: { files: [] },
       after: { files: [] },
-      assumptions: [],
+      assumptions: tooHigh
+        ? [`The ${MAX_STACK} patches before this one were left out, as that is the limit.`]
+        : [],
     };
     const skipped: Skipped[] = [];
     let confirmed = patch.complete;

@@ -12,6 +12,9 @@ export interface Links {
   later: Patch[];
 }
 
+/** The most patches that are applied on top of one another. */
+export const MAX_STACK = 200;
+
 export function isReply(message: Message): boolean {
   return /^\s*(?:re|aw|回复|答复) ?[:：]/i.test(message.subject ?? '');
 }
@@ -88,7 +91,7 @@ export function linkPatches(patches: Patch[], threads: Threads): Map<Patch, Link
   const links = new Map<Patch, Links>(patches.map((patch) => [patch, { later: [] }]));
   for (const series of findSeries(patches))
     series.forEach((patch, at) =>
-      links.set(patch, { parent: series[at - 1], later: series.slice(at + 1) }),
+      links.set(patch, { parent: series[at - 1], later: series.slice(at + 1, at + MAX_STACK) }),
     );
   const makers = new Map<string, { patch: Patch; blob: string }>();
   for (const patch of patches)

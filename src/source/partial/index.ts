@@ -25,6 +25,7 @@ interface Part {
 
 /** With only a label for a heading, a hunk this near to the last is in the same function. */
 const LABEL_REACH = 40;
+const MAX_HEAD_TOKENS = 500;
 
 /** Completes a signature that the piece starts in or just after. False if it does not. */
 function joinSignature(piece: Piece, head: Head | undefined): boolean {
@@ -133,7 +134,10 @@ class SideBuilder {
     while (at >= 0 && at < tokens.length) {
       const word = piece.word(at);
       const next = /^[([{]/.test(word) ? skipGroup(tokens, at) : at + 1;
-      const head = word === '{' ? headOf(tokens.slice(start, at + 1), '') : undefined;
+      const head =
+        word === '{' && at - start < MAX_HEAD_TOKENS
+          ? headOf(tokens.slice(start, at + 1), '')
+          : undefined;
       if (next < 0 && head) return this.start(piece, head).add(piece, at + 1, tokens.length);
       if (/^[)\]}]/.test(word)) {
         // The end of something that started in the gap.

@@ -1,5 +1,6 @@
 // One side of one segment, mended where it starts or ends inside a comment, a macro or an `#if`.
 
+import { InputError } from '../../mail/errors';
 import { lex, type Token } from '../../mail/lex';
 import type { Row } from '../rows';
 import type { DiffLine, Segment } from './segments';
@@ -15,6 +16,8 @@ export interface PieceRow extends Row {
   erased?: boolean;
   before: Insert[];
 }
+
+const MAX_OPEN_CONDITIONALS = 64;
 
 export const HOLE = '__sim_hole();';
 
@@ -112,12 +115,22 @@ export class Piece {
       if (group) group.closed = word === 'endif';
     }
     const broken = groups.filter(({ opened, closed }) => !opened || !closed);
+    if (broken.length > MAX_OPEN_CONDITIONALS)
+      throw new InputError(
+        `The hunk at line ${this.segment.input} nests #if more than ${MAX_OPEN_CONDITIONALS} deep.`,
+      );
     for (const { parts, opened, closed } of broken) this.keepOneBranch(parts, opened, closed);
     const code = (broken.length > 0 ? lex(this.text()) : tokens).filter(
       ({ text }) => text[0] !== '#',
     );
-    const whole = groups.filter(({ opened, closed }) => opened && closed);
-    this.tokens = whole.reduce((kept, { parts }) => withoutUnbalancedElse(kept, parts), code);
+    const forks = groups.filter(
+      ({ opened, closed, parts }) => opened && closed && parts.length > 2,
+    );
+    const elses = forks.map(({ parts }) => ({
+      from: parts[1]?.row ?? 0,
+      to: parts.at(-1)?.row ?? 0,
+    }));
+    this.tokens = elses.length > 0 ? withoutUnbalanced(code, elses, this.rows.length) : code;
   }
 
   private keepOneBranch(parts: Token[], opened: boolean, closed: boolean): void {
@@ -185,13 +198,18 @@ export class Piece {
 }
 
 /** When each branch of an `#if` opens the same bracket, only the first counts. */
-function withoutUnbalancedElse(tokens: Token[], parts: Token[]): Token[] {
-  if (parts.length < 3) return tokens;
-  const inElse = ({ row }: Token): boolean =>
-    row > (parts[1]?.row ?? 0) && row < (parts.at(-1)?.row ?? 0);
-  const step = ({ text }: Token): number => (/^[({]/.test(text) ? 1 : /^[)}]/.test(text) ? -1 : 0);
-  const balance = tokens.filter(inElse).reduce((sum, token) => sum + step(token), 0);
-  return balance === 0 ? tokens : tokens.filter((token) => !inElse(token));
+function withoutUnbalanced(
+  tokens: Token[],
+  elses: { from: number; to: number }[],
+  rows: number,
+): Token[] {
+  const depths = new Int32Array(rows + 1);
+  for (const { text, row } of tokens)
+    depths[row] = (depths[row] ?? 0) + (/^[({]/.test(text) ? 1 : /^[)}]/.test(text) ? -1 : 0);
+  for (let row = 1; row <= rows; row++) depths[row] = (depths[row] ?? 0) + (depths[row - 1] ?? 0);
+  const hidden = new Uint8Array(rows);
+  for (const { from, to } of elses) if (depths[from] !== depths[to]) hidden.fill(1, from, to);
+  return tokens.filter(({ row }) => !hidden[row]);
 }
 
 export function levelOf(line: string): number {
