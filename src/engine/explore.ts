@@ -230,7 +230,7 @@ export class Pass {
 
   /** False once the weak model has met a location that it had no history for. */
   private isSettled(): boolean {
-    return !this.machine.words[this.machine.indexOf('unsettled')];
+    return !this.machine.get('unsettled');
   }
 
   /** Runs the path to a node again, and then `more`, to learn each turn's points and choices. */

@@ -147,7 +147,7 @@ export class Machine {
   }
 
   get(name: string, index = 0): number {
-    return this.words[this.indexOf(name) + index] ?? 0;
+    return this.indexOf(name) > 0 ? (this.words[this.indexOf(name) + index] ?? 0) : 0;
   }
 
   set(name: string, value: number): void {

@@ -126,3 +126,11 @@ test('a trace says which write a read saw', async () => {
   expect(run.trace[accesses[4].saw]).toBe(accesses[3]);
   expect(run.failure.message).toBe('n is 1.');
 });
+
+test('a scenario that reports transitions still has its failures found', async () => {
+  const text = `int n;
+    void step(void) { sim_transition(0, 1); n++; }
+    void add(void *_) { step(); }
+    void sim_at_rest(void) { sim_check(n == 2, "lost-update", "n is %d", n); } ${two('add')}`;
+  expect(await failures(text)).toEqual(['lost-update 1']);
+});

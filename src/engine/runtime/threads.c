@@ -116,6 +116,8 @@ void rt_section(int change)
 
 void rt_start(void)
 {
+	/* Only generated code uses it, and a variable that no C names gets no room. */
+	callers[0] = 0;
 	start_main();
 	__rt_entry_initialise();
 	__rt_copy(SNAPSHOTS, STATE, STATE_END - STATE);
