@@ -60,6 +60,7 @@ class InputSearch {
   private readonly seen = new Map<string, Set<number>>();
   private readonly flagged = new Set<string>();
   private endlessRuns = 0;
+  private sampleLoops = 0;
   private readonly at: Record<'reason' | 'site' | 'class', number>;
 
   constructor(
@@ -107,13 +108,17 @@ class InputSearch {
     outcome.marks = machine.marks(this.executable.program);
   }
 
-  /** Keeps a run that is past the trivial first ones, yet small. */
+  /** Of some early runs, keeps the one that loops most: small, but with something to see. */
   private takeSample(): void {
     const { machine, outcome } = this;
     const picks = machine.list('choice', machine.get('depth'));
     const counted = machine.exports.rt_search(1);
     outcome.runs += counted;
-    if (counted > 0 && machine.get('status') === STATUS.RUNNING) outcome.sample = { picks };
+    const loops = machine.get('full_fuel') - machine.get('fuel');
+    if (counted === 0 || machine.get('status') !== STATUS.RUNNING || loops < this.sampleLoops)
+      return;
+    outcome.sample = { picks };
+    this.sampleLoops = loops;
   }
 
   private failed(): number {
