@@ -110,7 +110,11 @@ class Replayer {
     const cycle = steps.slice(this.cycleStep ? steps.indexOf(this.cycleStep) : steps.length);
     const names = [...new Set(cycle.map(({ thread }) => this.nameOf(thread)))];
     const place = (cycle.find(({ zone }) => zone === 'review') ?? cycle[0])?.place;
-    const message = `${names.join(' and ')} can repeat the same steps for ever, under a fair scheduler.`;
+    const { cycle: meaning } = this.tracer.shown.views;
+    const message =
+      typeof meaning === 'string'
+        ? `${meaning}.`
+        : `${names.join(' and ')} can repeat the same steps for ever, under a fair scheduler.`;
     this.failure = { property: 'livelock', message, place };
   }
 

@@ -27,7 +27,8 @@ export class Shown {
     const name = this.unique(label.replace(/^\?/, ''));
     const given = Object.hasOwn(this.given, name) ? this.given[name] : undefined;
     const value = given === undefined ? bits : (parseInput(given, type) ?? bits);
-    if (value !== 0n || given !== undefined || !label.startsWith('?')) this.inputs[name] = this.plain(value, type);
+    if (value !== 0n || given !== undefined || !label.startsWith('?'))
+      this.inputs[name] = this.plain(value, type);
     return value;
   }
 
@@ -107,6 +108,10 @@ export class Shown {
       case 'input-bits':
         this.inputs[this.unique(name)] = values.setBits(second, Number(third));
         return;
+      case 'hush':
+        return tracer.hush();
+      case 'skim':
+        return tracer.skim(first !== 0n);
       case 'view':
         views[name] = this.plain(second, types[1]);
         return;

@@ -37,10 +37,18 @@ export function tell(steps: Step[], touches: Touch[], threaded: boolean): Story 
       const repeats =
         step.kind === 'read' && lastSeen.has(step.thread) && lastSeen.get(step.thread) === saw;
       lastSeen.set(step.thread, step.kind === 'read' ? saw : step);
-      if (missed || (shared && step.zone === 'review' && crosses && !repeats)) step.key = true;
+      if (missed || (shared && step.zone === 'review' && crosses && !repeats && !touch.hushed))
+        step.key = true;
       if (missed) missed.key = true;
     }
   }
+  // What a thread did just before it lost the CPU matters, even in a helper outside the patch.
+  const kept = threaded ? touches.filter(({ step }) => !dropped.has(step)) : [];
+  const lastOf = new Map(kept.map(({ step }) => [step.thread, step]));
+  kept.forEach(({ step, hushed }, at) => {
+    const isCut = kept[at + 1]?.step.thread !== step.thread && lastOf.get(step.thread) !== step;
+    if (isCut && step.zone === 'tree' && !hushed) step.key = true;
+  });
   for (const step of steps) {
     const said = ['state', 'event', 'note', 'fail', 'blocked'].includes(step.kind);
     if (said || (step.kind === 'fence' && step.zone === 'review')) step.key = true;

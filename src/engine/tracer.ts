@@ -13,6 +13,7 @@ import type { Inputs, Step } from './steps';
 import { Values } from './values';
 
 const MAX_STEPS = 20_000;
+const SAID = ['note', 'event', 'state', 'fail', 'blocked'];
 const FENCES = [
   'smp_mb',
   'smp_rmb',
@@ -26,6 +27,8 @@ interface Frame {
   func: Func;
   at: Position;
   hidden: boolean;
+  /** A primitive that tells what it does in notes and states, so its accesses are only detail. */
+  hushed?: boolean;
   changes: Record<string, string>;
   /** The `call` step, until the first line: parameters are shown on it. */
   call?: Step;
@@ -43,6 +46,7 @@ export interface Touch {
   location: string;
   saw?: Step;
   missed?: Step;
+  hushed?: boolean;
 }
 
 export class Tracer {
@@ -60,6 +64,8 @@ export class Tracer {
   pending: bigint[] = [];
   private readonly stacks = new Map<number, Frame[]>();
   private readonly writes = new Map<string, Write[]>();
+  /** For each thread that skims, its last step before it began to. */
+  private readonly skimming = new Map<number, Step | undefined>();
   /** What each thread last tried to take. */
   readonly awaited = new Map<number, string>();
 
@@ -107,7 +113,7 @@ export class Tracer {
   add(kind: Step['kind'], details: Partial<Step> = {}, thread = this.thread): Step | undefined {
     const frames = this.stack(thread).filter(({ hidden }) => !hidden);
     const frame = frames.at(-1);
-    const said = ['note', 'event', 'state', 'fail', 'blocked'].includes(kind);
+    const said = SAID.includes(kind);
     if (!frame || (this.settingUp && !said)) return undefined;
     const zone = zoneOf(frame.func);
     if (!said && !this.executable.threaded && frame.func.definition.layer === 'scenario')
@@ -132,6 +138,33 @@ export class Tracer {
     this.functions.add(func);
     this.steps.push(step);
     return step;
+  }
+
+  /** Ends the running thread's skimmed stretch, if it is in one, and may begin another. */
+  skim(begins: boolean): void {
+    const { steps, thread } = this;
+    if (this.skimming.has(thread)) {
+      const last = this.skimming.get(thread);
+      const stretch = steps.splice(last ? steps.lastIndexOf(last) + 1 : 0);
+      for (const step of stretch)
+        if (step.thread !== thread || SAID.includes(step.kind)) steps.push(step);
+    }
+    if (begins)
+      this.skimming.set(
+        thread,
+        steps.findLast((step) => step.thread === thread),
+      );
+    else this.skimming.delete(thread);
+  }
+
+  hush(): void {
+    const frame = this.stack().at(-1);
+    if (frame) frame.hushed = true;
+  }
+
+  private isHushed(): boolean {
+    const stack = this.stack();
+    return stack.findLast(({ hidden, hushed }) => hushed ?? !hidden)?.hushed === true;
   }
 
   private flush(frame: Frame, step: Step): void {
@@ -222,7 +255,8 @@ export class Tracer {
     if (!site || (!this.executable.threaded && (kind === ACCESS.READ || isLocal))) return;
     const found = values.locate(pointer, size);
     const name = found?.path ?? site.name ?? 'memory';
-    if (name.startsWith('__')) return;
+    const hushed = this.isHushed();
+    if (name.startsWith('__') || (hushed && !this.executable.threaded)) return;
     const type =
       found?.union ??
       (found?.type?.kind === 'int' || found?.type?.kind === 'pointer'
@@ -246,7 +280,7 @@ export class Tracer {
     const source = history.findLastIndex((write) => !stale || write.value === value);
     const saw = kind === ACCESS.WRITE ? undefined : history[source]?.step;
     const missed = age > 0 ? history[stale ? source + 1 : source]?.step : undefined;
-    if (step) this.touches.push({ step, location, saw, missed });
+    if (step) this.touches.push({ step, location, saw, missed, hushed });
     if (kind !== ACCESS.READ && age === 0) history.push({ step, value });
   }
 

@@ -5,7 +5,7 @@ import type { Check } from './check';
 import { holdsChange } from './coverage';
 import { functionsOf } from './edits';
 import type { Job, SideOptions } from './job';
-import type { Scenario } from './scenarios';
+import { isCalled, type Scenario } from './scenarios';
 
 /** One check, once for each setting of the options that its scenario wants tried. */
 export interface Planned {
@@ -103,7 +103,7 @@ export function* plan(job: Job, scenarios: Scenario[]): Generator<Planned> {
   const { request } = job;
   const weak = request.memory === 'weak';
   for (const scenario of scenarios) {
-    if (request.scenario !== undefined && scenario.name !== request.scenario) continue;
+    if (request.scenario !== undefined && !isCalled(scenario, request.scenario)) continue;
     for (const subject of subjectsOf(job, scenario)) {
       const variants = configsOf(job, scenario).flatMap((config) => {
         const check = checkOf(job, scenario, subject, { defines: config, weak });

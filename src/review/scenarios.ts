@@ -72,6 +72,11 @@ export function scenarioName(path: string): string {
   return path.replace(/^.*[\\/]/, '').replace(/(\.sim)?\.c$/, '');
 }
 
+/** `NAME.PART.sim.c` is a part of the scenario NAME, and runs whenever that is asked for. */
+export function isCalled({ name }: Scenario, wanted: string): boolean {
+  return name === wanted || name.startsWith(`${wanted}.`);
+}
+
 export function isScenarioFile(path: string): boolean {
   return path.endsWith(ENDING);
 }

@@ -35,6 +35,7 @@ export interface Outline {
 const TOKEN =
   /\n|\/\*[^]*?(?:\*\/|$)|\/\/[^\n]*|"(?:\\[^]|[^"\\\n])*"?|'(?:\\.|[^'\\\n]){1,4}'|\w+|[#{}()[\];,=*]/g;
 const DIRECTIVE = /#[ \t]*(\w*)((?:[^\n\\/"]+|\\[^]|\/\*[^]*?(?:\*\/|$)|"[^"\n]*"|[/"])*)/y;
+const HOOK = /^sim_(before|after)$/;
 const ANNOTATION =
   /^(?:__attribute(?:__)?|__(?:acquires|releases|must_hold|cond_\w+|printf|scanf|aligned|alloc_size|realloc_size|section|diagnose_as)|typeof|__typeof__)$/;
 const TAGS = new Set(['struct', 'union', 'enum']);
@@ -141,6 +142,9 @@ class Scanner {
       case '[':
         if (token === '(' && this.atTop() && isName(this.last) && !ANNOTATION.test(this.last))
           this.callee = this.last;
+        // A scenario's `sim_after(f)(…)` defines a function with a pasted name.
+        else if (this.atTop() && this.last === ')' && HOOK.test(this.callee ?? ''))
+          this.callee = `__${this.callee}_${this.beforeLast}`;
         this.parens++;
         return;
       case ')':

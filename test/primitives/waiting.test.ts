@@ -1,6 +1,6 @@
 // Timers, work, waits, completions and percpu_ref. Each answer is the kernel's documented one.
 
-import { describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { evaluate, search } from '../c/run';
 
 const OBJECTS = `
@@ -11,7 +11,7 @@ const OBJECTS = `
   void work(struct work_struct *item) { runs++; }
   void again(struct work_struct *item) { if (!runs++) schedule_work(item); }
   void released(struct percpu_ref *r) { runs++; }
-  int count(wait_queue_entry_t *entry, unsigned mode, int flags, void *key) { runs = runs * 10 + 1 + (entry - e); return entry != &e[flag - 1]; }
+  int count(wait_queue_entry_t *entry, unsigned mode, int flags, void *key) { runs = runs * 10 + 1 + (entry - e); return entry - e != flag - 1; }
   void sim_setup(void) {
     timer_setup(&t, tick, 0); INIT_WORK(&w, work); INIT_DELAYED_WORK(&d, work);
     for (int i = 0; i < 3; i++) init_waitqueue_func_entry(&e[i], count);
@@ -21,60 +21,71 @@ const OBJECTS = `
 `;
 
 // prettier-ignore
-describe('one thread', () => {
-  test.each([
-    ['return mod_timer(&t, T) * 10 + mod_timer(&t, T + 1);', 1],
-    ['mod_timer(&t, T); mod_timer(&t, T + 4); return t.expires - jiffies;', 9],
-    ['mod_timer(&t, T); timer_reduce(&t, T + 4); return t.expires - jiffies;', 5],
-    ['mod_timer(&t, T); timer_reduce(&t, T - 4); return t.expires - jiffies;', 1],
-    ['mod_timer_pending(&t, T); return timer_pending(&t);', 0],
-    ['mod_timer(&t, T); sim_fire_timer(&t); sim_fire_timer(&t); return runs;', 1],
-    ['long was = jiffies; mod_timer(&t, T); sim_fire_timer(&t); return jiffies - was;', 5],
-    ['mod_timer(&t, T); return del_timer(&t) + del_timer_sync(&t) + sim_fire_timer(&t);', 1],
-    ['timer_shutdown_sync(&t); mod_timer(&t, T); return timer_pending(&t);', 0],
-    ['add_timer(&t); add_timer(&t); return 0;', 'warning'],
-    ['return schedule_work(&w) * 10 + schedule_work(&w);', 10],
-    ['schedule_work(&w); schedule_work(&w); while (sim_run_work(&w)); return runs;', 1],
-    ['INIT_WORK(&w, again); schedule_work(&w); while (sim_run_work(&w)); return runs;', 2],
-    ['INIT_WORK(&w, again); schedule_work(&w); flush_work(&w); return runs * 10 + work_pending(&w);', 11],
-    ['schedule_work(&w); return cancel_work_sync(&w) * 10 + runs + work_pending(&w);', 10],
-    ['disable_work(&w); flag = schedule_work(&w); enable_work(&w); return flag * 10 + schedule_work(&w);', 1],
-    ['schedule_delayed_work(&d, 0); return sim_run_work(&d.work);', 1],
-    ['schedule_delayed_work(&d, 5); return sim_run_work(&d.work) * 10 + delayed_work_pending(&d);', 1],
-    ['schedule_delayed_work(&d, 5); schedule_delayed_work(&d, 1); return d.timer.expires - jiffies;', 5],
-    ['schedule_delayed_work(&d, 5); mod_delayed_work(system_wq, &d, 1); return d.timer.expires - jiffies;', 1],
-    ['schedule_delayed_work(&d, 5); sim_fire_timer(&d.timer); return timer_pending(&d.timer) * 10 + delayed_work_pending(&d);', 1],
-    ['schedule_delayed_work(&d, 5); sim_fire_timer(&d.timer); schedule_delayed_work(&d, 5); return sim_run_work(&d.work);', 1],
-    ['schedule_delayed_work(&d, 5); sim_fire_timer(&d.timer); mod_delayed_work(system_wq, &d, 5); return sim_run_work(&d.work);', 0],
-    ['schedule_delayed_work(&d, 5); flush_work(&d.work); return runs;', 0],
-    ['schedule_delayed_work(&d, 5); flush_delayed_work(&d); return runs;', 1],
-    ['schedule_delayed_work(&d, 5); return cancel_delayed_work(&d) * 10 + sim_fire_timer(&d.timer);', 10],
-    ['ALL_EXCLUSIVE; wake_up(&q); return runs;', 1],
-    ['ALL_EXCLUSIVE; return wake_up_nr(&q, 2) * 100 + runs;', 212],
-    ['ALL_EXCLUSIVE; wake_up_nr(&q, 0); return runs;', 123],
-    ['ALL_EXCLUSIVE; flag = 1; wake_up(&q); return runs;', 12],
-    ['add_wait_queue_exclusive(&q, e); add_wait_queue(&q, e + 1); add_wait_queue(&q, e + 2); wake_up(&q); return runs;', 321],
-    ['DEFINE_WAIT(me); prepare_to_wait(&q, &me, TASK_UNINTERRUPTIBLE); wake_up(&q); schedule(); return waitqueue_active(&q);', 0],
-    ['DEFINE_WAIT(me); prepare_to_wait(&q, &me, TASK_UNINTERRUPTIBLE); wake_up_interruptible(&q); schedule(); return 0;', 'deadlock'],
-    ['return wait_event_timeout(q, flag, 5) * 10 + wait_event_timeout(q, !flag, 5);', 5],
-    ['complete(&c); complete(&c); while (try_wait_for_completion(&c)) runs++; return runs;', 2],
-    ['complete_all(&c); wait_for_completion(&c); wait_for_completion(&c); return completion_done(&c);', 1],
-    ['wait_for_completion(&c); return 0;', 'deadlock'],
-    ['percpu_ref_init(&ref, released, PERCPU_REF_INIT_ATOMIC, 0); percpu_ref_get(&ref); percpu_ref_kill(&ref); return runs * 100 + percpu_ref_tryget_live(&ref) * 10 + percpu_ref_tryget(&ref);', 1],
-    ['percpu_ref_init(&ref, released, PERCPU_REF_INIT_ATOMIC, 0); percpu_ref_kill(&ref); return runs * 10 + percpu_ref_tryget(&ref);', 10],
-    ['percpu_ref_init(&ref, released, PERCPU_REF_INIT_DEAD, 0); percpu_ref_reinit(&ref); return percpu_ref_tryget_live(&ref);', 1],
-    ['percpu_ref_init(&ref, released, PERCPU_REF_INIT_DEAD, 0); percpu_ref_kill(&ref); return 0;', 'warning'],
-  ])('%s', async (body, expected) => {
-    const value = await evaluate(`${OBJECTS} unsigned long long test(void) { ${body} }`);
-    expect(String(value)).toBe(String(expected));
-  });
+const ALONE = [
+  ['return mod_timer(&t, T) * 10 + mod_timer(&t, T + 1);', 1],
+  ['mod_timer(&t, T); mod_timer(&t, T + 4); return t.expires - jiffies;', 9],
+  ['mod_timer(&t, T); timer_reduce(&t, T + 4); return t.expires - jiffies;', 5],
+  ['mod_timer(&t, T); timer_reduce(&t, T - 4); return t.expires - jiffies;', 1],
+  ['mod_timer_pending(&t, T); return timer_pending(&t);', 0],
+  ['mod_timer(&t, T); sim_fire_timer(&t); sim_fire_timer(&t); return runs;', 1],
+  ['long was = jiffies; mod_timer(&t, T); sim_fire_timer(&t); return jiffies - was;', 5],
+  ['mod_timer(&t, T); return del_timer(&t) + del_timer_sync(&t) + sim_fire_timer(&t);', 1],
+  ['timer_shutdown_sync(&t); mod_timer(&t, T); return timer_pending(&t);', 0],
+  ['return schedule_work(&w) * 10 + schedule_work(&w);', 10],
+  ['schedule_work(&w); schedule_work(&w); while (sim_run_work(&w)); return runs;', 1],
+  ['INIT_WORK(&w, again); schedule_work(&w); while (sim_run_work(&w)); return runs;', 2],
+  ['INIT_WORK(&w, again); schedule_work(&w); flush_work(&w); return runs * 10 + work_pending(&w);', 11],
+  ['schedule_work(&w); return cancel_work_sync(&w) * 10 + runs + work_pending(&w);', 10],
+  ['disable_work(&w); flag = schedule_work(&w); enable_work(&w); return flag * 10 + schedule_work(&w);', 1],
+  ['schedule_delayed_work(&d, 0); return sim_run_work(&d.work);', 1],
+  ['schedule_delayed_work(&d, 5); return sim_run_work(&d.work) * 10 + delayed_work_pending(&d);', 1],
+  ['schedule_delayed_work(&d, 5); schedule_delayed_work(&d, 1); return d.timer.expires - jiffies;', 5],
+  ['schedule_delayed_work(&d, 5); mod_delayed_work(system_wq, &d, 1); return d.timer.expires - jiffies;', 1],
+  ['schedule_delayed_work(&d, 5); sim_fire_timer(&d.timer); return timer_pending(&d.timer) * 10 + delayed_work_pending(&d);', 1],
+  ['schedule_delayed_work(&d, 5); sim_fire_timer(&d.timer); schedule_delayed_work(&d, 5); return sim_run_work(&d.work);', 1],
+  ['schedule_delayed_work(&d, 5); sim_fire_timer(&d.timer); mod_delayed_work(system_wq, &d, 5); return sim_run_work(&d.work);', 0],
+  ['schedule_delayed_work(&d, 5); flush_work(&d.work); return runs;', 0],
+  ['schedule_delayed_work(&d, 5); flush_delayed_work(&d); return runs;', 1],
+  ['schedule_delayed_work(&d, 5); return cancel_delayed_work(&d) * 10 + sim_fire_timer(&d.timer);', 10],
+  ['ALL_EXCLUSIVE; wake_up(&q); return runs;', 1],
+  ['ALL_EXCLUSIVE; return wake_up_nr(&q, 2) * 100 + runs;', 212],
+  ['ALL_EXCLUSIVE; wake_up_nr(&q, 0); return runs;', 123],
+  ['ALL_EXCLUSIVE; flag = 1; wake_up(&q); return runs;', 12],
+  ['add_wait_queue_exclusive(&q, e); add_wait_queue(&q, e + 1); add_wait_queue(&q, e + 2); wake_up(&q); return runs;', 321],
+  ['DEFINE_WAIT(me); prepare_to_wait(&q, &me, TASK_UNINTERRUPTIBLE); wake_up(&q); schedule(); return waitqueue_active(&q);', 0],
+  ['return wait_event_timeout(q, flag, 5) * 10 + wait_event_timeout(q, !flag, 5);', 5],
+  ['complete(&c); complete(&c); while (try_wait_for_completion(&c)) runs++; return runs;', 2],
+  ['complete_all(&c); wait_for_completion(&c); wait_for_completion(&c); return completion_done(&c);', 1],
+  ['percpu_ref_init(&ref, released, PERCPU_REF_INIT_ATOMIC, 0); percpu_ref_get(&ref); percpu_ref_kill(&ref); return runs * 100 + percpu_ref_tryget_live(&ref) * 10 + percpu_ref_tryget(&ref);', 1],
+  ['percpu_ref_init(&ref, released, PERCPU_REF_INIT_ATOMIC, 0); percpu_ref_kill(&ref); return runs * 10 + percpu_ref_tryget(&ref);', 10],
+  ['percpu_ref_init(&ref, released, PERCPU_REF_INIT_DEAD, 0); percpu_ref_reinit(&ref); return percpu_ref_tryget_live(&ref);', 1],
+];
+
+test('each call, in one thread', async () => {
+  const cases = ALONE.map(([body], at) => `case ${at}: { ${body} }`).join('\n');
+  const { outcomes, violations, gaps } = await search(`${OBJECTS}
+    long run(int which) { switch (which) { ${cases} } }
+    void sim_main(void) { int which = sim_pick(${ALONE.length}); sim_outcome(which * 1000 + run(which)); }`);
+  const seen = new Map([...outcomes].map((n) => [ALONE[n / 1000n][0], Number(n % 1000n)]));
+  expect({ violations, gaps }).toEqual({ violations: [], gaps: [] });
+  expect(seen).toEqual(new Map(ALONE));
+});
+
+// prettier-ignore
+test.each([
+  ['add_timer(&t); add_timer(&t); return 0;', 'warning'],
+  ['DEFINE_WAIT(me); prepare_to_wait(&q, &me, TASK_UNINTERRUPTIBLE); wake_up_interruptible(&q); schedule(); return 0;', 'deadlock'],
+  ['wait_for_completion(&c); return 0;', 'deadlock'],
+  ['percpu_ref_init(&ref, released, PERCPU_REF_INIT_DEAD, 0); percpu_ref_kill(&ref); return 0;', 'warning'],
+])('%s is a %s', async (body, property) => {
+  expect(await evaluate(`${OBJECTS} unsigned long long test(void) { ${body} }`)).toBe(property);
 });
 
 /** Each is right with RIGHT set, and breaks the named property without it. */
 // prettier-ignore
 const RACES = {
   'cancelling waits for a run': ['still-running', `
-    void slow(struct work_struct *item) { busy = 1; schedule_work(item); busy = 0; }
+    void slow(struct work_struct *item) { busy = 1; if (!runs++) schedule_work(item); busy = 0; }
     void a(void *_) { RIGHT ? cancel_work_sync(&w) : cancel_work(&w); sim_check(!busy && !work_pending(&w), "still-running", "x"); }
     void sim_main(void) { INIT_WORK(&w, slow); schedule_work(&w); sim_spawn_worker(&w, "worker"); sim_spawn(a, 0, "A"); }`],
   'flushing waits for the queued run': ['not-run', `

@@ -161,6 +161,12 @@ void __sim_watcher(unsigned int index)
 #define sim_begin(...) __sim_show("begin", __VA_ARGS__)
 #define sim_end(...) __sim_show("end", __VA_ARGS__)
 
+/* From sim_skim(true) to the next sim_skim(), a trace keeps only notes, events and states, unless the run ends there. */
+#define sim_skim(begins) __sim_show("skim", begins)
+
+/* In a primitive that says what it does: its own accesses are not among the key steps. */
+#define __sim_hush() __sim_show("hush", 0)
+
 /* Shows every bit-field of this name with the constants of an enum. */
 #define sim_decode_member(name, type) __sim_show("member", name, (type)0)
 

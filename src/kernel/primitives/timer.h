@@ -2,6 +2,12 @@
  * Timers. A timer fires only where a scenario says so: see sim_fire_timer() and sim_spawn_timer().
  * Each change is one step, ordered as the lock of the timer wheel orders it: an acquire and a release.
  */
+
+/*
+ * A callback that runs once, after jiffies reaches `expires`. It holds one expiry, so users who
+ * share a timer learn only that one of them is due.
+ * Example: tag-set-timer.patch
+ */
 struct timer_list {
 	unsigned long expires;
 	void (*function)(struct timer_list *);
@@ -46,6 +52,7 @@ static inline int __sim_timer_set(struct timer_list *timer, bool pending)
 {
 	int was = smp_load_acquire(&timer->pending);
 
+	__sim_hush();
 	smp_store_release(&timer->pending, pending);
 	if (pending)
 		sim_note("Arms %o for jiffy %d.", timer, timer->expires);
@@ -58,6 +65,7 @@ enum { __SIM_ARM, __SIM_ARM_IF_PENDING, __SIM_ARM_EARLIER };
 
 static inline int __sim_timer_arm(struct timer_list *timer, unsigned long expires, int how)
 {
+	__sim_hush();
 	sim_atomic {
 		int was = smp_load_acquire(&timer->pending);
 
@@ -130,12 +138,13 @@ static inline int __sim_timer_stop(struct timer_list *timer, bool waits, bool fo
 /* Whether the timer is pending and its time has come. */
 #define sim_timer_due(timer) ((timer)->pending && (long)(jiffies - (timer)->expires) >= 0)
 
-static inline bool __sim_timer_fire(struct timer_list *timer, bool waits)
+static inline bool __sim_timer_fire(struct timer_list *timer, bool waits, bool moves_clock)
 {
 	void (*callback)(struct timer_list *);
 
+	__sim_hush();
 	sim_when(!waits || (sim_timer_due(timer) && !timer->running)) {
-		if (!timer->pending || timer->running)
+		if (!timer->pending || timer->running || !(moves_clock || sim_timer_due(timer)))
 			return false;
 		if (!sim_timer_due(timer))
 			jiffies = timer->expires;
@@ -159,13 +168,16 @@ static inline bool __sim_timer_fire(struct timer_list *timer, bool waits)
 }
 
 /* If the timer is pending, moves jiffies on to its expiry and runs its callback here. Gives whether it did. */
-#define sim_fire_timer(timer) __sim_timer_fire(timer, false)
+#define sim_fire_timer(timer) __sim_timer_fire(timer, false, true)
+
+/* As sim_fire_timer(), but only if its time has come. */
+#define sim_fire_due_timer(timer) __sim_timer_fire(timer, false, false)
 
 static void __sim_timer_thread(void *timer)
 {
 	for (;;) {
 		sim_daemon(true);
-		__sim_timer_fire(timer, true);
+		__sim_timer_fire(timer, true, false);
 	}
 }
 

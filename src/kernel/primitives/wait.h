@@ -73,6 +73,7 @@ static inline void init_wait_entry(wait_queue_entry_t *wait, int flags)
 /* Exclusive waiters go last, so that a wake-up reaches all the others before its count runs out. */
 static inline void __sim_wait_add(wait_queue_head_t *queue, wait_queue_entry_t *wait, bool exclusive)
 {
+	__sim_hush();
 	wait->flags = (wait->flags & ~WQ_FLAG_EXCLUSIVE) | exclusive;
 	if (exclusive)
 		__add_wait_queue_entry_tail(queue, wait);
@@ -105,6 +106,7 @@ static inline bool __sim_wait_prepare(wait_queue_head_t *queue, wait_queue_entry
 {
 	bool first = false;
 
+	__sim_hush();
 	__sim_wait_locked(queue) {
 		if (list_empty(&wait->entry)) {
 			first = list_empty(&queue->head);
@@ -126,6 +128,7 @@ static inline bool __sim_wait_prepare(wait_queue_head_t *queue, wait_queue_entry
 /* Marks the task as running, and leaves the queue if no wake-up has taken the entry off. */
 static inline void finish_wait(wait_queue_head_t *queue, wait_queue_entry_t *wait)
 {
+	__sim_hush();
 	__set_current_state(TASK_RUNNING);
 	sim_atomic
 		if (smp_load_acquire(&wait->entry.next) == &wait->entry && wait->entry.prev == &wait->entry)
@@ -143,6 +146,7 @@ static inline int default_wake_function(wait_queue_entry_t *wait, unsigned int m
 /* Wakes the entry's task. If it slept, the entry leaves its queue and the result is 1. */
 static inline int autoremove_wake_function(wait_queue_entry_t *wait, unsigned int mode, int flags, void *key)
 {
+	__sim_hush();
 	sim_atomic {
 		if (!wake_up_state(wait->private, mode))
 			return 0;
@@ -159,6 +163,7 @@ static inline int __sim_wake(wait_queue_head_t *queue, unsigned int mode, int li
 	struct list_head *next = queue->head.next;
 	int woken = 0;
 
+	__sim_hush();
 	while (next != &queue->head) {
 		wait_queue_entry_t *wait = container_of(next, wait_queue_entry_t, entry);
 		wait_queue_func_t function;

@@ -2,10 +2,15 @@
  * Work items. One runs only where a scenario says so: see sim_run_work() and sim_spawn_worker().
  * An item never runs beside itself. Workqueues are not told apart, and never run out of workers.
  */
+
 struct workqueue_struct { int unused; };
 struct work_struct;
 typedef void (*work_func_t)(struct work_struct *);
 
+/*
+ * A function to run soon, in a worker thread. It is idle, queued or running, and can be queued again as it runs.
+ * Example: delayed-work.patch
+ */
 struct work_struct {
 	work_func_t func;
 	/* The __SIM_WORK_ bits. */
@@ -15,6 +20,11 @@ struct work_struct {
 	u16 __after_queued, __after_running;
 };
 
+/*
+ * A work item and a timer that queues it, with one pending state for both. So changing the delay
+ * can take back work that the timer has already queued, which a separate timer cannot do.
+ * Example: delayed-work.patch
+ */
 struct delayed_work {
 	struct work_struct work;
 	struct timer_list timer;
@@ -33,17 +43,15 @@ static struct workqueue_struct __sim_workqueue;
 #define alloc_workqueue(...) system_wq
 #define alloc_ordered_workqueue(...) (sim_unsupported("the order of an ordered workqueue is not modelled"), system_wq)
 
-static inline void __sim_work_init(struct work_struct *work, work_func_t function)
-{
-	work->func = function;
-	work->__state = work->__disabled = work->__after_queued = work->__after_running = 0;
-}
-
 /*
  * Prepares a work item. Once queued it runs, unless it is cancelled: no timer can take it back.
  * Example: delayed-work.patch
  */
-#define INIT_WORK(work, function) __sim_work_init(work, function)
+static inline void INIT_WORK(struct work_struct *work, work_func_t function)
+{
+	work->func = function;
+	work->__state = work->__disabled = work->__after_queued = work->__after_running = 0;
+}
 #define INIT_WORK_ONSTACK(work, function) INIT_WORK(work, function)
 #define destroy_work_on_stack(work) ((void)0)
 #define DECLARE_WORK(name, function) struct work_struct name = { .func = (function) }
@@ -71,7 +79,7 @@ static inline void __sim_work_set(struct work_struct *work, unsigned int off, un
 
 	xchg(&work->__state, state);
 	sim_state(state & __SIM_WORK_RUNNING ? (state & __SIM_WORK_QUEUED ? "running, and queued" : "running") :
-		  state & __SIM_WORK_QUEUED ? "queued" : state ? "waits for its timer" : "idle", "%o", work);
+		  state & __SIM_WORK_QUEUED ? "queued" : state ? "delayed" : "idle", "%o", work);
 }
 
 /* Takes a pending item off its queue, or off its timer if that is given. Gives whether it was pending. */
@@ -88,12 +96,13 @@ static inline bool __sim_work_grab(struct work_struct *work, struct timer_list *
 	if (work->__state & __SIM_WORK_RUNNING)
 		work->__after_running |= work->__after_queued;
 	work->__after_queued = 0;
-	__sim_work_set(work, __SIM_WORK_PENDING, 0);
+	xchg(&work->__state, work->__state & ~__SIM_WORK_PENDING);
 	return was;
 }
 
 static inline bool __sim_work_queue(struct work_struct *work, struct timer_list *timer, unsigned long delay)
 {
+	__sim_hush();
 	sim_atomic {
 		bool refused = (work->__state & __SIM_WORK_PENDING) || work->__disabled;
 
@@ -140,6 +149,7 @@ static inline bool queue_delayed_work(struct workqueue_struct *queue, struct del
 static inline bool mod_delayed_work_on(int cpu, struct workqueue_struct *queue, struct delayed_work *delayed,
 				       unsigned long delay)
 {
+	__sim_hush();
 	sim_atomic {
 		bool was = __sim_work_grab(&delayed->work, &delayed->timer);
 
@@ -160,6 +170,7 @@ static inline bool __sim_work_run(struct work_struct *work, bool waits, bool flu
 	unsigned int me = 1 << sim_thread(), ready = __SIM_WORK_QUEUED;
 	work_func_t function;
 
+	__sim_hush();
 	sim_when(!waits || work->__state == ready || (flushing && !((work->__after_queued | work->__after_running) & me))) {
 		if (work->__state != ready || (flushing && !(work->__after_queued & me)))
 			return false;
@@ -200,6 +211,7 @@ static void __sim_worker_thread(void *work)
 /* Waits for the end of the run that was queued last, if any. It does not wait for a timer. */
 static inline bool flush_work(struct work_struct *work)
 {
+	__sim_hush();
 	sim_atomic {
 		unsigned int state = smp_load_acquire(&work->__state);
 
@@ -231,8 +243,10 @@ static inline bool __sim_work_cancel(struct work_struct *work, struct timer_list
 {
 	bool was;
 
+	__sim_hush();
 	sim_atomic {
 		was = __sim_work_grab(work, timer);
+		__sim_work_set(work, 0, 0);
 		work->__disabled += how != 0;
 	}
 	if (how & __SIM_CANCEL_WAITS)

@@ -1,0 +1,199 @@
+/*
+ * Queues that share a tag set. Each busy queue gets an even share of the tags, and at least 4; a
+ * queue that has gone idle stops being counted; the counts match the truth whenever all is still.
+ */
+#pragma sim files block/blk-timeout.c block/blk-mq*.c block/blk-mq*.h include/linux/blk-mq.h
+
+#include "shared-tags.h"
+
+#define SIM_APPLIES (HAS_REQUESTS && sim_defined(hctx_may_queue))
+
+enum story {
+	ONE_QUEUE_GOES_IDLE,
+	ANY_STEPS,
+	TWO_SUBMIT_TO_ONE_QUEUE,
+	TWO_QUEUES_GO_BUSY,
+	BUSY_RACES_WITH_IDLE,
+	ANOTHER_GOES_BUSY_DURING_IDLE,
+	ITERATION_RACES_WITH_COMPLETION,
+	SLEEPER_IS_OWED_A_COMPLETION,
+	SLEEPER_IS_OWED_THE_IDLE_SHARE,
+	QUEUE_IS_REMOVED,
+};
+
+#define STEPS 4
+
+static enum story story;
+static bool sleeping;
+
+/* sda has one request and falls silent. sdb always has one in flight, and then wants all that it can get. */
+static void go_idle(void *unused)
+{
+	sim_skim(true);
+	submit(sda);
+	complete_one(sda);
+	submit(sdb);
+	for (unsigned int second = 0; second < IDLE_TIME / HZ; second += 2) {
+		pass_time(2 * HZ);
+		sim_skim(false);
+		settle();
+		sim_skim(true);
+		submit(sdb);
+		complete_one(sdb);
+	}
+	sda->may_count = false;
+	fill(sdb);
+	check_counts();
+}
+
+static void take_steps(void *unused)
+{
+	for (unsigned int step = 0; step < STEPS; step++) {
+		enum { SUBMIT, FILL, COMPLETE, COMPLETE_BATCH, WAIT } what = sim_pick(WAIT + 1);
+		struct disk *disk = &disks[what <= COMPLETE ? sim_pick(disk_count) : 0];
+
+		if (what == SUBMIT)
+			submit(disk);
+		else if (what == FILL)
+			fill(disk);
+		else if (what == COMPLETE)
+			complete_one(disk);
+		else if (what == COMPLETE_BATCH)
+			complete_all_in_a_batch();
+		else
+			wait_until_idle();
+		sim_skim(true);
+		check_counts();
+		check_iteration();
+		sim_skim(false);
+		sim_yield();
+	}
+}
+
+static void submit_one(void *disk)
+{
+	submit(disk);
+}
+
+static void complete_on_sdb(void *batched)
+{
+	if (!batched)
+		return complete_one(sdb);
+	sim_note("A request on sdb completes, as a batch.");
+	complete_batch(sdb, 1);
+}
+
+#if HAS_HW_QUEUES
+static bool look(struct request *rq)
+{
+	sim_note("The iteration holds %o.", rq);
+	return true;
+}
+
+static void iterate(void *unused)
+{
+	blk_mq_tagset_busy_iter(&set, (void *)look, NULL);
+}
+
+static void sleep_for_tag(void *unused)
+{
+	struct request *rq;
+
+	sim_note("Asks for a tag on sdb, and is willing to sleep.");
+	rq = blk_mq_alloc_request(sdb->q, REQ_OP_READ, 0);
+	sleeping = false;
+	if (!IS_ERR(rq))
+		start(sdb, rq);
+}
+
+static void remove_sda(void *unused)
+{
+	sim_note("sda leaves the tag set.");
+#if sim_defined(blk_mq_del_queue_tag_set)
+	blk_mq_del_queue_tag_set(sda->q);
+#endif
+}
+#endif
+
+/* The queue's timer is due, and its work will find nothing in flight. */
+static void make_about_to_idle(struct disk *disk)
+{
+	submit(disk);
+	complete_one(disk);
+	if (next_timer())
+		move_clock(next_timer()->expires - jiffies);
+}
+
+static void set_up_race(void)
+{
+	switch (story) {
+	case TWO_SUBMIT_TO_ONE_QUEUE:
+	case TWO_QUEUES_GO_BUSY:
+		sim_spawn(submit_one, sda, "submitter 1");
+		sim_spawn(submit_one, story == TWO_QUEUES_GO_BUSY ? sdb : sda, "submitter 2");
+		return;
+	case BUSY_RACES_WITH_IDLE:
+	case ANOTHER_GOES_BUSY_DURING_IDLE:
+		make_about_to_idle(sda);
+		sda->may_be_missed = sdb->may_be_missed = true;
+		sim_spawn(submit_one, story == BUSY_RACES_WITH_IDLE ? sda : sdb, "submitter");
+		return spawn_timer_and_worker();
+#if HAS_HW_QUEUES
+	case ITERATION_RACES_WITH_COMPLETION:
+		submit(sdb);
+		sim_spawn(complete_on_sdb, sim_flag("batched"), "completion");
+		sim_spawn(iterate, NULL, "iteration");
+		return;
+	case SLEEPER_IS_OWED_A_COMPLETION:
+	case SLEEPER_IS_OWED_THE_IDLE_SHARE:
+		make_about_to_idle(sda);
+		fill(sdb);
+		sleeping = true;
+		sim_spawn(sleep_for_tag, NULL, "sleeper");
+		if (story == SLEEPER_IS_OWED_THE_IDLE_SHARE)
+			return spawn_timer_and_worker();
+		sim_spawn(complete_on_sdb, sim_flag("batched"), "completion");
+		return;
+	case QUEUE_IS_REMOVED:
+		submit(sdb);
+		complete_one(sdb);
+		sim_spawn(remove_sda, NULL, "removal");
+		return;
+#endif
+	default:
+		sim_assume(false);
+	}
+}
+
+void sim_main(void)
+{
+	bool host_wide;
+
+	sim_bound("queues", "2 on one tag set of depth 8 or 16; with host-wide tags, each has 2 hardware queues");
+	sim_bound("steps", "any " __stringify(STEPS) " of: submit, submit until refused, complete, complete in a batch, wait");
+	story = sim_input("story", (enum story)sim_pick(QUEUE_IS_REMOVED + 1));
+	host_wide = sim_flag("host-wide tags");
+	sim_assume(HAS_HOST_WIDE_TAGS || !host_wide);
+	/* At 16, wake_batch is 2 for one user and 1 for two. */
+	make_disks(2, sim_input("depth", story >= ANY_STEPS && story <= ANOTHER_GOES_BUSY_DURING_IDLE ? 16 : 8), host_wide);
+	if (story == ONE_QUEUE_GOES_IDLE) {
+		sim_spawn(go_idle, NULL, "submitter");
+		spawn_timer_and_worker();
+	} else if (story == ANY_STEPS) {
+		sim_spawn(take_steps, NULL, "submitter");
+	} else {
+		set_up_race();
+	}
+}
+
+void sim_at_rest(void)
+{
+	sim_check(!sleeping, "missed-wakeup", "sdb is below its share and tags are free, but the task that waits for one is never woken");
+	has_threads = false;
+	sim_skim(true);
+	check_counts();
+	sim_note("Everything completes, and the queues are left alone.");
+	complete_all_in_a_batch();
+	wait_until_idle();
+	check_counts();
+}
