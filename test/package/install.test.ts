@@ -33,18 +33,19 @@ function freshClone(): string {
 }
 
 function expectToWork(binary: string): void {
-  const check = (...more) =>
-    spawnSync(binary, ['check', '-', ...more], {
+  const check = (input, format) =>
+    spawnSync(binary, ['check', '-', '--format', format], {
       cwd: folderWith(),
-      input: readFileSync(join(checkout, EXAMPLE)),
+      input,
       encoding: 'utf8',
     });
-  expect(check()).toMatchObject({
+  const first = check(readFileSync(join(checkout, EXAMPLE)), 'json');
+  expect(first).toMatchObject({
     status: 1,
     stderr: '',
-    stdout: expect.stringContaining('INTRODUCED'),
+    stdout: expect.stringContaining('"introduced"'),
   });
-  expect(check('--format', 'html').stdout).toContain('<div id="app">');
+  expect(check(first.stdout, 'html').stdout).toContain('<div id="app">');
 }
 
 test('npm start alone checks the example, and hands a small extension to VS Code', () => {
@@ -67,8 +68,11 @@ test('the command line installs from npm pack', () => {
   expect(existsSync(join(prefix, 'lib/node_modules/patchsim/src'))).toBe(false);
 });
 
-test('the command line installs from a git URL', () => {
+test.each([
+  ['', 'node_modules/.bin/patchsim'],
+  ['--global --prefix .', 'bin/patchsim'],
+])('the command line installs from a git URL %s', (options, binary) => {
   const project = folderWith({ 'package.json': '{}' });
-  run(`npm install "git+${pathToFileURL(checkout)}"`, project);
-  expectToWork(join(project, 'node_modules/.bin/patchsim'));
+  run(`npm install ${options} "git+${pathToFileURL(checkout)}"`, project);
+  expectToWork(join(project, binary));
 });
