@@ -7,6 +7,7 @@ import { fieldUses, reachedLines, reachedSites, unreachedLines, usesChangedData 
 import { isComplete, searchBoth, type Searches } from './findings';
 import type { Job } from './job';
 import type { Result, StateEdge } from './model';
+import { NOT_SHOWN } from './ordering';
 import { reproducer } from './reproducer';
 import { play } from './runs';
 import type { Side } from './side';
@@ -109,6 +110,7 @@ function start(job: Job, check: Check): Result {
     bounds: {
       'word size': spec.bits,
       ...(executable.threaded && { memory: spec.weak ? 'weak' : 'sc' }),
+      ...(executable.threaded && spec.weak && { 'not shown': NOT_SHOWN }),
     },
   };
 }
@@ -214,6 +216,7 @@ function conclude(job: Job, check: Check, result: Result, searches: Searches): C
     const sample = play(check.after.executable, 'new', after.sample);
     if (sample) result.sample = { new: sample };
   }
+  job.ordering.searched(result, reached, stale && reachedLines(stale));
   return { result, reached, idle: !exercised && !doubt && !blames };
 }
 

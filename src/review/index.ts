@@ -10,6 +10,7 @@ import { unreachedLines } from './coverage';
 import { functionsOf, namesOf } from './edits';
 import { readChanges, textOf } from './input';
 import { Job } from './job';
+import { checkLitmus, isLitmus } from './litmus';
 import { mergeConfigs } from './merge';
 import type { Report } from './model';
 import { plan } from './plan';
@@ -30,6 +31,8 @@ export async function review(request: Request, host: Host): Promise<Report> {
     errors: [],
   };
   const workshop = new Workshop(host);
+  if (isLitmus(request))
+    return { ...report, results: [await checkLitmus(request, host, workshop)] };
   if (isScenarioFile(request.name)) {
     const scenario = readScenario({ path: request.name, text: textOf(request) }, host, true);
     const job = new Job(
@@ -56,8 +59,15 @@ export async function review(request: Request, host: Host): Promise<Report> {
   const wanted = defining.length === 0 && request.scenario === 'compare' ? changes : defining;
   if (changes.length > 0 && wanted.length === 0)
     throw new InputError(`The input defines no function "${request.function}".`);
-  for (const change of wanted)
-    await reviewChange(new Job(change, request, host, workshop), scenarios, report);
+  // No barrier matters to one thread alone.
+  const asked: Request =
+    request.barrier === undefined ? request : { ...request, kind: 'schedules' };
+  for (const change of wanted) {
+    const job = new Job(change, asked, host, workshop);
+    const first = report.results.length;
+    await reviewChange(job, scenarios, report);
+    for (const result of report.results.slice(first)) job.ordering.qualify(result);
+  }
   return report;
 }
 
@@ -140,6 +150,7 @@ async function reviewChange(job: Job, scenarios: Scenario[], report: Report): Pr
 
 function whyNothing({ change, edits, oldEdits, request }: Job): string {
   if (request.scenario !== undefined) return `${request.scenario} does not apply to it`;
+  if (request.barrier !== undefined) return 'no scenario for weak memory reaches this barrier';
   if (!change.before) return 'no scenario applies to it';
   if (edits.length + oldEdits.length === 0) return 'it changes no C code';
   return 'the change was not exercised: no scenario reaches a line that it alters';

@@ -3,6 +3,7 @@
 import { readInput } from '../mail';
 import { findChanges, sourceChange, withAlternative } from '../source/changes';
 import type { Change, Repair, Skipped } from '../source/model';
+import { withoutBarrier } from './ordering-barrier';
 import { InputError, type Host, type Request } from './request';
 
 export interface Changes {
@@ -36,6 +37,8 @@ export async function readChanges(request: Request, host: Host): Promise<Changes
     if (changes.length === 0)
       throw new InputError(`Line ${line} is not part of any patch or proposal.`);
   }
+  if (request.barrier !== undefined)
+    return { ...found, changes: [withoutBarrier(changes, request.barrier)] };
   if (alternative === undefined) return { ...found, changes };
   const subject = request.function;
   if (subject === undefined)

@@ -4,6 +4,7 @@ import { spell } from '../c/tokens';
 import type { Change, Revision, SourceFile } from '../source/model';
 import { outlineOf } from '../source/shelf';
 import { editsOf, isC, namesOf, tokensOf, type Edit } from './edits';
+import { Ordering } from './ordering';
 import type { Host, Request } from './request';
 import { Side, type SideSpec, type Workshop } from './side';
 
@@ -20,6 +21,7 @@ export class Job {
   readonly oldEdits: Edit[];
   /** The functions and macros that the change alters. */
   readonly reviewed: string[];
+  readonly ordering: Ordering;
   private readonly texts: string[];
 
   constructor(
@@ -32,6 +34,7 @@ export class Job {
     this.oldEdits = editsOf(change.before);
     this.reviewed = namesOf([...this.edits, ...this.oldEdits], /function|macro/);
     this.texts = [...change.after.files, ...(change.before?.files ?? [])].filter(isC).map(codeOf);
+    this.ordering = new Ordering(this);
   }
 
   side(

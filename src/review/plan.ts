@@ -101,9 +101,11 @@ function subjectsOf({ change, request }: Job, scenario: Scenario): (string | und
 
 export function* plan(job: Job, scenarios: Scenario[]): Generator<Planned> {
   const { request } = job;
-  const weak = request.memory === 'weak';
   for (const scenario of scenarios) {
     if (request.scenario !== undefined && !isCalled(scenario, request.scenario)) continue;
+    const weak = job.ordering.isWeak(scenario);
+    // Under sequential consistency no barrier is ever needed.
+    if (request.barrier !== undefined && !weak && request.memory !== 'sc') continue;
     for (const subject of subjectsOf(job, scenario)) {
       const variants = configsOf(job, scenario).flatMap((config) => {
         const check = checkOf(job, scenario, subject, { defines: config, weak });

@@ -18,8 +18,8 @@ export interface Scenario {
   paths?: RegExp;
   /** Options to try both off and on, where the changed files mention them. */
   configs: string[];
-  /** The only memory model under which it is of use. */
-  memory?: string;
+  /** The memory model that it is written for. */
+  memory?: 'sc' | 'weak';
 }
 
 function pragmas(file: SourceFile, word: string): string[] {
@@ -57,6 +57,9 @@ export function readScenario(file: SourceFile, host: Host, isUsers: boolean): Sc
     }
   const words = (word: string): string[] =>
     pragmas(file, word).flatMap((line) => line.split(/\s+/));
+  const [memory] = words('memory');
+  if (memory !== undefined && memory !== 'sc' && memory !== 'weak')
+    throw new InputError(`${file.path}: "#pragma sim memory" is followed by neither sc nor weak`);
   return {
     name: scenarioName(file.path),
     files,
@@ -64,7 +67,7 @@ export function readScenario(file: SourceFile, host: Host, isUsers: boolean): Sc
     subject: subjectPattern(file),
     paths: globs(words('files')),
     configs: words('config'),
-    memory: words('memory')[0],
+    memory,
   };
 }
 

@@ -76,6 +76,9 @@ static inline int __sim_fls(u64 value)
 #define test_and_set_bit_lock(bit, address)					\
 	__sim_bit(bit, address, (bool)(__sim_update(*__word, __SIM_OR_UNLESS, __mask, __mask, __SIM_ACQUIRE) & __mask))
 
+/* Not the kernel's: test_and_set_bit_lock() without its ordering, for asking whether that is needed. */
+#define unordered_test_and_set_bit(bit, address) __sim_bit_update(bit, address, __SIM_OR, __mask, __SIM_ONCE)
+
 /* Clears one bit atomically, as a release. */
 #define clear_bit_unlock(bit, address) ((void)__sim_bit_update(bit, address, __SIM_AND, ~__mask, __SIM_RELEASE))
 

@@ -1,0 +1,137 @@
+// Which memory model a check runs under, and what a result may claim of a change to ordering.
+// Names only say that ordering is at stake. Whether it is enough is found by running the code.
+
+import type { Position, Token } from '../c/tokens';
+import { LAYOUT } from '../engine/layout';
+import { placeOf } from '../engine/places';
+import type { Revision } from '../source/model';
+import { outlineOf } from '../source/shelf';
+import { lineKey } from './coverage';
+import { isC, tokensOf, type Edit } from './edits';
+import type { Job } from './job';
+import type { Result } from './model';
+import type { Scenario } from './scenarios';
+
+const oneOf = (...patterns: RegExp[]): RegExp =>
+  new RegExp(`^(?:${patterns.map(({ source }) => source).join('|')})$`);
+
+/** Primitives that are chosen for their ordering alone. */
+const BARRIER = oneOf(
+  /(?:smp_|dma_|virt_)?[rw]?mb|smp_mb__\w+|smp_store_mb|smp_acquire__after_ctrl_dep/,
+  /(?:smp_|atomic|test_bit|(?:try_)?(?:cmp)?xchg)\w*_(?:acquire|release|relaxed)/,
+  /test_and_set_bit_lock|_*clear_bit_unlock|rcu_assign_pointer|set_current_state|wq_has_sleeper/,
+);
+/** Primitives that order accesses beside their main job. */
+const ORDERED = oneOf(
+  /(?:try_)?(?:cmp)?xchg(?:64)?|test_and_(?:set|clear|change)_bit|refcount_\w+_and_test/,
+  /atomic\w*_(?:return|fetch_\w+|and_test|xchg|cmpxchg|unless|not_zero|negative|if_positive)/,
+  /(?:raw_)?(?:spin|mutex)_(?:try|un)?lock\w*|(?:scoped_)?guard|synchronize_s?rcu\w*/,
+  /prepare_to_wait\w*|list_\w+_careful|(?:read|write)_seq(?:count_\w+|begin|retry)/,
+);
+
+/** Named in the bounds of each search under weak memory. */
+export const NOT_SHOWN = `load buffering, reordering by the compiler, and a value that is more than ${LAYOUT.OLDER_VALUES} stores old`;
+
+interface Use extends Position {
+  name: string;
+  /** The definition that it stands in. */
+  within: string;
+}
+
+/** The functions and macros of a side that hold a barrier, or call one that does. */
+function helpersIn(revision: Revision | undefined): Set<string> {
+  const bodies = (revision?.files ?? []).filter(isC).flatMap((file) =>
+    outlineOf(file)
+      .items.filter(({ kind }) => kind === 'function' || kind === 'macro')
+      .map(({ names: [name = ''], start, end }) => {
+        const code = file.text.slice(start, end).replace(/\/\*[^]*?\*\/|\/\/.*/g, '');
+        return { name, calls: code.match(/\w+(?=\s*\()/g) ?? [] };
+      }),
+  );
+  const holders = bodies.filter(({ calls }) => calls.some((name) => BARRIER.test(name)));
+  const found = new Set(holders.map(({ name }) => name));
+  for (const helper of found)
+    for (const { name, calls } of bodies)
+      if (calls.some((call) => call === helper)) found.add(name);
+  return found;
+}
+
+function changedCalls(edits: Edit[]): Use[] {
+  return edits.flatMap(({ file, item }) =>
+    tokensOf({ file, item }).flatMap(({ text, line }: Token, at, all) =>
+      file.changed?.has(line) && all[at + 1]?.text === '('
+        ? { file, line, name: text, within: item.names[0] ?? '' }
+        : [],
+    ),
+  );
+}
+
+/** Those of a kind that one side has more of than the other, within one definition. */
+function surplus(own: Use[], other: Use[]): Use[] {
+  const count = (uses: Use[], { name, within }: Use): number =>
+    uses.filter((use) => use.name === name && use.within === within).length;
+  return own.filter((use) => BARRIER.test(use.name) && count(own, use) > count(other, use));
+}
+
+/** What one change does to ordering, and how much of that a search under weak memory has seen. */
+export class Ordering {
+  /** It alters an ordered access, or code that has a barrier in it. */
+  readonly isTouched: boolean;
+  private added: Use[];
+  private removed: Use[];
+  private readonly judges: string[] = [];
+
+  constructor(private readonly job: Job) {
+    const { change, edits, oldEdits, reviewed } = job;
+    const [now, then] = [changedCalls(edits), changedCalls(oldEdits)];
+    const helpers = new Set([...helpersIn(change.after), ...helpersIn(change.before)]);
+    this.added = surplus(now, then);
+    this.removed = surplus(then, now);
+    this.isTouched =
+      reviewed.some((name) => helpers.has(name)) ||
+      [...now, ...then].some(
+        ({ name }) => BARRIER.test(name) || ORDERED.test(name) || helpers.has(name),
+      );
+  }
+
+  isWeak({ memory, isUsers }: Scenario): boolean {
+    const { request } = this.job;
+    if (request.memory === 'sc' || memory === 'sc') return false;
+    if (memory === 'weak') return true;
+    if (isUsers) return request.memory === 'weak' || this.isTouched;
+    // The other shipped scenarios are sized for sequential consistency, so they must be named.
+    return request.memory === 'weak' && request.scenario !== undefined;
+  }
+
+  /** Hears of a search, and of the changed lines that it reached on each side. */
+  searched(result: Result, fresh: ReadonlySet<string>, stale?: ReadonlySet<string>): void {
+    if (result.bounds.memory !== 'weak' || result.verdict === 'inconclusive') return;
+    if (!this.judges.includes(result.check) && fresh.size + (stale?.size ?? 0) > 0)
+      this.judges.push(result.check);
+    this.added = this.added.filter((use) => !fresh.has(lineKey(placeOf(use))));
+    this.removed = this.removed.filter((use) => !stale?.has(lineKey(placeOf(use))));
+  }
+
+  /** Keeps a result from claiming what only a search under weak memory could show. */
+  qualify(result: Result): void {
+    const { request, reviewed } = this.job;
+    if (result.bounds.memory !== 'weak' && this.isTouched) {
+      const others = this.judges.length > 0 ? `. See ${this.judges.join(' and ')}` : '';
+      result.bounds['memory ordering'] =
+        `not judged: the change touches barriers or ordered accesses, and this check does not use weak memory${others}`;
+    } else if (result.bounds.memory === 'sc' && request.memory === 'weak')
+      result.bounds['memory ordering'] = 'not judged: this scenario does not use weak memory';
+
+    const concerns = ({ within }: Use): boolean =>
+      within === result.subject || !reviewed.includes(result.subject) || reviewed.length === 1;
+    const [lost, gained] = [this.removed.find(concerns), this.added.find(concerns)];
+    const use = lost ?? gained;
+    if (!use || result.verdict !== 'holds' || request.inputs) return;
+    const why =
+      request.memory === 'sc'
+        ? 'which makes no difference under sequential consistency'
+        : 'and no scenario for weak memory has judged that line';
+    result.verdict = 'inconclusive';
+    result.reason = `no fault was found, but the change ${lost ? 'removes' : 'adds'} ${use.name}() in ${use.within}(), ${why}`;
+  }
+}
