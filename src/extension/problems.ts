@@ -52,7 +52,7 @@ function problemsOf(review: Review): Problem[] {
       uri,
       line: lineOf(finding, result, review),
       code: finding.property,
-      message: `${finding.status}: ${finding.message}`,
+      message: `${finding.status}: ${finding.message.replaceAll('`', '')}`,
       severity: SEVERITIES[finding.status],
       key: `${key} ${finding.property} ${finding.status}`,
     }));

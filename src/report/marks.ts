@@ -1,7 +1,7 @@
 // A result in a word or two, as a lens or a list shows it.
 
 import type { Result, Status } from '../review/model';
-import { ranked } from './wording';
+import { isBlamed, ranked } from './wording';
 
 export type Tone = 'bad' | 'warn' | 'good' | 'info' | 'unknown';
 
@@ -24,10 +24,11 @@ const VERDICT_TONES: Record<Result['verdict'], Tone> = {
   inconclusive: 'unknown',
 };
 
-/** The index of the finding to open with. A fix gives way to a verdict that needs attention. */
+/** The index of the finding to open with. An old fault gives way to news about the change. */
 export function leadingFinding({ findings, verdict }: Result): number | undefined {
   const [first] = ranked(findings);
-  if (!first || (first.status === 'fixed' && verdict !== 'holds')) return undefined;
+  const open = verdict === 'inconclusive' || verdict === 'differs';
+  if (!first || (open && !isBlamed(first))) return undefined;
   return findings.indexOf(first);
 }
 

@@ -2,7 +2,7 @@
 
 import { rawTokens } from '../c/preprocess';
 import { loadParser } from '../c/syntax';
-import { attempt, spell, tokenize } from '../c/tokens';
+import { attempt, spell, tokenize, type Token } from '../c/tokens';
 import { placeOf } from '../engine/places';
 import { ALIASES } from '../kernel/primitives';
 import type { Definition } from '../source/library';
@@ -38,6 +38,23 @@ function commentOf({ file, item, layer }: Definition): string | undefined {
 function definitionText({ file, item }: Definition): string {
   const end = item.kind === 'function' ? file.text.indexOf('{', item.start) : item.end;
   return cut(file.text.slice(item.start, end).trim());
+}
+
+/** Of `__builtin_choose_expr(__builtin_constant_p(…), a, b)`, a reader needs only `b`. */
+function withoutConstantCases(tokens: Token[]): Token[] {
+  const start = tokens.findLastIndex(
+    ({ text }, at) =>
+      text === '__builtin_choose_expr' && tokens[at + 2]?.text === '__builtin_constant_p',
+  );
+  let comma = start;
+  for (let at = start + 1, depth = 0; start >= 0 && at < tokens.length; at++) {
+    const text = tokens[at]?.text;
+    if (text === '(') depth++;
+    else if (text === ',' && depth === 1) comma = at;
+    else if (text === ')' && --depth === 0)
+      return withoutConstantCases(tokens.toSpliced(at, 1).toSpliced(start, comma + 1 - start));
+  }
+  return tokens;
 }
 
 export async function explain(
@@ -94,7 +111,7 @@ export async function explain(
           }),
         )
       : undefined;
-  const expansion = tokens && spell(tokens);
+  const expansion = tokens && spell(withoutConstantCases(tokens));
   if (found.layer === 'primitive') {
     // The model's own macros would tell a reader nothing about the kernel.
     const isPlain = (text: string | undefined): boolean =>

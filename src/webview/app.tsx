@@ -3,7 +3,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { gravest, leadingFinding, markOf, STATUS_TONES } from '../report/marks';
-import { ranked } from '../report/wording';
+import { isBlamed, ranked } from '../report/wording';
 import type { Report, Result, ShownRun } from '../review/model';
 import { Actions } from './actions';
 import { ReportDetails, ResultDetails } from './details';
@@ -15,6 +15,9 @@ import type { Selection, View } from './protocol';
 import { Diagram } from './race/diagram';
 import { RaceView } from './race/view';
 import { asSentence, SIDE_NAMES, storyOf, trialStory, type Story } from './stories';
+
+/** In place of a finding's index: the difference, or the run that shows what holds. */
+const VERDICT = -1;
 
 function Notices({ view }: { view: View }): VNode {
   const again = <button onClick={() => post({ type: 'again' })}>Run again</button>;
@@ -64,20 +67,23 @@ function Headline({ story, result }: { story: Story; result: Result }): VNode {
 
 interface FindingsProps {
   result: Result;
-  /** `trial`, a finding's index, or undefined for the verdict. */
-  value: number | 'trial' | undefined;
+  /** `trial`, a finding's index, or `VERDICT`. */
+  value: number | 'trial';
   hasTrial: boolean;
   onChoose(value: FindingsProps['value']): void;
 }
 
 function Findings({ result, value, hasTrial, onChoose }: FindingsProps): VNode | null {
   const options: { value: FindingsProps['value']; label: VNode | string }[] = [];
-  if (leadingFinding(result) === undefined)
-    options.push({ value: undefined, label: <Badge {...markOf(result)} /> });
   for (const finding of ranked(result.findings)) {
     const { property, status } = finding;
     const label = <Badge tone={STATUS_TONES[status]} label={`${property} ${status}`} />;
     options.push({ value: result.findings.indexOf(finding), label });
+  }
+  if (result.difference || leadingFinding(result) === undefined) {
+    const verdict = result.difference ? 'differs' : result.verdict;
+    const label = <Badge {...markOf({ ...result, verdict, findings: [] })} />;
+    options.splice(result.findings.filter(isBlamed).length, 0, { value: VERDICT, label });
   }
   if (hasTrial) options.push({ value: 'trial', label: 'Your inputs' });
   if (options.length < 2) return null;
@@ -90,7 +96,7 @@ function Results({ view, report }: { view: View; report: Report }): VNode | null
   const [side, setSide] = useState<ShownRun['side']>();
   const selection = picked ?? view.focus ?? { result: gravest(report.results) };
   const result = report.results[selection.result];
-  const finding = selection.finding ?? (result && leadingFinding(result));
+  const finding = selection.finding ?? (result && leadingFinding(result)) ?? VERDICT;
   const trial = view.trial?.of === selection.result ? view.trial.result : undefined;
   const onTrial = trying && trial !== undefined;
 

@@ -7,6 +7,8 @@ import type { Question } from './protocol';
 
 export interface Story extends Mark {
   sentence: string;
+  /** Says what kind of input is on show. */
+  heading?: string;
   /** Old before new. */
   runs: ShownRun[];
   /** The run that the sentence is about. */
@@ -65,9 +67,20 @@ function verdictStory(result: Result, question: Question): Story {
   if (difference) {
     const runs = [difference.old, difference.new];
     const sentence = asSentence(difference.message);
-    return { tone: 'info', label: 'Behaviour differs', sentence, runs, main: difference.new };
+    return {
+      tone: 'info',
+      label: 'Behaviour differs',
+      sentence,
+      heading: 'Smallest input that tells them apart',
+      runs,
+      main: difference.new,
+    };
   }
-  const shown = { runs: oldFirst(sample?.old, sample?.new), main: sample?.new };
+  const shown = {
+    heading: 'A sample run',
+    runs: oldFirst(sample?.old, sample?.new),
+    main: sample?.new,
+  };
   if (verdict === 'holds') {
     const sentence = holdsSentence(result, question);
     return { tone: 'good', label: 'Holds within the bounds', sentence, ...shown };
@@ -83,6 +96,7 @@ export function storyOf(result: Result, index: number | undefined, question: Que
     tone: STATUS_TONES[finding.status],
     label: STATUS_LABELS[question][finding.status],
     sentence: asSentence(finding.message),
+    heading: 'Smallest failing input',
     runs: oldFirst(finding, finding.other),
     main: finding,
     finding,

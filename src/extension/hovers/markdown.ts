@@ -14,6 +14,14 @@ export function code(value: string): string {
   return `${fence} ${value.replace(/\s+/g, ' ').trim() || '…'} ${fence}`;
 }
 
+/** Text in which backticks mark C. */
+export function prose(value: string): string {
+  return value
+    .split(/`([^`]+)`/)
+    .map((piece, at) => (at % 2 ? code(piece) : text(piece)))
+    .join('');
+}
+
 export function block(value: string, language = 'c'): string {
   const fence = fenceFor(value, 3);
   return `${fence}${language}\n${value.trimEnd()}\n${fence}`;

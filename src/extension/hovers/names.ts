@@ -1,7 +1,7 @@
 // What a helper or a macro does, and what this use of it expands to.
 
 import type { Explanation } from '../../review/request';
-import { block, text } from './markdown';
+import { block, prose, text } from './markdown';
 
 const MOST_LINES = 24;
 
@@ -13,7 +13,11 @@ function shortened(source: string): string {
 export function nameHover({ summary, definition, expansion, file, line }: Explanation): string {
   return [
     definition && block(shortened(definition)),
-    summary && text(summary),
+    // A kernel-doc comment has a paragraph for each argument.
+    summary
+      ?.split(/\n(?=@|\n)/)
+      .map((paragraph) => prose(paragraph.trim()))
+      .join('\n\n'),
     expansion && `Expands here to:\n\n${block(shortened(expansion))}`,
     file && `*${text(line === undefined ? file : `${file}:${line}`)}*`,
   ]

@@ -5,6 +5,7 @@ import { useState } from 'preact/hooks';
 import type { BitmapView } from '../../review/model';
 import { classes, Icon } from '../parts';
 import type { BitMark, Progress } from './bits';
+import { extentOf } from './bits';
 
 /** Past this many bits the picture tells nothing, and the inputs list the set ones. */
 const MOST_BITS = 1024;
@@ -28,7 +29,7 @@ function range(first: number, end: number, stride = 1): number[] {
 
 export function Bitmap({ bitmap, progress, onToggle }: Props): VNode {
   const { rows, start, wordBits } = bitmap;
-  const size = Math.min(bitmap.size, MOST_BITS);
+  const size = Math.min(extentOf(bitmap), MOST_BITS);
   const dense = size > 24;
   // One tab stop for the whole bitmap; the arrow keys move inside it.
   const [focused, setFocused] = useState(0);
@@ -49,7 +50,15 @@ export function Bitmap({ bitmap, progress, onToggle }: Props): VNode {
     const mark = progress.marks.get(bit);
     const numbered = !dense || bit % 8 === 0;
     return (
-      <div class={classes('bit', mark, bit === progress.cursor && 'cursor')} data-bit={bit}>
+      <div
+        class={classes(
+          'bit',
+          mark,
+          bit === progress.cursor && 'cursor',
+          bit >= bitmap.size && 'past',
+        )}
+        data-bit={bit}
+      >
         <span class="above">{bit === start ? <b title="start">▼</b> : ''}</span>
         {rows.map(({ input, bits }, row) => {
           const set = bits.includes(bit);
@@ -76,7 +85,7 @@ export function Bitmap({ bitmap, progress, onToggle }: Props): VNode {
     );
   };
 
-  const outside = [...progress.marks.keys()].filter((bit) => bit >= bitmap.size);
+  const outside = [...progress.marks.keys()].filter((bit) => bit >= extentOf(bitmap));
   return (
     <div class={classes('bitmap', dense && 'dense')} onKeyDown={onKeyDown}>
       {size > 0 && (
@@ -94,8 +103,9 @@ export function Bitmap({ bitmap, progress, onToggle }: Props): VNode {
           </div>
         ))}
         {size === 0 && <p class="beyond">The bitmap is empty.</p>}
+        {size > bitmap.size && <p class="beyond">Dashed bits lie past the size, {bitmap.size}.</p>}
         {size < bitmap.size && <p class="beyond">and {bitmap.size - size} more bits</p>}
-        {start !== undefined && start >= bitmap.size && size > 0 && (
+        {start !== undefined && start >= size && size > 0 && (
           <p class="beyond">▼ start {start} is past the end</p>
         )}
         {outside.length > 0 && <p class="beyond bad">! {outside.join(', ')}: outside the map</p>}

@@ -30,6 +30,11 @@ export function progressOf(bitmap: BitmapView, steps?: Step[]): Progress {
   return { marks, cursor: steps && visits.at(-1) };
 }
 
+/** The bits to draw. Garbage past the size is drawn too, since it may be the cause. */
+export function extentOf({ size, rows }: BitmapView): number {
+  return Math.max(size, ...rows.map(({ bits }) => (bits.at(-1) ?? -1) + 1));
+}
+
 export function toggled(bits: number[], bit: number): number[] {
   return bits.includes(bit) ? bits.filter((b) => b !== bit) : [...bits, bit].sort((a, b) => a - b);
 }

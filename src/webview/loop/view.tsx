@@ -11,7 +11,7 @@ import type { Cursor } from '../stepper';
 import { Stepper, useCursor, useLitLine } from '../stepper';
 import type { RunProps } from '../stories';
 import { Bitmap, Legend } from './bitmap';
-import { formatBits, progressOf, toggled } from './bits';
+import { extentOf, formatBits, progressOf, toggled } from './bits';
 import { InputForm } from './inputs';
 
 /** Steps of the code under review, and what the scenario saw it do. */
@@ -99,11 +99,11 @@ export function LoopView(props: RunProps & { onInputs?(inputs: Inputs): void }):
     <>
       <section>
         <h2>
-          {story.finding ? 'Smallest failing input' : 'Input'}
+          {story.heading ?? 'Input'}
           {onInputs && <span class="hint">Change a value or click a bit to run again.</span>}
         </h2>
         <InputForm inputs={inputs} onChange={onInputs && change} />
-        <div class={classes('sides', (run.bitmap?.size ?? 0) > 24 && 'wide')}>
+        <div class={classes('sides', run.bitmap && extentOf(run.bitmap) > 24 && 'wide')}>
           {sides.map(({ side, progress }) => (
             <article class={classes('side', side.side, paired && side === run && 'selected')}>
               <header>
