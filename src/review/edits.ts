@@ -56,3 +56,15 @@ export function functionsOf(revision: Revision): (Entry & { name: string; signat
     }),
   );
 }
+
+/** What a scenario can have as its subject: functions, and macros as `#define name(parameters)`. */
+export function callablesOf(revision: Revision): ReturnType<typeof functionsOf> {
+  const macros = revision.files.filter(isC).flatMap((file) =>
+    outlineOf(file).items.flatMap((item) => {
+      const text = item.kind === 'macro' ? file.text.slice(item.start, item.end) : '';
+      const [, name, params] = /^#\s*define\s+(\w+)(\([^)]*\))/.exec(text) ?? [];
+      return name ? [{ file, item, name, signature: `#define ${name}${params}` }] : [];
+    }),
+  );
+  return [...functionsOf(revision), ...macros];
+}

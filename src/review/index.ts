@@ -7,7 +7,7 @@ import type { Change } from '../source/model';
 import { blankResult, runCheck, type Check } from './check';
 import { compareChange, OWN_CHECKS } from './compare';
 import { unreachedLines } from './coverage';
-import { functionsOf, namesOf } from './edits';
+import { callablesOf, namesOf } from './edits';
 import { readChanges, textOf } from './input';
 import { Job } from './job';
 import { checkLitmus, isLitmus } from './litmus';
@@ -72,7 +72,7 @@ export async function review(request: Request, host: Host): Promise<Report> {
 }
 
 function defines({ before, after }: Change, wanted: string): boolean {
-  const functions = [after, before].flatMap((side) => (side ? functionsOf(side) : []));
+  const functions = [after, before].flatMap((side) => (side ? callablesOf(side) : []));
   return functions.some(({ name }) => name === wanted || name === '__sim_snippet');
 }
 

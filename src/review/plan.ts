@@ -3,7 +3,7 @@
 import { attempt } from '../c/tokens';
 import type { Check } from './check';
 import { holdsChange } from './coverage';
-import { functionsOf } from './edits';
+import { callablesOf, functionsOf } from './edits';
 import type { Job, SideOptions } from './job';
 import { isCalled, type Scenario } from './scenarios';
 
@@ -37,7 +37,7 @@ function checkOf(
   if (!after.applies()) return undefined;
   const existed =
     change.before &&
-    (subject === undefined || functionsOf(change.before).some(({ name }) => name === subject));
+    (subject === undefined || callablesOf(change.before).some(({ name }) => name === subject));
   const before =
     change.before && existed
       ? job.side(change.before, scenario.files, { ...options, subject })
@@ -89,7 +89,8 @@ function subjectsOf({ change, request }: Job, scenario: Scenario): (string | und
   if (request.scenario === undefined && paths && !touched.some(({ path }) => paths.test(path)))
     return [];
   if (!subject) return [undefined];
-  const matching = functionsOf({ files: touched }).filter(({ signature }) =>
+  const candidates = subject.source.includes('#define') ? callablesOf : functionsOf;
+  const matching = candidates({ files: touched }).filter(({ signature }) =>
     subject.test(signature),
   );
   const wanted = matching.filter(

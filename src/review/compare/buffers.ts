@@ -102,11 +102,14 @@ export class BitsSlot extends BufferSlot {
     const words = this.of(input);
     const bits = this.show(input);
     if (bits.length > 0) yield [];
+    const half = bits.length >> 1;
+    const parts = [[0], bits.slice(0, 1), bits.slice(-1), bits.slice(0, half), bits.slice(half)];
+    for (const part of bits.length > 1 ? parts : []) yield this.parse(input, part);
     for (const [at, word] of words.entries()) if (word) yield words.with(at, 0);
     for (const bit of bits.toReversed())
       yield words.with(bit >> 5, (words[bit >> 5] ?? 0) & ~(1 << bit));
     for (const bit of bits.length <= 2 ? bits : [])
-      for (const lower of count(bit))
+      for (const lower of count(bit).filter((other) => !bits.includes(other)))
         yield this.parse(input, [lower, ...bits.filter((other) => other !== bit)]);
   }
 

@@ -13,7 +13,7 @@ export function hashOf(text: string): number {
 }
 
 export class Dice {
-  private count = 0;
+  constructor(private count = 0) {}
 
   /** 32 random bits. */
   word(): number {

@@ -352,6 +352,12 @@ class Planner {
       const luck = harness.number('random number', { range: (input) => [0, size(input)] }, true);
       harness.add(`__harness_random = ${variableOf(luck)};`);
     }
+    // Only a function of a header can be inlined where a size is a constant.
+    if (
+      surveys.some(({ func }) => func.definition.file.path.endsWith('.h')) &&
+      harness.mentions(/small_const_nbits/)
+    )
+      harness.add(`__harness_constant = ${variableOf(harness.flag('size is a constant', true))};`);
     if (surveys.some(({ allocates }) => allocates)) {
       const failing = harness.number(
         'allocation that fails',

@@ -12,6 +12,7 @@ export const INITIALISERS: Record<string, string> = {
   'struct sbitmap': 'sbitmap_init_node',
   'struct sbitmap_queue': 'sbitmap_queue_init_node',
 };
+const BY_HAND = 'the sbitmap is laid out by hand, as its initialiser is not in view';
 const MAX_DEPTH = 200;
 /** Members of a queue that may hold any small number between calls, and the highest of them. */
 const COUNTERS: Record<string, number> = { wake_index: 7, completion_cnt: 20, wakeup_cnt: 20 };
@@ -62,7 +63,8 @@ export function buildSbitmap(
   };
   harness.add((side) => {
     const func = surveys[side] && initialiserOf(surveys[side], type);
-    if (!func) return `__harness_sbitmap(${sb}, ${given.depth}, ${given.shift}, ${turns});`;
+    if (!func)
+      return `sim_assumption("${BY_HAND}"); lay_out_sbitmap(${sb}, ${given.depth}, ${given.shift}, ${turns});`;
     harness.libraries.add(func.definition.file.path);
     const args = func.type.params.slice(1).map(({ name = '' }) => given[name] ?? '1');
     return `sim_assume(!${func.name}(${[pointer, ...args].join(', ')}));`;
@@ -75,7 +77,7 @@ export function buildSbitmap(
     space.add(new BitsSlot(`${prefix}cleared`, { size, unit, garbage: false, within: bits }));
   const freed = cleared ? variableOf(cleared) : 'NULL';
   harness.add(
-    `__harness_sbitmap_bits(${sb}, ${given.depth}, ${given.shift}, ${variableOf(bits)}, ${freed});`,
+    `fill_sbitmap(${sb}, ${given.depth}, ${given.shift}, ${variableOf(bits)}, ${freed});`,
   );
   if (uses('alloc_hint')) {
     // A hint past the depth is left behind by a resize.

@@ -8,7 +8,7 @@ import { NO_TERMINATION } from '../../engine/outcome';
 import { Dice, mix } from './dice';
 import { differenceOf, type Difference } from './difference';
 import { ENDLESS, type Account, type Ran, type Runner } from './runner';
-import type { Input } from './slots';
+import type { Input, Slot } from './slots';
 import type { Listing, Space } from './space';
 
 const MAX_LISTED = 3000;
@@ -193,12 +193,16 @@ export class Search {
       least = other;
       return true;
     };
-    const simplifies = (): boolean =>
-      space.slots.filter((slot) => {
-        for (const value of slot.simpler(least.input))
-          if (accepts(space.with(least.input, slot.index, value, !found.usual))) return true;
-        return false;
-      }).length > 0;
+    const simplifiesIn = (slot: Slot): boolean => {
+      for (const value of this.work > limit ? [] : slot.simpler(least.input))
+        if (accepts(space.with(least.input, slot.index, value, !found.usual))) return true;
+      return false;
+    };
+    const simplifies = (): boolean => {
+      const before = least;
+      for (const slot of space.slots) while (simplifiesIn(slot));
+      return least !== before;
+    };
     // Bits and offsets must often fall together with the size, which fresh samples can do.
     const resamples = (): boolean => {
       const size = space.size?.of(least.input) ?? 0;

@@ -150,7 +150,11 @@ export class NumberSlot extends Slot {
     const [low] = this.range(input);
     const value = this.of(input);
     const end = value < low ? low + LISTED_BELOW : Math.min(value, low + LISTED_BELOW);
-    for (let less = low; less < end; less++) yield less;
+    for (let less = low; less < end; less++) {
+      const step = less - low;
+      if (step <= 16 || (less + 1) % 32 <= 2 || value - less <= 2 || value - less === 64)
+        yield less;
+    }
     if (value < LISTED_BELOW) return;
     for (let bit = 2 ** 52; bit >= 1; bit /= 2)
       if (Math.floor(value / bit) % 2 === 1) yield value - bit;
