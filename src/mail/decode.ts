@@ -61,27 +61,35 @@ function decoderFor(label: string | undefined): TextDecoder {
 }
 
 /** An mbox mixes character sets: a line that is not UTF-8 is in the one declared last. */
-function decodeMixed(bytes: Uint8Array): string {
+function decodeMixed(bytes: Uint8Array, repairs: Repair[]): string {
   const utf8 = new TextDecoder();
   let legacy = decoderFor(undefined);
+  let guessed = true;
   const lines: string[] = [];
   for (let start = 0; start < bytes.length;) {
     const end = bytes.indexOf(10, start) + 1 || bytes.length;
     const piece = bytes.subarray(start, end);
     const line = utf8.decode(piece);
     const declared = /^(?:content-type:|\s|<meta).{0,80}charset="?([\w-]+)/i.exec(line);
-    if (declared) legacy = decoderFor(declared[1]);
-    lines.push(line.includes('\ufffd') ? legacy.decode(piece) : line);
+    if (declared) [legacy, guessed] = [decoderFor(declared[1]), false];
+    // One stray byte among good UTF-8 is not another character set.
+    const bad = line.split('\ufffd').length - 1;
+    const stray = bad === 1 && /[\u00a0-\u017f]/.test(line);
+    lines.push(bad === 0 || stray ? line : legacy.decode(piece));
+    if (bad > 0 && !stray && guessed && repairs.length === 0) {
+      const message = 'Text that is not UTF-8, here and below, was read as Windows-1252.';
+      repairs.push({ line: lines.length, kind: 'charset', message });
+    }
     start = end;
   }
   return lines.join('');
 }
 
-export function decodeBytes(bytes: Uint8Array): string {
+export function decodeBytes(bytes: Uint8Array, repairs: Repair[] = []): string {
   const wide = wideEncoding(bytes);
   if (wide) return new TextDecoder(wide).decode(bytes);
   const text = new TextDecoder().decode(bytes);
-  return text.includes('\ufffd') && !isBinary(text) ? decodeMixed(bytes) : text;
+  return text.includes('\ufffd') && !isBinary(text) ? decodeMixed(bytes, repairs) : text;
 }
 
 export function isBinary(text: string): boolean {
@@ -92,6 +100,9 @@ const ODD_SPACE = /[\u00a0\u2000-\u200a\u2028\u2029\u202f\u3000]/g;
 const INVISIBLE = /[\u00ad\u200b\u2060\ufeff]/g;
 // eslint-disable-next-line no-control-regex -- the colour codes of `git diff --color`
 const COLOUR = /\x1b\[[\d;]{0,20}[mK]/g;
+
+/** What a word processor makes of quotes and minus signs, on a line that ends like C. */
+const TYPESET_CODE = /[‘’“”‐‑–—−](?=[^\n]{0,80}(?:;(?: |$)|\w\) ?\{?$|,$(?=\n[> +-]*\t)))/m;
 
 function lineOf(text: string, offset: number): number {
   let line = 1;
@@ -112,6 +123,15 @@ export function normalise(input: string): { text: string; repairs: Repair[] } {
   mend(ODD_SPACE, ' ', 'spaces', 'No-break spaces, here and below, were read as spaces.');
   mend(INVISIBLE, '', 'spaces', 'Invisible characters, here and below, were left out.');
   mend(COLOUR, '', 'colour', 'Terminal colour codes were left out.');
+  const typeset = text.search(TYPESET_CODE);
+  if (typeset >= 0) {
+    const message = 'Curly quotes and dashes, here and below, were read as the plain ones of C.';
+    repairs.push({ line: lineOf(text, typeset), kind: 'punctuation', message });
+    text = text
+      .replace(/[‘’]/g, "'")
+      .replace(/[“”]/g, '"')
+      .replace(/[‐‑–—−]/g, '-');
+  }
   if (text.includes('-&gt;') && !text.includes('->') && !/<\/\w+>/.test(text)) {
     mend(/&gt;/g, '>', 'entity', '`&gt;`, `&lt;`, `&quot;` and `&amp;` were read as characters.');
     text = text.replaceAll('&lt;', '<').replaceAll('&quot;', '"').replaceAll('&amp;', '&');

@@ -26,16 +26,20 @@ export function mayHoldCode(text: string): boolean {
 }
 
 /** Bytes as text, with `\n` for line ends. For C files too. */
-export function decodeText(content: Uint8Array | string): string {
+export function decodeText(content: Uint8Array | string, repairs: Repair[] = []): string {
   checkSize(content);
-  const text = typeof content === 'string' ? content : decodeBytes(content);
+  const text = typeof content === 'string' ? content : decodeBytes(content, repairs);
   if (isBinary(text)) throw new InputError('The input is a binary file, not a patch or a mail.');
   return text.replace(/^\ufeff/, '').replace(/\r\n?/g, '\n');
 }
 
 /** The readable text, or undefined if `text` is that already. */
-async function rebuild(text: string, unpacked: boolean): Promise<string | undefined> {
-  const notes: Repair[] = [];
+async function rebuild(
+  text: string,
+  unpacked: boolean,
+  guesses: Repair[],
+): Promise<string | undefined> {
+  const notes = guesses.map((guess) => ({ ...guess, line: 1 }));
   const note = (kind: string, message: string): void => void notes.push({ line: 1, kind, message });
   if (unpacked) note('gzip', 'The input was unpacked with gzip.');
   if (isHtml(text)) {
@@ -48,9 +52,13 @@ async function rebuild(text: string, unpacked: boolean): Promise<string | undefi
     if (layer === 0) note('mime', 'MIME encodings were decoded, and attached patches opened.');
     text = decodeText(plain);
   }
-  const lines = unflatten(normalise(text).text);
-  if (lines) return appendNotes(lines.text, notes.concat(lines.repairs));
-  return notes.length > 0 ? appendNotes(text, notes) : undefined;
+  const mended = normalise(text);
+  const lines = unflatten(mended.text);
+  if (lines) {
+    for (const { kind, message } of mended.repairs) note(kind, message);
+    return appendNotes(lines.text, notes.concat(lines.repairs));
+  }
+  return notes.length > guesses.length ? appendNotes(text, notes) : undefined;
 }
 
 function markDoubts(patches: Patch[], repairs: Repair[]): void {
@@ -64,7 +72,7 @@ function markDoubts(patches: Patch[], repairs: Repair[]): void {
         if (doubts.has(line)) patch.ambiguous ??= `Line ${line}: ${doubts.get(line)}`;
 }
 
-function parse(readable: string): Omit<InputDocument, 'text'> {
+function parse(readable: string, guesses: Repair[]): Omit<InputDocument, 'text'> {
   const { text, repairs } = normalise(readable);
   const raw = text.split('\n');
   const notes = takeNotes(raw);
@@ -82,7 +90,7 @@ function parse(readable: string): Omit<InputDocument, 'text'> {
   if (notes.some(({ kind }) => kind === 'flattened'))
     for (const { hunks } of patches.flatMap(({ files }) => files))
       for (const hunk of hunks) hunk.reindented = true;
-  const all = notes.concat(repairs).sort((a, b) => a.line - b.line);
+  const all = notes.concat(guesses, repairs).sort((a, b) => a.line - b.line);
   markDoubts(patches, all);
   return {
     messages: found.map((part) => part.message),
@@ -97,8 +105,11 @@ function parse(readable: string): Omit<InputDocument, 'text'> {
 export async function readInput(content: Uint8Array | string): Promise<InputDocument> {
   checkSize(content);
   const packed = typeof content !== 'string' && isGzip(content);
-  const text = decodeText(packed ? await gunzip(content) : content);
+  const guesses: Repair[] = [];
+  const text = decodeText(packed ? await gunzip(content) : content, guesses);
   if (!/\S/.test(text)) throw new InputError('The input is empty.');
-  const rebuilt = await rebuild(text, packed);
-  return { text, ...(rebuilt !== undefined && { rebuilt }), ...parse(rebuilt ?? text) };
+  const rebuilt = await rebuild(text, packed, guesses);
+  return rebuilt === undefined
+    ? { text, ...parse(text, guesses) }
+    : { text, rebuilt, ...parse(rebuilt, []) };
 }

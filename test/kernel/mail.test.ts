@@ -72,16 +72,14 @@ describe('the thread on the iterator', async () => {
     expect(finding(patch, 'bad-access', 'present')!.inputs).toMatchObject({ depth: 0 });
   });
 
-  test('the posted patch reads outside the map from a start past the end, and is right from 0', async () => {
+  test('the posted patch reads outside the map only from a start past the end', async () => {
     const request = { name: THREAD, content: text, line: 951, function: ITERATOR };
-    const within = async (start: [number, number]) =>
-      (await review({ ...request, ranges: { depth: [1, 8], start } }, nodeHost())).results[0];
-    expect((await within([0, 0]))!.verdict).toBe('holds');
-    expect(finding(await within([0, 9]), 'bad-access', 'present')!.inputs).toMatchObject({
-      depth: 1,
-      shift: 0,
-      start: 1,
-    });
+    const faults = async (start: number) => {
+      const inputs = { depth: 1, shift: 0, bits: [0], start };
+      const { results } = await review({ ...request, inputs }, nodeHost());
+      return results[0]!.findings.map(({ property }) => property);
+    };
+    expect([await faults(0), await faults(1)]).toEqual([[], ['bad-access']]);
   });
 
   test('the suggestion at line 883 misses bits', async () => {

@@ -38,6 +38,7 @@ const inPlace: Record<string, string | Uint8Array> = {
   'UTF-16, big-endian, with no mark': Buffer.from(PLAIN, 'utf16le').swap16(),
   'Latin-1': Buffer.from(PLAIN, 'latin1'),
   'no-break spaces': PLAIN.replaceAll('\t', '\u00a0'.repeat(8)).replace(/^ /gm, '\u00a0'),
+  'typeset dashes': DIFF.replace(' - 1', ' – 1'),
   'colour codes': DIFF.replace(/^[+@-].*/gm, '\x1b[32m$&\x1b[m'),
   'escaped text': escaped(PLAIN),
   'an indented diff': DIFF.replace(/^(?=.)/gm, '    '),
@@ -95,6 +96,16 @@ test('a clean diff is read as it stands', async () => {
   expect(hunk!.lines.filter(({ mark }) => mark === '+')).toHaveLength(3);
   for (const { mark, text, line } of hunk!.lines) expect(lines[line - 1]).toBe(mark + text);
   expect(doc.repairs).toEqual([]);
+});
+
+test('a character set is guessed aloud, and a declared one is used', async () => {
+  expect((await readInput(Buffer.from('Fine.\nnaïve\n', 'latin1'))).repairs).toMatchObject([
+    { line: 2, kind: 'charset' },
+  ]);
+  const declared = await readInput(
+    Buffer.from('Content-Type: text/plain; charset=koi8-r\n\n\xc4\xc1\n', 'latin1'),
+  );
+  expect(declared).toMatchObject({ text: expect.stringContaining('да'), repairs: [] });
 });
 
 test('an mbox is split into messages', async () => {
