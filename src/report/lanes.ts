@@ -7,6 +7,9 @@ import { effectText } from './wording';
 
 /** Only one lane is in use on a line, so lanes may overlap. The last keeps at least this much. */
 const LAST_LANE = 34;
+const LONG_PAUSE = 8;
+/** A space at which a line is not broken. */
+const TIE = '\u00a0';
 
 /** The steps that tell the story: those marked so, or else the accesses of the reviewed code. */
 export function storySteps(run: Run): Step[] {
@@ -23,7 +26,7 @@ export function storySteps(run: Run): Step[] {
 /** What one step adds to its lane, given the step that the lane showed last. */
 function cell(step: Step, last: Step | undefined, numbered: boolean): string[] {
   const effect = effectText(step);
-  const comment = effect === undefined ? [] : [`/* ${effect} */`];
+  const comment = effect === undefined ? [] : [`/* ${effect}${TIE}*/`];
   if (step.zone === 'scenario' && isRemark(step)) return comment;
   const entered = step.kind === 'call' || last?.function !== step.function;
   const moved = entered || last.place.line !== step.place.line || step.kind === 'line';
@@ -65,15 +68,22 @@ export function drawLanes(
   const repeating = new Set(run.trace.slice(run.cycleStart ?? Infinity));
   const firstRepeated = steps.find((step) => repeating.has(step));
   const lastSteps = new Map<number, Step>();
+  const lastLines = new Map<number, number>();
   for (const step of steps) {
     if (step === firstRepeated) lines.push(REPEATS);
     const left = lanes.indexOf(step.thread) * pitch;
-    const right = Math.min(width, left + Math.max(pitch + 8, lastLane));
+    const right = lanes.length > 2 ? width : Math.min(width, left + pitch + 8);
+    // After a long pause, a lane says again where it is.
+    if (lines.length - (lastLines.get(step.thread) ?? 0) > LONG_PAUSE)
+      lastSteps.delete(step.thread);
     for (const text of cell(step, lastSteps.get(step.thread), numbered)) {
       const lead = ' '.repeat(left + text.search(/\S|$/));
       lines.push(...wrap(text, right, lead, `${lead}   `));
     }
-    if (step.zone !== 'scenario' || !isRemark(step)) lastSteps.set(step.thread, step);
+    if (step.zone !== 'scenario' || !isRemark(step)) {
+      lastSteps.set(step.thread, step);
+      lastLines.set(step.thread, lines.length);
+    }
   }
-  return lines;
+  return lines.map((line) => line.replaceAll(TIE, ' '));
 }

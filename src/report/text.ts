@@ -91,7 +91,7 @@ function runBody(
     runFacts(run, other),
     run.bitmap ? drawBitmap(run.bitmap, FINDING) : [],
     traced ? runSteps(run, options) : [],
-    bullets('This run assumes:', run.assumptions, FINDING),
+    bullets('This run assumes:', 'assumed' in run && run.assumed ? run.assumptions : [], FINDING),
   );
 }
 

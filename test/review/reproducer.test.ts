@@ -3,6 +3,7 @@ import { nodeHost } from '../../src/host';
 import { review } from '../../src/review';
 import { folderWith } from '../folders';
 import { runReproducer } from './gcc';
+import { reviewEdit } from './patches';
 
 const SCENARIO = `
 void sim_main(void)
@@ -110,8 +111,8 @@ test('two files may give one name two meanings', () => {
 
 test("a scenario's hooks run around the function", () =>
   expectFault(work('cells[1] = cells[0] + n; return 0;'), 'FAULT hooked', {
-    scenario: `void __sim_before_work(int *cells) { cells[0] = 5; }
-void __sim_after_work(int *cells, int n) { sim_check(cells[1] != 8 || n != 3, "hooked", "Seen"); }`,
+    scenario: `sim_before(work)(int *cells) { cells[0] = 5; }
+sim_after(work)(int *cells, int n) { sim_check(cells[1] != 8 || n != 3, "hooked", "Seen"); }`,
   }));
 
 test('a fixed finding reproduces on the old side, from hunks alone', async () => {
@@ -133,4 +134,22 @@ test('a race gets no reproducer', async () => {
   const scenario =
     'void idle(void *unused) {}\nvoid sim_setup(void) { sim_spawn(idle, 0, "idle"); }';
   expect((await findingIn(work('return n;'), { scenario })).reproducer).toBeUndefined();
+});
+
+test('a finding of compare reproduces, with its made-up callback', async () => {
+  const before = `void each(const unsigned long *map, unsigned int nbits, bool (*fn)(unsigned int))
+{
+	for (unsigned int bit = 0; bit < nbits; bit++)
+		if (!fn(bit) || test_bit(bit, map))
+			break;
+}
+`;
+  const after = before.replace('bit < nbits', 'bit <= nbits');
+  const { results } = await reviewEdit('lib/each.c', before, after, { reproducer: true });
+  const [{ reproducer }] = results[0].findings;
+  expect(runReproducer(reproducer!)).toEqual({
+    status: 1,
+    output: expect.stringContaining('FAULT bad-access'),
+  });
+  expect(runReproducer(reproducer!.replace('bit <= nbits', 'bit < nbits')).status).toBe(0);
 });

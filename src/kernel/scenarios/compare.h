@@ -9,6 +9,9 @@
 /* The objects that the harness made, from which the memory of the two sides is compared. */
 void *__harness_roots[64];
 
+/* A function pointer whose calls go to __sim_callback(number). */
+#define __harness_callback(number) ((void *)number##UL)
+
 static inline u64 __harness_number(void)
 {
 	u64 low = sim_pick(U32_MAX);

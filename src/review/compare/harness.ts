@@ -72,7 +72,7 @@ export class Harness {
 
   /** A function pointer whose calls are recorded. */
   callback(name: string, result: string): string {
-    return `(void *)${this.callbacks.push({ name, result })}UL`;
+    return `__harness_callback(${this.callbacks.push({ name, result })})`;
   }
 
   /** A callback that says "go on" until some call: true for a bool, and 0 for any other integer. */

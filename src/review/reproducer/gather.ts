@@ -1,11 +1,12 @@
 // Follows names from the entry points, and orders what it finds so that gcc can read it top down.
 
 import type { Func } from '../../c/ir';
-import { closing, type Token } from '../../c/tokens';
+import type { Token } from '../../c/tokens';
 import type { Unit } from '../../c/unit';
 import type { Definition } from '../../source/library';
 import { functionPiece, hooksOf, type FunctionPiece } from './functions';
 import { plainPiece, type Piece } from './macros';
+import { Outside } from './outside';
 import { recordPiece } from './records';
 
 const isMember = (tokens: Token[], at: number): boolean =>
@@ -21,8 +22,7 @@ export class Gathering {
   readonly variables: Piece[] = [];
   readonly functions: FunctionPiece[] = [];
   readonly tags = new Set<string>();
-  /** Functions with no body, and whether any caller uses the result. */
-  readonly unknown = new Map<string, 'ignored' | 'guessed'>();
+  readonly outside: Outside;
   /** The `__sim_*` and `__rt_*` names that the engine itself provides. */
   readonly intrinsics = new Set<string>();
   private readonly seen = new Set<Definition | Func | string>();
@@ -34,7 +34,9 @@ export class Gathering {
     private readonly unit: Unit,
     entries: Func[],
   ) {
-    for (const func of entries) this.addFunction(func);
+    this.outside = new Outside(unit);
+    for (const func of [...entries, unit.hook('__sim_callback') ?? []].flat())
+      this.addFunction(func);
     for (const step of this.later) step();
   }
 
@@ -97,10 +99,12 @@ export class Gathering {
         : [];
     if (helper) unit.find(name, from);
     const found = unit.recall(name, from);
-    const { binding, definition } = found ?? {};
-    if (binding?.kind === 'function' && binding.func.hasBody) {
-      this.addFunction(binding.func);
-      this.claim(name, binding.func.definition, piece);
+    const definition = found?.definition;
+    const binding = (tokens[at]?.isGiven && unit.findReviewed(name)) || found?.binding;
+    const func = binding?.kind === 'function' ? binding.func : undefined;
+    if (func?.hasBody && !unit.options.observed?.leavesOut(func)) {
+      this.addFunction(func);
+      this.claim(name, func.definition, piece);
     } else if (definition && binding?.kind === 'constant') this.addType(definition);
     else if (definition && binding?.kind === 'memory') {
       this.claim(name, definition, piece);
@@ -108,13 +112,9 @@ export class Gathering {
     } else if (/^__(sim|rt)_/.test(name)) {
       if (tokens[at + 1]?.text === '(') this.intrinsics.add(name);
     } else if (unit.isTypedef(name, from)) this.addType(unit.typedefItem(name, from));
-    else if (found && tokens[at + 1]?.text === '(' && binding?.kind !== 'broken') {
-      const alone =
-        /^([;{}):]|else)$/.test(tokens[at - 1]?.text ?? '') &&
-        tokens[closing(tokens, at + 1) + 1]?.text === ';';
-      const isInteger = binding?.kind !== 'function' || binding.func.type.result.kind === 'int';
-      if (!alone && isInteger && !unit.options.ignored(name)) this.unknown.set(name, 'guessed');
-      else if (!this.unknown.has(name)) this.unknown.set(name, 'ignored');
+    else if (func || (found && !binding && tokens[at + 1]?.text === '(')) {
+      const hook = this.outside.use(tokens, at, func);
+      if (hook) this.addFunction(hook);
     }
   }
 

@@ -59,7 +59,7 @@ function section(title: string, parts: string[], between = '\n\n'): string[] {
 function write(side: Side, finding: Finding, subject: string, runtime: string): string | undefined {
   const { unit, program } = side;
   const entries = ['sim_setup', 'sim_main'].flatMap((name) => program.entries.get(name) ?? []);
-  const { types, variables, functions, tags, unknown, intrinsics } = new Gathering(unit, entries);
+  const { types, variables, functions, tags, outside, intrinsics } = new Gathering(unit, entries);
   const provided = new Set(runtime.match(/\w+/g));
   const unseenSwitch = functions.some(({ text }) => text.includes('switch (__sim_unseen)'));
   if (unseenSwitch || [...intrinsics].some((name) => !provided.has(name))) return undefined;
@@ -86,17 +86,16 @@ function write(side: Side, finding: Finding, subject: string, runtime: string): 
     runtime.trim(),
     ...section('Macros', [...shared.values()], '\n'),
     ...section(
-      'Functions with no body in reach',
-      [...unknown].map(
-        ([name, use]) => `#define ${name}(...) ${use === 'guessed' ? '__rt_guess(2)' : '0'}`,
-      ),
-      '\n',
-    ),
-    ...section(
       'Types',
       [[...tags].map((tag) => `${tag};`).join('\n'), ...types.map(print)].filter(Boolean),
     ),
-    ...section('Declarations', [...prototypes, ...variables.map(print)], '\n'),
+    ...section('Prototypes', prototypes, '\n'),
+    ...section(
+      'Functions that are not run',
+      outside.text(functions.map(({ text }) => text).join()),
+      '\n',
+    ),
+    ...section('Variables', variables.map(print), '\n'),
     ...section("Patchsim's models of kernel helpers", bodies(/primitive|stand-in|override/)),
     ...section('The scenario', [
       ...bodies(/scenario/),

@@ -5,6 +5,7 @@ import { query } from '../../c/queries';
 import type { Token } from '../../c/tokens';
 import type { Unit } from '../../c/unit';
 import type { Definition } from '../../source/library';
+import { CALLBACK, CALLBACK_DEFINE } from './outside';
 import { oneLine, textOf } from './print';
 
 /** Each macro's `#define`, by name. */
@@ -27,6 +28,7 @@ function define(
   from: Definition,
   { name, body, params, definition }: Macro,
 ): string | undefined {
+  if (name === CALLBACK) return CALLBACK_DEFINE;
   if (!definition) return `#define ${name} ${oneLine(body)}`;
   const { file, item } = definition;
   if (!body.some(({ text }) => query(unit, text, from)))
