@@ -11,17 +11,25 @@ import { LAYOUT } from './layout';
 const ORDER = { PLAIN: 0, ACQUIRE: 2 };
 /** Calls to the runtime that read at their first argument. */
 const READS = ['rt_update', 'rt_lock', 'rt_trylock'];
+const SIZES = [1, 2, 4, 8];
 const SCENARIO_LAYERS = ['scenario', 'override'];
 
 /** A register, a function's result, or a class of locations. */
 type Node = string;
+
+/** The classes that a read may get its value from, and those that a write goes to. */
+interface Classes {
+  read: Node[];
+  written: Node[];
+}
 
 class Flow {
   readonly needed = new Set<Node>();
   private readonly sources = new Map<Node, Node[]>();
   private readonly numbers = new Map<object, number>();
   private readonly exposed = new Set<object>();
-  private readonly pointedAt: Func[] = [];
+  private readonly copied = new Set<Node>();
+  private readonly pointedAt: Func[];
 
   constructor({ functions }: Program) {
     for (const { blocks } of functions)
@@ -55,10 +63,14 @@ class Flow {
     sources.push(...from);
   }
 
-  /** The classes that a read there may get its value from, and those that a write goes to. */
-  private classes(site: Site, size: number, base?: object): { read: Node[]; written: Node[] } {
+  /** Without a size, it is part of a struct's copy, which may move any member. */
+  private classes(site: Site, size: number | undefined, base?: object): Classes {
     if (base && !this.exposed.has(base))
       return { read: [this.name(base)], written: [this.name(base)] };
+    if (size === undefined) {
+      const read = SIZES.map((each) => `any ${each}`);
+      return { read, written: [...read, ...SIZES.map((each) => `unnamed ${each}`)] };
+    }
     const [any, unnamed] = [`any ${size}`, `unnamed ${size}`];
     const name = site.field ?? (base && this.name(base));
     return name === undefined
@@ -78,12 +90,14 @@ class Flow {
           this.link(this.registers(callee, [param])[0], this.registers(func, [args[at]])),
         );
       }
-    else if (op === 'store')
-      for (const to of this.classes(instruction.site, instruction.size, instruction.base).written)
-        this.link(to, all);
-    else if (op === 'load') {
-      const { read } = this.classes(instruction.site, instruction.size, instruction.base);
-      this.read(result, read, all, instruction.order);
+    else if (op === 'load' || op === 'store') {
+      const { site, size, base, order, copying } = instruction;
+      if (copying && result) this.copied.add(result);
+      const copies =
+        copying ?? this.registers(func, [args[0]]).some((node) => this.copied.has(node));
+      const { read, written } = this.classes(site, copies ? undefined : size, base);
+      if (op === 'load') this.read(result, read, all, order);
+      else for (const to of written) this.link(to, all);
     } else if (op === 'runtime' && READS.includes(instruction.name)) {
       const { read, written } = this.classes(instruction.site, numberOf(args[1]));
       for (const to of written) this.link(to, all);

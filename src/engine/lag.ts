@@ -1,6 +1,6 @@
 // Says in words where a run under weak memory differs from one under sequential consistency.
 
-import type { Step } from './steps';
+import type { Failure, Step } from './steps';
 
 const MAX_SENTENCES = 3;
 
@@ -12,9 +12,9 @@ function storeText(step: Step): string {
   return step.kind === 'end' ? `release of ${step.name}` : `store of ${step.value} to ${step.name}`;
 }
 
-/** One sentence for each store that some thread had not yet seen. The last ones, if there are many. */
-export function lagSentences(trace: Step[], threads: string[]): string[] {
-  const sentences = new Map<Step, string>();
+/** One sentence for each pair of lines at which a store was missed. The last ones, if there are many. */
+function lagSentences(trace: Step[], threads: string[]): string[] {
+  const sentences = new Map<string, string>();
   for (const step of trace) {
     const store = trace[step.missed ?? -1];
     if (!store) continue;
@@ -24,7 +24,23 @@ export function lagSentences(trace: Step[], threads: string[]): string[] {
       step.kind === 'read'
         ? `whose load ${where(step)} saw the older value ${step.value}`
         : `whose own store of ${step.value} ${where(step)} came before it and was overwritten`;
-    sentences.set(store, `${unseen}, ${effect}.`);
+    const pair = `${where(store)} ${where(step)}`;
+    if (!sentences.has(pair)) sentences.set(pair, `${unseen}, ${effect}.`);
   }
   return [...sentences.values()].slice(-MAX_SENTENCES);
+}
+
+/** Adds those sentences to a failure. One that the scenario found is placed at the last stale access. */
+export function explainLag(failure: Failure, trace: Step[], threads: string[]): Failure {
+  const at = trace.findLastIndex(({ missed }) => missed !== undefined);
+  const stale = trace[at];
+  if (!stale) return failure;
+  const nearest = trace
+    .slice(0, at + 1)
+    .findLast(({ zone, key, thread }) => zone === 'review' && key && thread === stale.thread);
+  return {
+    ...failure,
+    message: [failure.message, ...lagSentences(trace, threads)].join(' '),
+    place: trace.at(-1)?.zone === 'scenario' && nearest ? nearest.place : failure.place,
+  };
 }

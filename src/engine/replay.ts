@@ -5,7 +5,7 @@ import { LAYOUT, REASON, STATUS, THREAD } from './layout';
 import { Machine, type Executable } from './machine';
 import { failedProperty, NO_TERMINATION, UNSUPPORTED } from './outcome';
 import { listingOf, placeOf } from './places';
-import { lagSentences } from './lag';
+import { explainLag } from './lag';
 import type { Choices, Failure, Inputs, Run, Step, Turn } from './steps';
 import { tell } from './story';
 import { Tracer } from './tracer';
@@ -210,7 +210,6 @@ export function replay(
   if (main === 0 || story.trace.some(({ thread }) => thread === LAYOUT.MAIN))
     threads.push(main === 0 ? 'main' : 'scenario');
   for (const step of story.trace) if (step.thread === LAYOUT.MAIN) step.thread = main;
-  if (failure) failure.message = [failure.message, ...lagSentences(story.trace, threads)].join(' ');
   const omitted = story.omitted + tracer.omitted;
   const run: Run = {
     inputs: tracer.shown.inputs,
@@ -219,7 +218,7 @@ export function replay(
     trace: story.trace,
     listings: [...tracer.functions].map(listingOf),
     assumptions: [...tracer.assumptions],
-    ...(failure && { failure }),
+    ...(failure && { failure: explainLag(failure, story.trace, threads) }),
     ...(cycleStep && { cycleStart: Math.max(0, story.trace.indexOf(cycleStep)) }),
     ...(omitted > 0 && { omitted }),
   };

@@ -19,6 +19,9 @@ export function tell(steps: Step[], touches: Touch[], threaded: boolean): Story 
     byLocation.set(touch.location, list);
     list.push(touch);
   }
+  // Where a store was missed, the barriers and accesses that pair up may be in any file.
+  const lagged = touches.some(({ missed }) => missed);
+  const matters = ({ zone }: Step): boolean => zone === 'review' || (lagged && zone === 'tree');
   const dropped = new Set<Step>();
   const changes = ({ step }: Touch): boolean =>
     step.kind !== 'read' && step.value !== step.previous;
@@ -37,7 +40,7 @@ export function tell(steps: Step[], touches: Touch[], threaded: boolean): Story 
       const repeats =
         step.kind === 'read' && lastSeen.has(step.thread) && lastSeen.get(step.thread) === saw;
       lastSeen.set(step.thread, step.kind === 'read' ? saw : step);
-      if (missed || (shared && step.zone === 'review' && crosses && !repeats && !touch.hushed))
+      if (missed || (shared && matters(step) && crosses && !repeats && !touch.hushed))
         step.key = true;
       if (missed) missed.key = true;
     }
@@ -51,7 +54,7 @@ export function tell(steps: Step[], touches: Touch[], threaded: boolean): Story 
   });
   for (const step of steps) {
     const said = ['state', 'event', 'note', 'fail', 'blocked'].includes(step.kind);
-    if (said || (step.kind === 'fence' && step.zone === 'review')) step.key = true;
+    if (said || (step.kind === 'fence' && matters(step))) step.key = true;
   }
   let trace = steps.filter((step) => !dropped.has(step));
   const excess = trace.length - MAX_SHOWN;

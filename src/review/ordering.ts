@@ -4,7 +4,7 @@
 import type { Position, Token } from '../c/tokens';
 import { LAYOUT } from '../engine/layout';
 import { placeOf } from '../engine/places';
-import type { Revision } from '../source/model';
+import type { SourceFile } from '../source/model';
 import { outlineOf } from '../source/shelf';
 import { lineKey } from './coverage';
 import { isC, tokensOf, type Edit } from './edits';
@@ -38,22 +38,22 @@ interface Use extends Position {
   within: string;
 }
 
-/** The functions and macros of a side that hold a barrier, or call one that does. */
-function helpersIn(revision: Revision | undefined): Set<string> {
-  const bodies = (revision?.files ?? []).filter(isC).flatMap((file) =>
+/** The functions and macros that hold a barrier, and with them all that lead to one. */
+function barrierHolders(files: SourceFile[]): { holders: Set<string>; helpers: Set<string> } {
+  const bodies = files.filter(isC).flatMap((file) =>
     outlineOf(file)
       .items.filter(({ kind }) => kind === 'function' || kind === 'macro')
       .map(({ names: [name = ''], start, end }) => {
         const code = file.text.slice(start, end).replace(/\/\*[^]*?\*\/|\/\/.*/g, '');
-        return { name, calls: code.match(/\w+(?=\s*\()/g) ?? [] };
+        return { name, calls: new Set(code.match(/\b\w+(?=\s*\()/g)) };
       }),
   );
-  const holders = bodies.filter(({ calls }) => calls.some((name) => BARRIER.test(name)));
-  const found = new Set(holders.map(({ name }) => name));
-  for (const helper of found)
-    for (const { name, calls } of bodies)
-      if (calls.some((call) => call === helper)) found.add(name);
-  return found;
+  const holding = bodies.filter(({ calls }) => [...calls].some((name) => BARRIER.test(name)));
+  const holders = new Set(holding.map(({ name }) => name));
+  const helpers = new Set(holders);
+  for (const helper of helpers)
+    for (const { name, calls } of bodies) if (calls.has(helper)) helpers.add(name);
+  return { holders, helpers };
 }
 
 function changedCalls(edits: Edit[]): Use[] {
@@ -84,11 +84,13 @@ export class Ordering {
   constructor(private readonly job: Job) {
     const { change, edits, oldEdits, reviewed } = job;
     const [now, then] = [changedCalls(edits), changedCalls(oldEdits)];
-    const helpers = new Set([...helpersIn(change.after), ...helpersIn(change.before)]);
+    const { holders, helpers } = barrierHolders(
+      change.before ? [...change.after.files, ...change.before.files] : [],
+    );
     this.added = surplus(now, then);
     this.removed = surplus(then, now);
     this.isTouched =
-      reviewed.some((name) => helpers.has(name)) ||
+      reviewed.some((name) => holders.has(name)) ||
       [...now, ...then].some(
         ({ name }) => BARRIER.test(name) || ORDERED.test(name) || helpers.has(name),
       );
@@ -118,7 +120,7 @@ export class Ordering {
     if (result.bounds.memory !== 'weak' && this.isTouched) {
       const others = this.judges.length > 0 ? `. See ${this.judges.join(' and ')}` : '';
       result.bounds['memory ordering'] =
-        `not judged: the change touches barriers or ordered accesses, and this check does not use weak memory${others}`;
+        `not judged: the change touches code with barriers or ordered accesses, and this check does not use weak memory${others}`;
     } else if (result.bounds.memory === 'sc' && request.memory === 'weak')
       result.bounds['memory ordering'] = 'not judged: this scenario does not use weak memory';
 

@@ -14,8 +14,9 @@ export interface FunctionOutline extends Lines {
   barriers: number[];
 }
 
-const BARRIER = /^smp_(?:[rw]?mb|mb__\w+|store_release|load_acquire|store_mb)$/;
-const WORTH_READING = /\b(?:while|for|smp_\w+)\b|for_?each/;
+const BARRIER =
+  /^(?:smp_(?:[rw]?mb|mb__\w+|store_mb)|(?:smp_(?:load|store)|atomic\w+|test_bit|\w*xchg)_(?:acquire|release)|test_and_set_bit_lock|clear_bit_unlock)$/;
+const WORTH_READING = /\b(?:while|for|smp_\w+)\b|for_?each|_(?:acquire|release|bit_(?:un)?lock)\b/;
 
 /** `do { … } while (0)` runs once. */
 function runsOnce(tokens: Token[], at: number, end: number): boolean {

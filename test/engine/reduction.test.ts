@@ -16,6 +16,11 @@ const simple = fc.oneof(
   variable.map((v) => `${v} = sim_pick(2);`),
   fc.tuple(variable, variable).map(([a, b]) => `sim_atomic { r += ${a}; ${b} = 1; }`),
   variable.map((v) => `{ int local = ${v}; bump(&local); r += local; }`),
+  fc.constantFrom('smp_mb();', 'smp_rmb();', 'smp_wmb();', 'smp_mb__after_atomic();'),
+  fc
+    .tuple(variable, variable)
+    .map(([a, b]) => `smp_store_release(&${a}, smp_load_acquire(&${b}) ^ 1);`),
+  variable.map((v) => `smp_mb__before_atomic(); r += xchg_relaxed(&${v}, 2);`),
 );
 const lock = fc.constantFrom('&m', '&n');
 const { statement } = fc.letrec((tie) => ({
@@ -50,14 +55,14 @@ function program(bodies) {
     }`;
 }
 
-test(
-  'the reduction keeps every final state and every violation',
-  { timeout: 300_000 },
-  async () => {
+test.each(['sc', 'weak'])(
+  'under %s the reduction keeps every final state and every violation',
+  { timeout: 3_000_000 },
+  async (memory) => {
     const totals = [0, 0];
     await fc.assert(
       fc.asyncProperty(threads, async (bodies) => {
-        const executable = await build(program(bodies));
+        const executable = await build(program(bodies), { weak: memory === 'weak' });
         const [reduced, full] = [true, false].map((reduce, index) => {
           const outcome = searchSchedules(executable, { deadline: Infinity, reduce });
           totals[index] += outcome.states;
@@ -67,7 +72,7 @@ test(
         });
         expect(reduced).toEqual(full);
       }),
-      { seed: 4, numRuns: Number(process.env.PATCHSIM_RUNS ?? 150) },
+      { seed: 4, numRuns: Number(process.env.PATCHSIM_RUNS ?? (memory === 'sc' ? 150 : 80)) },
     );
     expect(totals[0]).toBeLessThan(totals[1] / 2);
   },

@@ -134,6 +134,14 @@ const ORDERED = {
     'a && !b',
     'int v[2]; struct box { int at; }; int at(struct box *box) { return READ_ONCE(v[box->at]); }',
   ),
+  'an address that depends on an index, through a copy': program(
+    [
+      'W(v[1], 1); smp_wmb(); W(y, 1);',
+      'struct box box = { 0, R(y) }, copy = box; a = box.at; b = at(&copy);',
+    ],
+    'a && !b',
+    'int v[2]; struct box { long pad; int at; }; int at(struct box *box) { return READ_ONCE(v[box->at]); }',
+  ),
   'one location': program(['W(x, 1); W(x, 2);', 'a = R(x); b = R(x);'], 'a > b'),
   'accesses of different sizes': program(
     [
