@@ -122,10 +122,11 @@ static inline void __show(const char *what, const long long *values)
 					       (long long)__first, (long long)__second);	\
 	__before; })
 
+/* In the order of the operations in sim.h. */
 static inline long long __updated(int operation, long long old, long long a, long long b)
 {
 	return (long long[]){ a, old == b ? a : old, old + a, old & a, old | a, old ^ a,
-			      old == b ? old : old + a }[operation];
+			      old == b ? old : old + a, old & b ? old : old | a }[operation];
 }
 #define __rt_lock(word) (*(word) ? __sim_fail("deadlock", "a lock is taken twice") : (void)(*(word) = 1))
 #define __rt_trylock(word) (*(word) ? 0 : (*(word) = 1))

@@ -153,3 +153,30 @@ test('a finding of compare reproduces, with its made-up callback', async () => {
   });
   expect(runReproducer(reproducer!.replace('bit <= nbits', 'bit < nbits')).status).toBe(0);
 });
+
+// The reproducer has its own copy of what the engine does. These two notice when it falls behind.
+const shipped = (path) => nodeHost().shipped.read(`kernel/${path}`)!;
+
+test("every atomic operation gives the engine's value", async () => {
+  const operations = /enum \{([^}]*__SIM_EXCHANGE[^}]*)\}/
+    .exec(shipped('primitives/sim.h'))![1]
+    .match(/\w+/g)!;
+  const steps = operations.flatMap((operation) =>
+    [1, 4, 12].map(
+      (b) =>
+        `*cells = 12; __sim_update(*cells, ${operation}, 6, ${b}, 0); sum = sum * 31 + *cells;`,
+    ),
+  );
+  const { message, reproducer } = await findingIn(
+    work(`u32 sum = 0; ${steps.join('\n')} sim_fail("sum", "It is %d", sum); return 0;`),
+  );
+  expect(runReproducer(reproducer!).output).toContain(`${/It is \d+/.exec(message)![0]}\n`);
+});
+
+test('every call to the engine is provided for, but those that need threads', () => {
+  const provided = new Set(shipped('reproducer.c').match(/\w+/g));
+  const missing = shipped('primitives/sim.h')
+    .match(/__rt_\w+/g)!
+    .filter((name) => !provided.has(name));
+  expect([...new Set(missing)]).toEqual(['__rt_spawn', '__rt_watch']);
+});
