@@ -170,7 +170,9 @@ test("every atomic operation gives the engine's value", async () => {
   const { message, reproducer } = await findingIn(
     work(`u32 sum = 0; ${steps.join('\n')} sim_fail("sum", "It is %d", sum); return 0;`),
   );
-  expect(runReproducer(reproducer!).output).toContain(`${/It is \d+/.exec(message)![0]}\n`);
+  expect(runReproducer(reproducer!).output).toContain(
+    `It is ${Number(/It is (\w+)/.exec(message)![1])}\n`,
+  );
 });
 
 test('every call to the engine is provided for, but those that need threads', () => {
