@@ -2,7 +2,7 @@
 
 import type { Definition, Library } from '../source/library';
 import type { Condition, Item } from '../source/scan';
-import { outlineOf } from '../source/shelf';
+import { macrosOf, outlineOf } from '../source/shelf';
 import { evaluateCondition } from './condition';
 import { Expander, readMacro, type Macro, type MacroScope } from './expand';
 import { CompileError, tokenize, type Token } from './tokens';
@@ -25,7 +25,7 @@ export class Preprocessor {
   private readonly predefined = new Map<string, Macro>();
   private readonly macros = new Map<Item, Macro>();
   private readonly decided = new Map<Condition, boolean>();
-  private readonly notMacros = new Map<string, number>();
+  private readonly resolved = new Map<string, Macro | undefined>();
 
   constructor(
     private readonly library: Library,
@@ -83,13 +83,19 @@ export class Preprocessor {
   private lookUp(name: string, view: Viewpoint): Macro | undefined {
     const predefined = this.predefined.get(name);
     if (predefined) return predefined;
-    const key = `${name} ${view.from.file.path} ${view.from.layer}`;
-    if (this.notMacros.get(key) === this.library.generation) return undefined;
-    let anyMacro = false;
+    // Within the file that defines a macro, and in a condition, the answer depends on the place.
+    const { file, layer } = view.from;
+    if (view.start === view.end || macrosOf(file).has(name)) return this.search(name, view);
+    if (!this.library.hasMacro(name)) return undefined;
+    const key = `${name} ${layer} ${file.path.endsWith('.c') ? file.path : ''} ${this.library.generation}`;
+    if (!this.resolved.has(key)) this.resolved.set(key, this.search(name, view));
+    return this.resolved.get(key);
+  }
+
+  private search(name: string, view: Viewpoint): Macro | undefined {
     let inTree = false;
     for (const found of this.library.find(name, view.from, false)) {
       const { item } = found;
-      anyMacro ||= item.kind === 'macro';
       if (item.kind === 'macro') {
         // The tree guards its own definitions with `#ifndef name`, which a last resort must not trip.
         const isGuard = view.start === view.end && ['tree', 'review'].includes(view.from.layer);
@@ -104,7 +110,6 @@ export class Preprocessor {
       if (found.layer !== 'tree') return this.macroBeside(found, name, view);
       inTree = true;
     }
-    if (!anyMacro) this.notMacros.set(key, this.library.generation);
     return undefined;
   }
 

@@ -54,6 +54,9 @@ export function attempt<T>(body: () => T): T | undefined {
 const LEXEME =
   /(\n)|([ \t\r\f\v]+|\\\r?\n|\/\*[^]*?(?:\*\/|$)|\/\/[^\n]*)|(L?"(?:\\[^]|[^"\\\n])*")|(L?'(?:\\.|[^'\\\n])+')|([A-Za-z_$][\w$]*)|(\.?\d(?:[eEpP][+-]|[\w.])*)|(\.\.\.|<<=|>>=|->|\+\+|--|<<|>>|&&|\|\||##|[-+*/%&|^<>=!]=|[^])/y;
 
+/** Every token has the same fields from the start, which keeps copying them fast. */
+const UNEXPANDED = { hide: undefined, from: undefined, isArgument: undefined, isGiven: undefined };
+
 export function tokenize(text: string, { file, line }: Position): Token[] {
   const tokens: Token[] = [];
   let first = true;
@@ -66,7 +69,7 @@ export function tokenize(text: string, { file, line }: Position): Token[] {
       space = true;
     } else {
       const kind = name ? 'name' : number ? 'number' : string ? 'string' : char ? 'char' : 'punct';
-      tokens.push({ kind, text: lexeme, file, line, space, first });
+      tokens.push({ kind, text: lexeme, file, line, space, first, ...UNEXPANDED });
       first = space = false;
     }
     for (let at = lexeme.indexOf('\n'); at >= 0; at = lexeme.indexOf('\n', at + 1)) line++;

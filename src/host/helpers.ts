@@ -10,6 +10,9 @@ import { builtFile } from './shipped';
 /** Each may hold a search's worth of states. */
 const MAX_THREADS = 8;
 
+/** Compiling makes much short-lived garbage, and recurses as deep as the code nests. */
+export const WORKER_ROOM = { stackSizeMb: 16, maxYoungGenerationSizeMb: 96 };
+
 type Part = Awaited<ReturnType<Helpers['run']>>;
 
 export interface HelperJob {
@@ -20,7 +23,7 @@ export interface HelperJob {
 class Helper {
   alive = true;
   private readonly worker = new Worker(builtFile('worker.js'), {
-    resourceLimits: { stackSizeMb: 16 },
+    resourceLimits: WORKER_ROOM,
   });
   /** Answers come in the order of the tasks. */
   private readonly waiting: { resolve(part: Part): void; reject(error: Error): void }[] = [];

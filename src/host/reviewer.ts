@@ -4,6 +4,7 @@
 import { Worker } from 'node:worker_threads';
 import type { Report, Result } from '../review/model';
 import { InputError, type Explanation, type Request } from '../review/request';
+import { WORKER_ROOM } from './helpers';
 import type { HostOptions } from './host';
 import type { Answer, Job, Question, Reply } from './messages';
 import { builtFile } from './shipped';
@@ -133,7 +134,7 @@ export class Reviewer {
   }
 
   private start(): Worker {
-    const resourceLimits = { maxOldGenerationSizeMb: this.limits.heapMegabytes, stackSizeMb: 16 };
+    const resourceLimits = { maxOldGenerationSizeMb: this.limits.heapMegabytes, ...WORKER_ROOM };
     const worker = new Worker(this.script, { resourceLimits });
     const forget = (): void => {
       if (this.worker === worker) this.worker = undefined;

@@ -102,7 +102,9 @@ function subjectsOf({ change, request }: Job, scenario: Scenario): (string | und
 
 export function* plan(job: Job, scenarios: Scenario[]): Generator<Planned> {
   const { request } = job;
-  for (const scenario of scenarios) {
+  // A contract for one function is quick, so its answer comes first.
+  for (const scenario of scenarios.toSorted((a, b) => Number(!a.subject) - Number(!b.subject))) {
+    if (request.kind === 'inputs' && scenario.files[0]?.text.includes('sim_spawn(')) continue;
     if (request.scenario !== undefined && !isCalled(scenario, request.scenario)) continue;
     const weak = job.ordering.isWeak(scenario);
     // Under sequential consistency no barrier is ever needed.

@@ -90,7 +90,8 @@ export class Library {
     if (this.parts.reviewed.has(name)) yield* patched.filter(visible);
     yield* this.on(this.primitives, name, 'primitive');
     yield* patched.filter(visible);
-    for (const shelf of this.included) yield* this.inTree(shelf, name).filter(visible);
+    for (const shelf of this.included)
+      if (shelf.get(name).length > 0) yield* this.inTree(shelf, name).filter(visible);
     if (linked)
       for (const shelf of this.sources())
         for (const found of this.inTree(shelf, name)) {
@@ -100,6 +101,12 @@ export class Library {
         }
     yield* scenario.filter((found) => found.layer === 'stand-in');
     yield* this.on(this.fallbacks, name, 'primitive');
+  }
+
+  /** A quick test, since most names are not macros. It leaves out the asking file's own. */
+  hasMacro(name: string): boolean {
+    const has = (shelf: Shelf): boolean => shelf.macros.has(name);
+    return [this.primitives, this.scenario, this.revision, this.fallbacks].some(has) || this.included.some(has);
   }
 
   private inTree(shelf: Shelf, name: string): Definition[] {
@@ -125,7 +132,7 @@ export class Library {
       this.own.set(file.path, (shelf = new Shelf([file])));
       const headers = this.parts.tree.includedBy([file], this.seen);
       if (headers.length > 0) {
-        this.included.push(new Shelf(headers));
+        this.included.push(Shelf.cached(headers));
         this.generation++;
       }
     }

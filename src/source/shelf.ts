@@ -9,7 +9,7 @@ export interface Entry {
 }
 
 const MAX_OUTLINES = 6000;
-const MAX_SHELVES = 48;
+const MAX_SHELVES = 400;
 const outlines = new Map<string, { text: string; outline: Outline }[]>();
 const shelves = new Map<string, Shelf>();
 
@@ -24,7 +24,17 @@ export function outlineOf(file: SourceFile): Outline {
   return outline;
 }
 
+const macroNames = new WeakMap<SourceFile, Set<string>>();
+
+/** The names that a file defines as macros, under any condition. */
+export function macrosOf(file: SourceFile): Set<string> {
+  const names = macroNames.get(file) ?? new Set(outlineOf(file).items.flatMap((item) => (item.kind === 'macro' ? item.names : [])));
+  macroNames.set(file, names);
+  return names;
+}
+
 export class Shelf {
+  readonly macros = new Set<string>();
   private readonly names = new Map<string, Entry[]>();
 
   constructor(readonly files: readonly SourceFile[]) {
@@ -33,6 +43,7 @@ export class Shelf {
         const entry = { file, item };
         for (const name of item.names) this.add(name, entry);
         for (const name of item.enumerators) this.add(name, entry);
+        if (item.kind === 'macro') this.macros.add(item.names[0] ?? '');
       }
   }
 
