@@ -47,8 +47,10 @@ export interface Step {
   value?: string;
   /** For a write or an update, the value before it. */
   previous?: string;
-  /** For a read or an update, the index of the step whose write it saw. Absent: the first value. */
+  /** For a read or an update, the index of the step whose write it saw, if that is in the trace. */
   saw?: number;
+  /** The thread that made that write. Absent: the first value. */
+  writer?: number;
   /**
    * Under weak memory, the index of a write that was not yet visible. A read saw an older value.
    * A write was overtaken by it, and so never shows.

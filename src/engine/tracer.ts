@@ -36,6 +36,8 @@ interface Frame {
 }
 
 interface Write {
+  /** Absent for the scenario's set-up. */
+  thread?: number;
   step?: Step;
   value: bigint;
 }
@@ -281,7 +283,10 @@ export class Tracer {
     const saw = kind === ACCESS.WRITE ? undefined : history[source]?.step;
     const missed = age > 0 ? history[stale ? source + 1 : source]?.step : undefined;
     if (step) this.touches.push({ step, location, saw, missed, hushed });
-    if (kind !== ACCESS.READ && age === 0) history.push({ step, value });
+    const writer = kind === ACCESS.WRITE ? undefined : history[source]?.thread;
+    if (step && writer !== undefined) step.writer = writer;
+    const thread = this.settingUp ? undefined : this.thread;
+    if (kind !== ACCESS.READ && age === 0) history.push({ thread, step, value });
   }
 
   private historyAt(location: string): Write[] {

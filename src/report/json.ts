@@ -63,6 +63,7 @@ const step = object({
   value: optional(text),
   previous: optional(text),
   saw: optional(index),
+  writer: optional(index),
   missed: optional(index),
   key: optional(flag),
 });

@@ -2,7 +2,7 @@
 
 import { rawTokens } from '../c/preprocess';
 import { loadParser } from '../c/syntax';
-import { attempt, spell, tokenize, type Token } from '../c/tokens';
+import { attempt, closing, spell, split, tokenize, type Token } from '../c/tokens';
 import { placeOf } from '../engine/places';
 import { ALIASES } from '../kernel/primitives';
 import type { Definition } from '../source/library';
@@ -46,15 +46,10 @@ function withoutConstantCases(tokens: Token[]): Token[] {
     ({ text }, at) =>
       text === '__builtin_choose_expr' && tokens[at + 2]?.text === '__builtin_constant_p',
   );
-  let comma = start;
-  for (let at = start + 1, depth = 0; start >= 0 && at < tokens.length; at++) {
-    const text = tokens[at]?.text;
-    if (text === '(') depth++;
-    else if (text === ',' && depth === 1) comma = at;
-    else if (text === ')' && --depth === 0)
-      return withoutConstantCases(tokens.toSpliced(at, 1).toSpliced(start, comma + 1 - start));
-  }
-  return tokens;
+  if (start < 0) return tokens;
+  const end = closing(tokens, start + 1);
+  const general = split(tokens.slice(start + 2, end), ',').at(-1) ?? [];
+  return withoutConstantCases(tokens.toSpliced(start, end + 1 - start, ...general));
 }
 
 export async function explain(

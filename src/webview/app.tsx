@@ -14,7 +14,7 @@ import { Badge, Choice, classes, PlaceLink, Prose } from './parts';
 import type { Selection, View } from './protocol';
 import { Diagram } from './race/diagram';
 import { RaceView } from './race/view';
-import { asSentence, SIDE_NAMES, storyOf, trialStory, type Story } from './stories';
+import { asSentence, sentencesOf, SIDE_NAMES, storyOf, trialStory, type Story } from './stories';
 
 /** In place of a finding's index: the difference, or the run that shows what holds. */
 const VERDICT = -1;
@@ -48,12 +48,18 @@ function Notices({ view }: { view: View }): VNode {
 
 function Headline({ story, result }: { story: Story; result: Result }): VNode {
   const { finding } = story;
+  const { lead, rest } = sentencesOf(story.sentence);
   return (
     <header class={`headline ${story.tone}`}>
       <Badge tone={story.tone} label={story.label} />
       <h1>
-        <Prose text={story.sentence} />
+        <Prose text={lead} />
       </h1>
+      {rest && (
+        <p class="how">
+          <Prose text={rest} />
+        </p>
+      )}
       <p class="facts">
         <code>{result.subject}</code>
         {result.check !== result.subject && <span>{result.check}</span>}

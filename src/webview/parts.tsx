@@ -70,12 +70,37 @@ export function PlaceLink({ place, side, code }: PlaceLinkProps): VNode {
   );
 }
 
+/** A long C name that may wrap at its joints, but not inside `->`. */
+export function Breakable({ text }: { text: string }): VNode {
+  const draw = (piece: string): ComponentChildren => (
+    <>
+      {piece === '->' ? <span class="nowrap">{piece}</span> : piece}
+      <wbr />
+    </>
+  );
+  return (
+    <>
+      {text
+        .split(/(->)|(?<=\w[_.])(?=[a-z])/i)
+        .filter(Boolean)
+        .map(draw)}
+    </>
+  );
+}
+
+const C_NAME = /(`[^`]+`|(?:->)?\b\w+\(\)|\b(?=[\w.[\]]*(?:_|->))\w+(?:\[\d+\]|(?:->|\.)\w+)*)/;
+
 /** Sets the C names in a sentence in the code font. */
 export function Prose({ text }: { text: string }): VNode {
-  const pieces = text.split(/(`[^`]+`|(?:->)?\b\w+\(\)|\b\w*_\w+(?:(?:->|\.)\w+)*)/);
   const draw = (piece: string, at: number): ComponentChildren =>
-    at % 2 ? <code>{piece.replaceAll('`', '')}</code> : piece;
-  return <>{pieces.map(draw)}</>;
+    at % 2 ? (
+      <code>
+        <Breakable text={piece.replaceAll('`', '')} />
+      </code>
+    ) : (
+      piece
+    );
+  return <>{text.split(C_NAME).map(draw)}</>;
 }
 
 interface ChoiceProps<T> {

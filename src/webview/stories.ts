@@ -49,6 +49,12 @@ export function asSentence(text: string): string {
   return /[.!?]$/.test(opened) ? opened : `${opened}.`;
 }
 
+/** The first sentence says what happened; the rest say how. */
+export function sentencesOf(text: string): { lead: string; rest: string } {
+  const [lead = '', ...rest] = text.split(/(?<=\.) (?=[A-Z])/);
+  return { lead, rest: rest.join(' ') };
+}
+
 function oldFirst(...runs: (ShownRun | undefined)[]): ShownRun[] {
   return runs.filter((run) => run !== undefined).sort((a, b) => b.side.localeCompare(a.side));
 }
@@ -95,7 +101,7 @@ export function storyOf(result: Result, index: number | undefined, question: Que
   return {
     tone: STATUS_TONES[finding.status],
     label: STATUS_LABELS[question][finding.status],
-    sentence: asSentence(finding.message),
+    sentence: finding.message,
     heading: 'Smallest failing input',
     runs: oldFirst(finding, finding.other),
     main: finding,
@@ -111,7 +117,7 @@ export function trialStory(result: Result, question: Question): Story {
   const shown = { label, runs: oldFirst(sample.old, sample.new), main: sample.new };
   const { failure } = sample.new;
   const tone = result.verdict === 'inconclusive' ? 'unknown' : 'bad';
-  if (failure) return { tone, sentence: asSentence(failure.message), ...shown };
+  if (failure) return { tone, sentence: failure.message, ...shown };
   if (difference) return { tone: 'info', sentence: asSentence(difference.message), ...shown };
   return { tone: 'good', sentence: 'This run breaks no property.', ...shown };
 }

@@ -72,7 +72,7 @@ it('draws a stale read, a lock, a timer, a share and a cycle', async () => {
   expect(await texts('.unseen')).toEqual(['not yet visible: submit’s write, step 2']);
   expect(await page.locator('.span[title="q.lock"]').count()).toBe(4);
   expect(await texts('.watched.active .state-name')).toEqual(['pending', 'pending']);
-  expect(await texts('.amount + .state-name')).toEqual(['8', '4']);
+  expect(await texts('.series b')).toEqual(['8', '4']);
   expect(await page.locator('.cycle .card').count()).toBe(2);
   expect(await texts('.diagram text.added, .diagram text.removed')).toEqual([
     '+ arm_watchdog',

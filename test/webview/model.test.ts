@@ -5,7 +5,7 @@ import { formatBits, parseBits, progressOf } from '../../src/webview/loop/bits';
 import { parseInput } from '../../src/webview/loop/inputs';
 import { cellOf } from '../../src/webview/overview';
 import { layOut } from '../../src/webview/race/layout';
-import { quantities, rowsOf } from '../../src/webview/race/rows';
+import { rowsOf, watchedIn } from '../../src/webview/race/rows';
 import { storyOf, trialStory } from '../../src/webview/stories';
 import { loopFinding, result } from '../report/fixtures';
 import { hangFinding, hangResult, pairedFinding } from './fixtures';
@@ -94,7 +94,7 @@ describe('lanes', () => {
   it('shows a change of state no earlier than it happened', () => {
     const share = (index: number) => rows.find((row) => row.index === index)!.states.get('share');
     expect([share(6), share(9)]).toEqual(['8', '4']);
-    expect(quantities(rows)).toEqual(['share']);
+    expect(watchedIn(rows)).toEqual({ phases: ['timer'], quantities: ['share'] });
   });
 });
 

@@ -2,112 +2,32 @@
 
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import type { ShownRun } from '../../review/model';
-import { classes, Icon, PlaceLink } from '../parts';
-import { StepText } from '../step-text';
-import type { Cursor } from '../stepper';
-import type { Row } from './rows';
-import { quantities, watchedNames } from './rows';
+import { Breakable, classes, Icon } from '../parts';
+import { Card, type ScheduleProps } from './card';
+import { watchedIn, type Row } from './rows';
 
-interface Props {
-  run: ShownRun;
-  rows: Row[];
-  cursor: Cursor;
-}
-
-/** Where a read's value came from, and under weak memory which newer write it could not see. */
-function ReadsFrom({ run, rows, cursor, row }: Props & { row: Row }): VNode | null {
-  const { kind, saw, missed, thread } = row.step;
-  if (kind !== 'read' && kind !== 'update' && missed === undefined) return null;
-  const source = (index: number): VNode => {
-    const write = run.trace[index];
-    const writer = write?.thread === thread ? 'its own' : `${run.threads[write?.thread ?? -1]}’s`;
-    const number = rows.findIndex((each) => each.index === index) + 1;
-    if (number === 0) return <>{writer} write</>;
-    const go = (event: Event): void => {
-      event.stopPropagation();
-      cursor.goTo(index);
-    };
-    return (
-      <button class="link" onClick={go}>
-        {writer} write, step {number}
-      </button>
-    );
-  };
-  return (
-    <>
-      {kind !== 'write' && (
-        <div class="saw">← {saw === undefined ? 'the initial value' : source(saw)}</div>
-      )}
-      {missed !== undefined && (
-        <div class="unseen">
-          <Icon name="warn" /> {kind === 'write' ? 'overtaken by' : 'not yet visible'}:{' '}
-          {source(missed)}
-        </div>
-      )}
-    </>
-  );
-}
-
-function Card(props: Props & { row: Row; column: number }): VNode {
-  const { run, row, cursor, column } = props;
-  const { step, index } = row;
-  const current = run.trace[cursor.index];
-  const held = row.held[step.thread] ?? [];
-  return (
-    <div
-      class={classes('card', step.kind, index === cursor.index && 'current')}
-      style={{ gridColumn: `${column} / span 2` }}
-      aria-current={index === cursor.index}
-      title={step.code}
-      onClick={() => cursor.goTo(index)}
-    >
-      <span class="for-readers">{run.threads[step.thread]}: </span>
-      <StepText step={step} run={run} />
-      {index === current?.saw && <span class="tag">seen by step {cursor.position + 1}</span>}
-      {index === current?.missed && <span class="tag">not seen by step {cursor.position + 1}</span>}
-      <ReadsFrom {...props} />
-      <div class="where">
-        {step.zone !== 'scenario' && <span>{step.function}</span>}
-        {step.zone !== 'scenario' && (
-          <PlaceLink place={step.place} side={run.side} code={step.code} />
-        )}
-        {held.length > 0 && step.kind !== 'begin' && step.kind !== 'end' && (
-          <span class="held">
-            <Icon name="lock" /> {held.join(', ')}
-          </span>
-        )}
-      </div>
-    </div>
-  );
-}
-
-/** A timer or work item that is at rest has no band, so its pending stretches stand out. */
+/** What is at rest has no band, so that the stretches in which it is pending stand out. */
 const AT_REST = /^(idle|inactive|free|none|off|not pending|\w+_IDLE)$/i;
 
-function StateCell(props: {
-  value?: string;
-  changed: boolean;
-  most?: number;
-  column: number;
-}): VNode {
-  const { value, changed, most, column } = props;
+function Phase(props: { value?: string; begins: boolean; gridColumn: number }): VNode {
+  const { value, begins, gridColumn } = props;
   const active = value !== undefined && !AT_REST.test(value);
   return (
     <div
-      class={classes('watched', active && most === undefined && 'active', changed && 'changed')}
-      style={{ gridColumn: column }}
+      class={classes('watched', active && 'active', begins && 'begins')}
+      style={{ gridColumn }}
       title={value}
     >
-      {most !== undefined && value !== undefined && (
-        <span class="amount" style={{ width: `${(100 * Number(value)) / most}%` }} />
+      {begins && value && (
+        <span class="state-name">
+          <Breakable text={value} />
+        </span>
       )}
-      {changed && <span class="state-name">{value?.replaceAll('_', '_\u200b')}</span>}
     </div>
   );
 }
 
-export function Lanes(props: Props): VNode {
+export function Lanes(props: ScheduleProps): VNode {
   const { run, rows, cursor } = props;
   const box = useRef<HTMLDivElement>(null);
   useLayoutEffect(() => {
@@ -115,20 +35,17 @@ export function Lanes(props: Props): VNode {
   }, [cursor.index]);
 
   const threads = [...new Set(rows.map(({ step }) => step.thread))].sort((a, b) => a - b);
-  const watched = watchedNames(rows);
-  const numeric = quantities(rows);
-  const most = Math.max(
-    1,
-    ...numeric.flatMap((n) => rows.map((r) => Number(r.states.get(n) ?? 0))),
-  );
-  // A card is two columns wide, as in the staggered CPU diagrams of kernel mail.
+  const { phases, quantities } = watchedIn(rows);
+  // Many lanes are narrow, so a card reaches across its neighbours, as in a mail's CPU diagram.
+  const span = Math.max(1, threads.length - 1);
+  const columns = threads.length + span - 1;
   const laneColumn = (thread: number): number => threads.indexOf(thread) + 2;
-  const stateColumn = (at: number): number => threads.length + 3 + at;
+  const phaseWidth = `minmax(0, min(6em, ${36 / Math.max(1, phases.length)}%)) `;
   const style = {
-    gridTemplateColumns: `2em repeat(${threads.length + 1}, minmax(5.5em, 1fr)) ${'minmax(4.5em, 0.7fr) '.repeat(watched.length)}`,
+    gridTemplateColumns: `2.2em repeat(${Math.max(1, columns)}, minmax(0, 1fr)) ${phaseWidth.repeat(phases.length)}`,
   };
 
-  const draw = (row: Row, at: number): VNode => (
+  const drawn = rows.map((row: Row, at) => (
     <div class="row" style={style} role="listitem">
       <span class="number">{at + 1}</span>
       {threads.map((thread) => (
@@ -138,19 +55,24 @@ export function Lanes(props: Props): VNode {
           ))}
         </div>
       ))}
-      <Card {...props} row={row} column={laneColumn(row.step.thread)} />
-      {watched.map((name, column) => (
-        <StateCell
+      <Card
+        {...props}
+        row={row}
+        above={rows[at - 1]}
+        quantities={quantities}
+        gridColumn={`${laneColumn(row.step.thread)} / span ${span}`}
+      />
+      {phases.map((name, column) => (
+        <Phase
           value={row.states.get(name)}
-          changed={row.states.get(name) !== rows[at - 1]?.states.get(name)}
-          most={numeric.includes(name) ? most : undefined}
-          column={stateColumn(column)}
+          begins={at === 0 || row.changed.has(name)}
+          gridColumn={columns + 2 + column}
         />
       ))}
     </div>
-  );
-  const drawn = rows.map(draw);
+  ));
   const cycle = rows.findIndex(({ index }) => index >= (run.cycleStart ?? Infinity));
+  const tiers = Math.min(span, 3);
   return (
     <div class="lanes" ref={box} role="list" aria-label="Schedule">
       <div class="row heads" style={style}>
@@ -158,15 +80,28 @@ export function Lanes(props: Props): VNode {
           <b
             class="thread"
             style={{
-              gridColumn: `${laneColumn(thread)} / span ${at === threads.length - 1 ? 2 : 1}`,
+              gridColumn: `${laneColumn(thread)} / span ${tiers}`,
+              gridRow: (at % tiers) + 1,
             }}
           >
             {run.threads[thread]}
           </b>
         ))}
-        {watched.map((name, column) => (
-          <span class="watched-name" style={{ gridColumn: stateColumn(column) }}>
-            {name}
+        {threads.map((thread, at) => (
+          <span
+            class="lane"
+            style={{
+              gridColumn: laneColumn(thread),
+              gridRow: `${(at % tiers) + 1} / ${tiers + 1}`,
+            }}
+          />
+        ))}
+        {phases.map((name, column) => (
+          <span
+            class="watched-name"
+            style={{ gridColumn: columns + 2 + column, gridRow: `1 / span ${tiers}` }}
+          >
+            <Breakable text={name} />
           </span>
         ))}
       </div>

@@ -11,6 +11,8 @@ export interface Row {
   held: string[][];
   /** The watched values once this row is done. */
   states: Map<string, string>;
+  /** Those that this row changed. */
+  changed: Set<string>;
 }
 
 const LOCAL = new Set<Step['kind']>(['line', 'call', 'return']);
@@ -21,7 +23,9 @@ function chosenSteps({ trace, cycleStart }: Run, detail: Detail): Set<number> {
   const chosen = new Set<number>();
   for (const [index, step] of trace.entries()) {
     const wanted = byKey ? ENDINGS.has(step.kind) : detail === 'all' || !LOCAL.has(step.kind);
-    if (!wanted && !step.key) continue;
+    // The engine marks the start of a cycle as key, whatever it is.
+    const key = step.key && (index !== cycleStart || !LOCAL.has(step.kind));
+    if (step.kind === 'state' || (!wanted && !key)) continue;
     chosen.add(index);
     // A read makes sense only beside the other thread's write that it saw, or failed to see.
     for (const source of [step.saw, step.missed])
@@ -36,40 +40,34 @@ export function rowsOf(run: Run, detail: Detail): Row[] {
   const chosen = chosenSteps(run, detail);
   const rows: Row[] = [];
   let held: string[][] = run.threads.map(() => []);
-  let sameTurn = false;
   let states = new Map<string, string>();
+  /** The last row, while its thread has the CPU. */
+  let turn: Row | undefined;
   for (const [index, step] of run.trace.entries()) {
-    const { kind, thread, name = '' } = step;
+    const { kind, thread, name = '', value = '' } = step;
     const own = held[thread] ?? [];
+    if (turn?.step.thread !== thread || index === run.cycleStart) turn = undefined;
     if (kind === 'begin' && thread < held.length) held = held.with(thread, [...own, name]);
-    if (kind === 'state') states = new Map(states).set(name, step.value ?? '');
-    const last = rows.at(-1);
-    if (last?.step.thread !== thread) sameTurn = false;
-    // The state columns show a change beside the step that made it, so that needs no row.
-    const changed = kind === 'state' && last && last.states.get(name) !== step.value;
-    if (changed && sameTurn && !changes(rows, name)) last.states = states;
-    else if (changed || chosen.has(index)) {
-      rows.push({ index, step, held, states });
-      sameTurn = true;
-    }
+    if (kind === 'state' && states.get(name) !== value) {
+      const isFirstValue = rows.length === 0 && !states.has(name);
+      states = new Map(states).set(name, value);
+      if (isFirstValue) continue;
+      // A change is shown beside the step that led to it, so it seldom needs a row.
+      if (turn && !turn.changed.has(name)) turn.states = states;
+      else rows.push((turn = { index, step, held, states, changed: new Set() }));
+      turn.changed.add(name);
+    } else if (chosen.has(index))
+      rows.push((turn = { index, step, held, states, changed: new Set() }));
     if (kind === 'end' && own.includes(name))
       held = held.with(thread, own.toSpliced(own.lastIndexOf(name), 1));
   }
   return rows;
 }
 
-/** Whether the last row already shows a change to `name`. */
-function changes(rows: Row[], name: string): boolean {
-  return rows.at(-1)?.states.get(name) !== rows.at(-2)?.states.get(name);
-}
-
-export function watchedNames(rows: Row[]): string[] {
-  return [...(rows.at(-1)?.states.keys() ?? [])];
-}
-
-/** Watched values that are numbers throughout, such as a queue's share of the tags. */
-export function quantities(rows: Row[]): string[] {
+/** The watched names: `quantities` are numbers throughout, such as a queue's share of the tags. */
+export function watchedIn(rows: Row[]): { phases: string[]; quantities: string[] } {
+  const names = [...(rows.at(-1)?.states.keys() ?? [])];
   const numeric = (name: string): boolean =>
     rows.every(({ states }) => /^\d+$/.test(states.get(name) ?? '0'));
-  return watchedNames(rows).filter(numeric);
+  return { phases: names.filter((name) => !numeric(name)), quantities: names.filter(numeric) };
 }

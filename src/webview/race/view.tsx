@@ -8,6 +8,7 @@ import { Choice, Fold, Outcome } from '../parts';
 import { Source } from '../source';
 import { Stepper, useCursor, useLitLine } from '../stepper';
 import type { RunProps } from '../stories';
+import { Chart } from './chart';
 import { Lanes } from './lanes';
 import type { Detail } from './rows';
 import { rowsOf } from './rows';
@@ -51,9 +52,12 @@ export function RaceView({ story, run, names, onSide }: RunProps): VNode {
         <Choice label="Detail" value={detail} options={DETAILS} onChoose={setDetail} />
       </div>
       <InputForm inputs={run.inputs} />
-      <Lanes run={run} rows={rows} cursor={cursor} />
+      <Chart run={run} rows={rows} cursor={cursor} />
+      <div class="schedule">
+        <Lanes run={run} rows={rows} cursor={cursor} />
+        <Stepper cursor={cursor} />
+      </div>
       {run.omitted ? <p class="muted">{run.omitted} steps in the middle are left out.</p> : null}
-      <Stepper cursor={cursor} />
       <Fold title="Source and variables">
         <Source run={run} index={cursor.index} since={stops[cursor.position - 1] ?? -1} />
       </Fold>
