@@ -4,6 +4,7 @@
 // variables. Otherwise the visible lines run alone, and borrow a signature that is cut short.
 
 import type { Definition } from '../source/library';
+import { fillHoles, partsOf, type Stretches } from './parts';
 import { closing, CompileError, type Token } from './tokens';
 
 export interface Text {
@@ -15,6 +16,9 @@ export interface Text {
 
 const has = (tokens: Token[], text: string): boolean => tokens.some((token) => token.text === text);
 const bodyStart = (tokens: Token[]): number => tokens.findIndex(({ text }) => text === '{');
+
+const markerOf = (tokens: Token[]): number =>
+  tokens.findIndex(({ text }) => text === '__sim_hunks');
 
 export function hasGaps(tokens: Token[]): boolean {
   return has(tokens, '__sim_hole') || has(tokens, '__sim_unseen');
@@ -31,6 +35,7 @@ export function complete(
   partial: Text,
   other: Text | undefined,
   changed: boolean,
+  stretches: Stretches,
 ): Text {
   const { tokens, definition } = partial;
   const start = bodyStart(tokens);
@@ -39,13 +44,17 @@ export function complete(
     if (cut) throw new CompileError(`the signature of ${name}() is cut short`, tokens[0]);
     return partial;
   }
-  const marker = other.tokens.findIndex(({ text }) => text === '__sim_hunks');
-  if (marker >= 0) {
-    const framed = other.tokens.toSpliced(
-      marker,
-      closing(other.tokens, marker + 1) + 1 - marker,
-      ...tokens.slice(start),
+  if (markerOf(other.tokens) >= 0) {
+    // A frame with parts is whole in itself.
+    if (!changed && partsOf(other.tokens).length > 0) return other;
+    const { frame, body } = fillHoles(
+      other.tokens,
+      markerOf(other.tokens),
+      tokens.slice(start),
+      stretches,
     );
+    const marker = markerOf(frame);
+    const framed = frame.toSpliced(marker, closing(frame, marker + 1) + 1 - marker, ...body);
     const what =
       name === '__sim_snippet' ? 'the snippet runs' : `the visible lines of ${name}() run`;
     return {

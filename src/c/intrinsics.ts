@@ -118,6 +118,9 @@ const INTRINSICS: Record<string, Special> = {
     return NOTHING;
   },
   compiles: (context, args) => integer(compiles(context, args.child(0))),
+  /** A frame that runs with no hunks in it does all its parts. */
+  hunks: () => NOTHING,
+  part: () => integer(1),
   hole(context, args) {
     context.assume(
       args.token,

@@ -185,6 +185,7 @@ function unseenSubject(context: Context, node: Node): Value | undefined {
   for (let scope: typeof context.scope | undefined = context.scope; scope; scope = scope.parent)
     for (const [name, place] of scope.names) {
       if (place.kind !== 'register' && place.kind !== 'memory') continue;
+      if (context.scope.find(name) !== place) continue;
       const constants = place.type.kind === 'int' ? place.type.constants : undefined;
       if (labels.some(({ text }) => constants?.has(text))) fitting.push({ name, place });
     }

@@ -8,6 +8,7 @@ import { declare } from './declarations';
 import { complete, hasGaps, type Text } from './frames';
 import { compileBody, define } from './functions';
 import type { Func } from './ir';
+import type { Stretches } from './parts';
 import { Preprocessor, rawTokens } from './preprocess';
 import { query } from './queries';
 import { typedefNames } from './simplify';
@@ -34,6 +35,8 @@ export interface UnitOptions {
   /** Whether the change alters this function's code, on either side. */
   changed(name: string): boolean;
   mentions(word: string): boolean;
+  /** What the hunks show of a function. */
+  stretches?(name: string): Stretches;
   /** If set, the host hears of calls to callbacks, and to functions unknown or left out. */
   observed?: { leavesOut(func: Func): boolean };
 }
@@ -318,7 +321,13 @@ export class Unit {
       ...this.preprocessor.find(name, from && definition, ({ kind }) => kind === 'function'),
     ];
     const other = others.find(({ item }) => item !== definition.item);
-    return complete(name, text, other && read(other), this.options.changed(name));
+    return complete(
+      name,
+      text,
+      other && read(other),
+      this.options.changed(name),
+      this.options.stretches?.(name) ?? [],
+    );
   }
 
   private functionFrom(context: Context, node: Node, note?: string): Func {

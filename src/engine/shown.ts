@@ -78,6 +78,9 @@ export class Shown {
       case 'begin':
       case 'end':
         return void tracer.add(what, { name: text(0) });
+      case 'restart':
+        this.states.clear();
+        return void tracer.steps.splice(0);
       case 'event':
         return void tracer.add(what, { name, value: values.format(second, types[1]) });
       case 'state':

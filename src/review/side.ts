@@ -1,6 +1,7 @@
 // Compiles one scenario against one side of a change.
 
 import type { Program } from '../c/ir';
+import { stretchesOf } from '../c/parts';
 import { compileProgram } from '../c/program';
 import { constantTokens } from '../c/specifiers';
 import { attempt, tokenize } from '../c/tokens';
@@ -58,6 +59,7 @@ export class Workshop {
             (func.definition.file.path.endsWith('.c') && !calls.run.includes(func.name))),
       },
       changed: (name) => names.has(name),
+      stretches: (name) => stretchesOf(name, texts),
       mentions: (word) =>
         texts.some((text) => new RegExp(`\\b${word.replace(/\W/g, '\\$&')}\\b`).test(text)),
     });

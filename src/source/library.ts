@@ -89,6 +89,9 @@ export class Library {
       yield* this.on(this.shelfOf(from.file), name, 'tree');
     if (this.parts.reviewed.has(name)) yield* patched.filter(visible);
     yield* this.on(this.primitives, name, 'primitive');
+    // A header's stub wins over another source file, which this configuration would not build.
+    if (linked && !inside && patched.length > 0 && patched.every((found) => isSource(found.file)))
+      for (const shelf of this.included) yield* this.inTree(shelf, name).filter(isHeaderFunction);
     yield* patched.filter(visible);
     for (const shelf of this.included)
       if (shelf.get(name).length > 0) yield* this.inTree(shelf, name).filter(visible);
@@ -149,6 +152,10 @@ export class Library {
     }
     return this.beside;
   }
+}
+
+function isHeaderFunction({ file, item }: Definition): boolean {
+  return !isSource(file) && item.kind === 'function';
 }
 
 function isExported(item: Item): boolean {

@@ -91,6 +91,9 @@ static inline void sim_input_bits(const char *name, unsigned long *map, unsigned
 /* In a stand-in: the lines that the hunks show of this function run here. */
 #define sim_hunks() __sim_hunks()
 
+/* In a frame: a block that runs unless the hunks of this function show one of these words. */
+#define sim_part(...) if (__sim_part(#__VA_ARGS__))
+
 /* Defines a function that runs on each entry to, or return from, another. It gets its first arguments. */
 #define sim_before(function) void __sim_before_##function
 #define sim_after(function) void __sim_after_##function
@@ -125,6 +128,9 @@ void __sim_thread(void (*function)(void *), void *argument)
 /* Waits until the condition holds, and runs the next statement in that same step. */
 #define sim_when(condition) __sim_section((__rt_atomic(1), __rt_await(!!(condition))))
 #define sim_await(condition) do { __rt_atomic(1); __rt_await(!!(condition)); __rt_atomic_end(); } while (0)
+
+/* No other thread runs again. It is for following a run that is sure to fail to the place where it does. */
+#define sim_run_alone() __rt_atomic(0)
 
 static struct {
 	unsigned int count;
@@ -166,6 +172,8 @@ void __sim_watcher(unsigned int index)
 
 /* In a primitive that says what it does: its own accesses are not among the key steps. */
 #define __sim_hush() __sim_show("hush", 0)
+/* In the set-up: drops the steps that the trace has so far. */
+#define sim_trace_from_here() __sim_show("restart", "")
 
 /* Shows every bit-field of this name with the constants of an enum. */
 #define sim_decode_member(name, type) __sim_show("member", name, (type)0)

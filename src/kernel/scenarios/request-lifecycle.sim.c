@@ -1,0 +1,364 @@
+/*
+ * The life of a request: allocated, dispatched, then completed, timed out, requeued or aborted,
+ * freed, and used again. Each plan races a few of these through the real blk_mq_* functions.
+ * docs/request-lifecycle.md lists the properties, the driver's contract and the plans.
+ */
+#pragma sim files block/blk-mq.c block/blk-mq.h block/blk-mq-tag.c block/blk-mq-tag.h block/blk-timeout.c
+#pragma sim files block/blk-core.c block/blk.h block/blk-mq-sched.c include/linux/blk-mq.h include/linux/blkdev.h
+#pragma sim config CONFIG_ARCH_HAVE_CMPXCHG64
+
+#define HAS_TREE (sim_defined(sbitmap_queue_init_node) && sim_defined(blk_mq_tag_to_rq) && sim_defined(blk_mq_unique_tag))
+
+#include "blk-mq-common.h"
+#include "request-stand-ins.h"
+#include "request-stand-ins-generation.h"
+#include "request-stand-ins-reference.h"
+
+#if HAS_TREE
+/* Until 4.17 the block layer took a request away from completion before it called ->timeout(). */
+#define TIMEOUT_CLAIMS (!sim_defined(BLK_EH_DONE))
+#define HAS_TERMINATING_PASS sim_defined(blk_mq_terminate_expired)
+#define HAS_BATCHES sim_defined(blk_mq_add_to_batch)
+#define HAS_SHARED_TAGS sim_defined(BLK_MQ_F_TAG_HCTX_SHARED)
+#endif
+
+#include "request-ledger.h"
+#include "request-driver.h"
+
+#ifdef SIM_OVERRIDE
+/* Which CPU submits has no bearing here. The second one is for a second hardware queue. */
+#define NR_CPUS 2
+#define smp_processor_id() 0
+#endif
+
+static struct life *allocate(unsigned int flags)
+{
+	struct request *rq = blk_mq_alloc_request(q, REQ_OP_READ, BLK_MQ_REQ_NOWAIT | flags);
+	struct life *life;
+
+	if (IS_ERR_OR_NULL(rq))
+		sim_fail("tag-lost", "No request can be allocated, although a tag is free");
+	life = life_of(rq);
+	sim_atomic {
+		sim_note("%o is allocated.", rq);
+		sim_check(life->phase == UNUSED || life->phase == ENDED, "allocated-twice", "%o is allocated while it is still in use", rq);
+		life->phase = ALLOCATED;
+		life->uses++;
+		life->timeout = TIMEOUT;
+		life->excused = false;
+	}
+	return life;
+}
+
+/* Through the software queue and the dispatch list. */
+static void insert(struct request *rq)
+{
+#if !HAS_TREE
+	dispatch(rq);
+#elif sim_arity(blk_mq_sched_insert_request) == 5
+	blk_mq_sched_insert_request(rq, false, true, false, true);
+#elif sim_defined(blk_mq_sched_insert_request)
+	blk_mq_sched_insert_request(rq, false, true, false);
+#else
+	blk_mq_insert_request(rq, 0);
+	blk_mq_run_hw_queue(sim_blk_hctx(q, 0), false);
+#endif
+}
+
+/* Straight to the driver. */
+static void issue(struct request *rq)
+{
+#if HAS_TREE && sim_defined(blk_mq_run_dispatch_ops) && sim_arity(blk_mq_try_issue_directly) == 2
+	blk_mq_run_dispatch_ops(q, blk_mq_try_issue_directly(sim_blk_hctx(q, 0), rq));
+#elif HAS_TREE && sim_arity(blk_mq_try_issue_directly) == 3
+	unsigned int cookie;
+
+	blk_mq_try_issue_directly(sim_blk_hctx(q, 0), rq, &cookie);
+#else
+	insert(rq);
+#endif
+}
+
+static void submit(void *unused)
+{
+	issue(allocate(0)->rq);
+}
+
+static void submit_by_list(void *unused)
+{
+	insert(allocate(0)->rq);
+}
+
+static void allocate_only(void *unused)
+{
+	allocate(0);
+}
+
+static void resubmit(void *life)
+{
+	sim_daemon(true);
+	sim_await(!has_tag(life));
+	sim_daemon(false);
+	submit(NULL);
+}
+
+/* Runs the requeue work and the hardware queue's work, with no regard to their delays. */
+static void kblockd(void *unused)
+{
+	struct delayed_work *run_work = &sim_blk_hctx(q, 0)->run_work;
+
+	for (;;) {
+		sim_daemon(true);
+		sim_await(delayed_work_pending(&q->requeue_work) || delayed_work_pending(run_work));
+		sim_daemon(false);
+		flush_delayed_work(&q->requeue_work);
+		flush_delayed_work(run_work);
+	}
+}
+
+/* The item is the first member of a delayed_work, so either kind will do. */
+#if sim_has_member(struct request_queue, timeout_work)
+#define timeout_item ((struct work_struct *)&q->timeout_work)
+#else
+#define timeout_item ((struct work_struct *)&set.timeout_work)
+#endif
+
+static work_func_t __timeout_function;
+
+static void timeout_work(struct work_struct *work)
+{
+	begin_timeout_work();
+	__timeout_function(work);
+	end_timeout_work();
+}
+
+static void pass_time(void *ticks)
+{
+	sim_atomic {
+		sim_note("%d jiffies pass.", (unsigned long)ticks);
+		sim_advance_clock((unsigned long)ticks);
+	}
+}
+
+static void scan_after(unsigned long ticks)
+{
+	if (ticks)
+		pass_time((void *)ticks);
+	timeout_work(timeout_item);
+}
+
+static void scan(void *times)
+{
+	for (unsigned long left = (unsigned long)times; left; left--)
+		scan_after(TIMEOUT);
+}
+
+static void scan_around_deadline(void *argument)
+{
+	struct life *life = argument;
+
+	scan_after(life->timeout - 2);
+	scan_after(2);
+	scan_after(0);
+}
+
+static void abort_one(void *argument)
+{
+	struct life *life = argument;
+
+	sim_assumption("the driver aborts only a request that the device has, and keeps its completion handler out meanwhile");
+	sim_atomic {
+		if (!life->on_device)
+			return;
+		sim_note("The driver aborts %o.", life->rq);
+		life->aborted = __aborting = true;
+	}
+	blk_abort_request(life->rq);
+	sim_atomic __aborting = false;
+}
+
+#include "request-iterators.h"
+
+/* Gives each request a past: one use, with a timeout of its own that the next use must not keep. */
+static void use_each_once(void)
+{
+	for_each_life(life)
+		allocate(life - __lives < set.reserved_tags ? BLK_MQ_REQ_RESERVED : 0);
+	for (struct life *life = __lives + set.queue_depth; life-- > __lives;) {
+		life->rq->timeout = 1;
+		issue(life->rq);
+		take_from_device(life);
+		complete_taken(life);
+		life->uses = 0;
+	}
+}
+
+enum clock { FAR_FROM_WRAP, AT_32_BIT_WRAP, AT_WRAP };
+
+static void build(unsigned int hw_queues, unsigned int depth, unsigned int flags, enum clock clock, bool used)
+{
+	jiffies = clock == FAR_FROM_WRAP ? 10 * HZ : (clock == AT_WRAP ? 0UL : (unsigned long)(1ULL << 32)) - TIMEOUT / 2;
+	set.timeout = TIMEOUT;
+#if HAS_TREE
+	sim_blk_tag_set(&set, &driver_ops, hw_queues, depth, flags);
+	q = sim_blk_queue(&set, "q");
+	sim_blk_register(q);
+#else
+	q = build_without_tree(&set, &driver_ops, depth, flags);
+#endif
+	/* The plans say when the timeout work runs. That the timer starts it is for timeout-timer to check. */
+	if (sim_compiles(q->timeout.function))
+		q->timeout.function = NULL;
+	__timeout_function = timeout_item->func;
+	timeout_item->func = timeout_work;
+	for_each_life(life) {
+		life->rq = set.tags[0]->static_rqs[life - __lives];
+		if (clock != FAR_FROM_WRAP)
+			age_generation(life->rq);
+	}
+	if (used)
+		use_each_once();
+	sim_trace_from_here();
+	for_each_life(life)
+		watch_state(life);
+}
+
+static struct life *start_one(unsigned int flags)
+{
+	struct life *life = allocate(flags);
+
+	issue(life->rq);
+	return life;
+}
+
+static void spawn_device(struct life *life)
+{
+	sim_spawn(device, life, set.queue_depth > 1 ? "interrupt for %o" : "interrupt", life->rq);
+}
+
+enum plan {
+	COMPLETE_OR_TIME_OUT, FIRST_USE_OF_A_TAG, DEADLINE, REUSE, TWO_REQUESTS, REQUEUE, REFUSE, ABORT, BATCH,
+	ITERATE, CANCEL, PLANS
+};
+
+void sim_main(void)
+{
+	enum plan plan = sim_input("plan", (enum plan)sim_pick(PLANS));
+	struct life *life;
+
+	sim_bound("plans", "11, each with up to 3 requests, 2 uses of a tag and 3 runs of the timeout work");
+	switch (plan) {
+	case COMPLETE_OR_TIME_OUT:
+		build(1, 1, sim_flag("blocking") ? BLK_MQ_F_BLOCKING : 0, FAR_FROM_WRAP, true);
+		sim_spawn(submit, NULL, "submitter");
+		spawn_device(__lives);
+		sim_spawn(scan, 2, "timeout");
+		break;
+	case FIRST_USE_OF_A_TAG:
+		build(1, 2, 0, FAR_FROM_WRAP, false);
+		start_one(0);
+		sim_spawn(allocate_only, NULL, "submitter");
+		sim_spawn(scan, 1, "timeout");
+		break;
+	case DEADLINE:
+		build(1, 1, 0, sim_input("clock", (enum clock)sim_pick(3)), true);
+		life = allocate(0);
+		if (sim_flag("own timeout"))
+			life->rq->timeout = life->timeout = TIMEOUT / 3 * 2;
+		insert(life->rq);
+		sim_spawn(scan_around_deadline, life, "timeout");
+		break;
+	case REUSE:
+		build(1, 1, 0, sim_input("clock", (enum clock)sim_pick(2)), true);
+		life = start_one(0);
+		spawn_device(life);
+		sim_spawn(resubmit, life, "submitter");
+		sim_spawn(scan, 1, "timeout");
+		break;
+	case TWO_REQUESTS:
+		build(1, 2, 0, FAR_FROM_WRAP, true);
+		start_one(0);
+		sim_spawn(submit, NULL, "submitter");
+		spawn_device(__lives + 1);
+		sim_spawn(scan, 1, "timeout");
+		sim_spawn(pass_time, TIMEOUT, "clock");
+		break;
+	case REQUEUE:
+		build(1, 1, 0, FAR_FROM_WRAP, true);
+		spawn_device(start_one(0));
+		__may.requeue = true;
+		sim_spawn(kblockd, NULL, "kblockd");
+		sim_spawn(scan, 1, "timeout");
+		break;
+	case REFUSE:
+		build(1, 1, 0, FAR_FROM_WRAP, true);
+		__may.refuse = true;
+		sim_spawn(sim_flag("through the dispatch list") ? submit_by_list : submit, NULL, "submitter");
+		sim_spawn(kblockd, NULL, "kblockd");
+		sim_spawn(scan, 1, "timeout");
+		break;
+	case ABORT:
+		build(1, 1, 0, FAR_FROM_WRAP, true);
+		life = start_one(0);
+		if (sim_flag("device answers"))
+			spawn_device(life);
+		sim_spawn(abort_one, life, "error handler");
+		sim_spawn_worker(timeout_item, "timeout");
+		break;
+	case BATCH:
+		sim_assume(HAS_BATCHES);
+		build(1, 1, 0, FAR_FROM_WRAP, true);
+		life = start_one(0);
+		__may.batch = true;
+		spawn_device(life);
+		sim_spawn(resubmit, life, "submitter");
+		sim_spawn(scan, 1, "timeout");
+		break;
+	case ITERATE:
+		sim_assume(HAS_TREE);
+		build(1, 1, 0, FAR_FROM_WRAP, true);
+		life = start_one(0);
+		spawn_device(life);
+		sim_spawn(resubmit, life, "submitter");
+		sim_spawn(iterate, false, "iterator");
+		break;
+	case CANCEL:
+		sim_assume(HAS_TREE);
+		set.reserved_tags = 1;
+#if HAS_SHARED_TAGS
+		build(2, 3, sim_flag("hardware queues share tags") ? BLK_MQ_F_TAG_HCTX_SHARED : 0, FAR_FROM_WRAP, true);
+#else
+		build(2, 3, 0, FAR_FROM_WRAP, true);
+#endif
+		start_one(BLK_MQ_REQ_RESERVED);
+		start_one(0);
+		spawn_device(start_one(0));
+		sim_spawn(iterate, true, "iterator");
+		break;
+	}
+}
+
+/* The device answers no more. One late run of the timeout work must end all that is left. */
+void sim_at_rest(void)
+{
+	bool outstanding = false;
+	long held = 0;
+
+	for_each_life(life) {
+		sim_check(!life->aborted, "abort-ignored", "%o is aborted, but ->timeout() is not called on it", life->rq);
+		outstanding |= is_outstanding(life);
+	}
+	__may.give_up = true;
+	if (outstanding)
+		scan_after(2 * TIMEOUT);
+	for_each_life(life) {
+		sim_check(life->phase != REQUEUED, "request-never-ends", "%o is requeued, but never dispatched again", life->rq);
+		sim_check(life->phase != STARTED, "request-never-ends", "%o is long overdue, but the timeout work does not end it", life->rq);
+		sim_check(life->phase == ALLOCATED || !has_tag(life), "tag-lost", "%o has ended, but its tag is never freed", life->rq);
+		held += life->phase == ALLOCATED;
+	}
+#if HAS_TREE
+	sim_check(q->q_usage_counter.count == 1 + held, "queue-usage-unbalanced",
+		  "The queue's usage count is off by %d once its requests have ended", q->q_usage_counter.count - 1 - held);
+#endif
+}
