@@ -5,12 +5,15 @@ import { REASON, STATUS } from './layout';
 import { Machine, type Executable } from './machine';
 import {
   emptyOutcome,
+  failedProperty,
   guarded,
+  NO_TERMINATION,
   noteGap,
   propertyOf,
   UNSUPPORTED,
   type Outcome,
   type SearchOptions,
+  type Violation,
 } from './outcome';
 
 /** A run is called endless only after this many loop iterations. */
@@ -19,6 +22,7 @@ const FUEL_ONCE_ENDLESS = 5_000;
 const MAX_ENDLESS_RUNS = 20_000;
 const MAX_GUESSED_RUNS = 100_000;
 const SAMPLE_WITHIN = 4000;
+const FIRST_LOOK_RUNS = 600;
 const FIRST_BATCH = 100;
 const BATCH_MS = 15;
 /** Answers to the runtime, when a run has failed. */
@@ -34,12 +38,12 @@ export class Prober {
   private readonly machine: Machine;
   private failed = false;
 
-  constructor(executable: Executable) {
+  constructor(executable: Executable, tracing = false) {
     const failed = (): number => {
       this.failed = true;
       return PAUSE;
     };
-    this.machine = new Machine(executable.compiled(false), { failed });
+    this.machine = new Machine(executable.compiled(tracing), { failed });
     this.machine.exports.rt_start();
   }
 
@@ -52,6 +56,33 @@ export class Prober {
     machine.exports.rt_rewind();
     return machine.exports.rt_search(MAX_GUESSED_RUNS) > 0 && !this.failed;
   }
+}
+
+/**
+ * Tries the first few inputs on the tracing builds, which compile faster and are needed anyway.
+ * Gives the least that fails and that `before`, if any, passes.
+ */
+export function firstLook(
+  after: Executable,
+  before: Executable | undefined,
+): Violation | undefined {
+  let found: Violation | undefined;
+  let prober: Prober | undefined;
+  const failed = (): number => {
+    const [property, picks] = [failedProperty(after, machine), machine.picks()];
+    if (property === UNSUPPORTED || property === NO_TERMINATION) return PAUSE;
+    if (before && !(prober ??= new Prober(before, true)).passes(picks)) return GO_ON;
+    found = { property, picks, choices: { picks: machine.choices() } };
+    return PAUSE;
+  };
+  const machine = new Machine(after.compiled(true), { failed });
+  guarded(emptyOutcome(after), () => {
+    machine.exports.rt_start();
+    if (machine.get('status') !== STATUS.RUNNING) return;
+    machine.exports.rt_rewind();
+    machine.exports.rt_search(FIRST_LOOK_RUNS);
+  });
+  return found;
 }
 
 class InputSearch {

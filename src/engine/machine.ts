@@ -5,7 +5,7 @@ import type { Tree } from '../source/model';
 import { Image } from './image';
 import { LAYOUT } from './layout';
 import { callsRuntime, Linker } from './link';
-import { optimise } from './optimise';
+import { optimise, type Policy } from './optimise';
 import { runtimeFor, type Build } from './runtime';
 import { addUnwinding } from './unwind';
 import { encode } from './wasm';
@@ -98,13 +98,15 @@ function compile(program: Program, build: Build, shipped: Tree): Compiled {
   const exported = EXPORTS.flatMap((name) => runtime.entries.get(`rt_${name}`) ?? []).map((func) =>
     linker.get(func),
   );
-  linker.finish();
+  const linked = linker.finish();
   const limit = build.tracing ? 0 : build.threaded ? 20 : 500;
-  const functions = optimise(exported, {
+  const policy: Policy = {
     inlines: (callee, size, known) =>
       linker.fromRuntime.has(callee) ? callee.inline : size <= limit * (known ? 6 : 1),
     fixed: (address) => image.fixedWord(address),
-  });
+  };
+  // A trace of one thread is a few runs, which cost less than optimising them.
+  const functions = build.tracing && !build.threaded ? linked : optimise(exported, policy);
   addUnwinding(functions, image);
   return { module: new WebAssembly.Module(encode(functions, exported)), image, program };
 }

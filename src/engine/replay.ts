@@ -46,6 +46,7 @@ class Replayer {
   ) {
     const imports = Tracer.imports(executable, () => this.tracer);
     this.machine = new Machine(executable.compiled(true), imports);
+    this.machine.set('listening', 1);
     this.tracer = new Tracer(executable, this.machine, options.inputs ?? {});
   }
 

@@ -20,26 +20,49 @@ const LOADS: Record<number, number> = { 1: 0x2d, 2: 0x2f, 4: 0x28, 8: 0x29 };
 const STORES: Record<number, number> = { 1: 0x3a, 2: 0x3b, 4: 0x36, 8: 0x37 };
 
 class Bytes {
-  readonly data: number[] = [];
+  private buffer = new Uint8Array(64);
+  private length = 0;
+
+  get data(): Uint8Array<ArrayBuffer> {
+    return this.buffer.subarray(0, this.length);
+  }
+
+  private reserve(more: number): void {
+    if (this.length + more <= this.buffer.length) return;
+    const { data } = this;
+    this.buffer = new Uint8Array(4 * this.length + more);
+    this.buffer.set(data);
+  }
+
+  private byte(value: number): void {
+    this.reserve(1);
+    this.buffer[this.length++] = value;
+  }
 
   bytes(...values: number[]): void {
-    this.data.push(...values);
+    for (const value of values) this.byte(value);
+  }
+
+  append(data: Uint8Array): void {
+    this.reserve(data.length);
+    this.buffer.set(data, this.length);
+    this.length += data.length;
   }
 
   unsigned(value: number): void {
-    for (; value > 0x7f; value >>>= 7) this.data.push((value & 0x7f) | 0x80);
-    this.data.push(value);
+    for (; value > 0x7f; value >>>= 7) this.byte((value & 0x7f) | 0x80);
+    this.byte(value);
   }
 
   signed(value: bigint): void {
-    for (; value > 63n || value < -64n; value >>= 7n) this.data.push(Number(value & 0x7fn) | 0x80);
-    this.data.push(Number(value & 0x7fn));
+    for (; value > 63n || value < -64n; value >>= 7n) this.byte(Number(value & 0x7fn) | 0x80);
+    this.byte(Number(value & 0x7fn));
   }
 
   sized(inner: Bytes | string): void {
     const data = typeof inner === 'string' ? new TextEncoder().encode(inner) : inner.data;
     this.unsigned(data.length);
-    for (const byte of data) this.data.push(byte);
+    this.append(data);
   }
 
   section<T>(id: number, items: readonly T[], write: (out: Bytes, item: T) => void): void {
@@ -217,9 +240,9 @@ export function encode(functions: Func[], exported: Func[]): Uint8Array<ArrayBuf
     const body = new Bytes();
     body.unsigned(code.locals.length);
     for (const type of code.locals) body.bytes(1, type);
-    for (const byte of code.data) body.data.push(byte);
+    body.append(code.data);
     body.bytes(0x0b);
     out.sized(body);
   });
-  return Uint8Array.from(module.data);
+  return module.data;
 }

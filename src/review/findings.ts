@@ -1,5 +1,6 @@
 // Searches both sides, and says of each fault whether the change brought it, mended it or left it.
 
+import { firstLook } from '../engine/inputs';
 import type { Executable } from '../engine/machine';
 import type { Outcome, Violation } from '../engine/outcome';
 import { searchSchedules } from '../engine/schedules';
@@ -176,11 +177,15 @@ export async function searchBoth({
 }: SearchPlan): Promise<Searches> {
   const { threaded } = after.executable;
   const comparison = new Comparison(after.executable, before?.executable);
+  const shown = new Set<string>();
   const found = (violation: Violation, isOnlyNew: boolean): void => {
-    if (!early || (before && !threaded && !isOnlyNew)) return;
+    if (!early || shown.has(violation.property) || (before && !threaded && !isOnlyNew)) return;
+    shown.add(violation.property);
     const finding = comparison.finding(violation, isOnlyNew ? 'introduced' : 'present');
     if (finding) early(finding);
   };
+  const first = early && !threaded ? firstLook(after.executable, before?.executable) : undefined;
+  if (first) found(first, before !== undefined);
   const [fresh, stale] = await searchSides(
     before ? [after, before] : [after],
     milliseconds,

@@ -14,6 +14,8 @@ u32 pins[MAX_CHOICES];
 u32 pin_count;
 /* The string that names the class of this run's input. */
 u32 input_class;
+/* Set for a replay. Without it, a tracing build makes the same runs as a search. */
+u32 listening;
 
 u32 new_choice(u32 count, u32 guess, u32 site)
 {
@@ -76,17 +78,17 @@ inline void rt_class(word name)
 
 inline u64 rt_input(word name, u64 value, u32 site)
 {
-	return TRACING ? __rt_host_input(name, value, site) : value;
+	return rt_tracing() ? __rt_host_input(name, value, site) : value;
 }
 
 inline u64 rt_given(word name, u32 index, u64 value)
 {
-	return TRACING ? __rt_host_given(name, index, value) : value;
+	return rt_tracing() ? __rt_host_given(name, index, value) : value;
 }
 
 inline u32 rt_tracing(void)
 {
-	return TRACING;
+	return TRACING && listening;
 }
 
 void rt_outcome(u64 value)
