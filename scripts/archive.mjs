@@ -1,5 +1,6 @@
 // Compares the reader with `git mailinfo` and `git apply --numstat` on a year of a public-inbox
-// archive, which is a git repository with one mail a commit, in the file `m`.
+// archive, which is a git repository with one mail a commit, in the file `m`. It also
+// flattens a sample of the hunks onto one line each, and counts how many are rebuilt.
 //
 //   node scripts/archive.mjs REPOSITORY YEAR
 
@@ -31,13 +32,17 @@ function* mails() {
     execFileSync('git', ['-C', repository, ...args], { input, maxBuffer: 1 << 30 });
   const log = git(['log', '--format=%ad %H', '--date=format:%Y']).toString().split('\n');
   const ids = log.filter((line) => line.startsWith(year)).map((line) => line.slice(5));
-  const all = git(['cat-file', '--batch'], ids.map((id) => `${id}:m\n`).join(''));
-  let at = 0;
-  for (const id of ids) {
-    const start = all.indexOf('\n', at) + 1;
-    const size = Number(all.toString('latin1', at, start - 1).split(' ')[2]);
-    at = Number.isNaN(size) ? start : start + size + 1;
-    if (size > 0) yield { id, bytes: all.subarray(start, start + size) };
+  // In batches, as a small process starts git much faster than a large one.
+  while (ids.length > 0) {
+    const batch = ids.splice(0, 200);
+    const all = git(['cat-file', '--batch'], batch.map((id) => `${id}:m\n`).join(''));
+    let at = 0;
+    for (const id of batch) {
+      const start = all.indexOf('\n', at) + 1;
+      const size = Number(all.toString('latin1', at, start - 1).split(' ')[2]);
+      at = Number.isNaN(size) ? start : start + size + 1;
+      if (size > 0) yield { id, bytes: all.subarray(start, start + size) };
+    }
   }
 }
 
@@ -80,6 +85,36 @@ function ours({ patches, text, rebuilt }) {
   );
 }
 
+/** The code of each side of a hunk, heading included, without comments and white space. */
+function code({ heading, lines }) {
+  const sides = ['+', '-'].map((other) =>
+    lines.flatMap(({ mark, text }) => (mark === other ? [] : text)).join('\n'),
+  );
+  return sides
+    .map((text) => heading + (/^\s*\*[ /\n]/.test(text) ? '/*' : '') + text)
+    .map((text) => text.replace(/\/\*[^]*?(?:\*\/|$)|\s/g, ''))
+    .join('\n');
+}
+
+/** Flattens each hunk of a C file that a mail posts, and counts how it is read back. */
+async function flattenHunks({ patches }, tally) {
+  const files = patches
+    .filter(({ depth, complete }) => depth === 0 && complete)
+    .flatMap((patch) => patch.files);
+  for (const { hunks } of files.filter(({ newPath }) => /\.[ch]$/.test(newPath)))
+    for (const hunk of hunks) {
+      const header = `@@ -${hunk.oldStart},${hunk.oldCount} +${hunk.newStart},${hunk.newCount} @@ ${hunk.heading}`;
+      const body = hunk.lines.map(({ mark, text }) => mark + text).join(' ');
+      const end = hunk === hunks.at(-1) ? '' : '@@ -999999 +999999 @@ -a +b';
+      const flat = `diff --git a/a.c b/a.c --- a/a.c +++ b/a.c ${header} ${body} ${end} -- 2.40.0`;
+      const { patches, repairs } = await readInput(flat.replace(/\s+/g, ' '));
+      const read = patches[0]?.files[0].hunks[0];
+      const doubt = repairs.some(({ kind, line }) => kind === 'ambiguous' && line <= read?.last);
+      tally[doubt ? 'inDoubt' : read && code(read) === code(hunk) ? 'right' : 'wrong']++;
+    }
+}
+
+const flattened = { right: 0, inDoubt: 0, wrong: 0 };
 const { readInput, findChanges } = await loadReader();
 const total = { mails: 0, crashes: 0, readByGit: 0, agree: 0, readOnlyByUs: 0 };
 for (const { id, bytes } of mails()) {
@@ -89,6 +124,7 @@ for (const { id, bytes } of mails()) {
     const doc = await readInput(bytes);
     findChanges(doc);
     found = ours(doc);
+    if (total.mails % 50 === 25) await flattenHunks(doc, flattened);
   } catch (error) {
     total.crashes++;
     console.log(`${id}: ${error.stack}`);
@@ -100,3 +136,4 @@ for (const { id, bytes } of mails()) {
   else console.log(`${id}\n  git:  ${expected}\n  ours: ${found}`);
 }
 console.log(total, `${((100 * total.agree) / total.readByGit).toFixed(2)}% agree`);
+console.log('Flattened hunks of every 50th mail:', flattened);
