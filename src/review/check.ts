@@ -7,7 +7,7 @@ import { fieldUses, reachedLines, reachedSites, unreachedLines, usesChangedData 
 import { isComplete, searchBoth, type Searches } from './findings';
 import type { Job } from './job';
 import type { Result, StateEdge } from './model';
-import { NOT_SHOWN } from './ordering';
+import { keepWhatChanged, NOT_SHOWN } from './ordering';
 import { reproducer } from './reproducer';
 import { play } from './runs';
 import type { Side } from './side';
@@ -216,6 +216,7 @@ function conclude(job: Job, check: Check, result: Result, searches: Searches): C
     const sample = play(check.after.executable, 'new', after.sample);
     if (sample) result.sample = { new: sample };
   }
+  if (check.after.spec.borrowed) keepWhatChanged(result);
   job.ordering.searched(result, reached, stale && reachedLines(stale));
   return { result, reached, idle: !exercised && !doubt && !blames };
 }
@@ -235,10 +236,11 @@ export async function runCheck(job: Job, check: Check): Promise<Checked> {
       ...check,
       helpers: host.helpers,
       milliseconds: ((request.timeout ?? DEFAULT_SECONDS) * 1000) / (check.before ? 2 : 1),
-      early:
-        host.early &&
-        ((finding): void =>
-          host.early?.(timed({ ...result, verdict: 'violated', findings: [finding] }))),
+      early: check.after.spec.borrowed
+        ? undefined
+        : host.early &&
+          ((finding): void =>
+            host.early?.(timed({ ...result, verdict: 'violated', findings: [finding] }))),
     });
     const checked = conclude(job, check, result, searches);
     for (const finding of request.reproducer ? result.findings : []) {

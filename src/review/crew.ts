@@ -62,7 +62,7 @@ function searchSide(
     },
   };
   return executable.threaded
-    ? searchSchedules(executable, options)
+    ? searchSchedules(executable, { ...options, preemptions: side.spec.borrowed ? 1 : undefined })
     : searchInputs(executable, { ...options, flag });
 }
 

@@ -150,7 +150,7 @@ async function reviewChange(job: Job, scenarios: Scenario[], report: Report): Pr
 
 function whyNothing({ change, edits, oldEdits, request }: Job): string {
   if (request.scenario !== undefined) return `${request.scenario} does not apply to it`;
-  if (request.barrier !== undefined) return 'no scenario for weak memory reaches this barrier';
+  if (request.barrier !== undefined) return 'no scenario reaches this barrier';
   if (!change.before) return 'no scenario applies to it';
   if (edits.length + oldEdits.length === 0) return 'it changes no C code';
   return 'the change was not exercised: no scenario reaches a line that it alters';

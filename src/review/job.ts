@@ -12,6 +12,7 @@ export interface SideOptions {
   subject?: string;
   defines?: Record<string, string>;
   weak?: boolean;
+  borrowed?: boolean;
   bits?: 32 | 64;
   calls?: SideSpec['calls'];
 }
@@ -40,7 +41,7 @@ export class Job {
   side(
     revision: Revision,
     scenario: SourceFile[],
-    { subject, defines, weak = false, bits = 64, calls }: SideOptions = {},
+    { subject, defines, weak = false, borrowed, bits = 64, calls }: SideOptions = {},
   ): Side {
     const { request, reviewed, texts } = this;
     const about =
@@ -53,6 +54,7 @@ export class Job {
       bits: request.bits ?? bits,
       calls,
       weak,
+      borrowed,
       defines: { ...defines, ...request.config, ...about },
       reviewed: subject === undefined ? reviewed : [...reviewed, subject],
       texts,

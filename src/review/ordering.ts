@@ -73,6 +73,16 @@ function surplus(own: Use[], other: Use[]): Use[] {
   return own.filter((use) => BARRIER.test(use.name) && count(own, use) > count(other, use));
 }
 
+/** A scenario that was not written for weak memory may fail there through no fault of the code. */
+export function keepWhatChanged(result: Result): void {
+  const old = result.findings.find(({ status }) => status === 'remains' || status === 'present');
+  if (!old) return;
+  result.findings = result.findings.filter(({ status }) => /introduced|fixed/.test(status));
+  if (result.findings.some(({ status }) => status === 'introduced')) return;
+  result.verdict = 'inconclusive';
+  result.reason = `this scenario is written for sequential consistency, and under weak memory it breaks ${old.property} in a way that cannot be put down to the change`;
+}
+
 /** What one change does to ordering, and how much of that a search under weak memory has seen. */
 export class Ordering {
   /** It alters an ordered access, or code that has a barrier in it. */
@@ -80,6 +90,8 @@ export class Ordering {
   private added: Use[];
   private removed: Use[];
   private readonly judges: string[] = [];
+  /** For each scenario that ran under sequential consistency, the barriers that it reached. */
+  private readonly met = new Map<string, Use[]>();
 
   constructor(private readonly job: Job) {
     const { change, edits, oldEdits, reviewed } = job;
@@ -105,13 +117,29 @@ export class Ordering {
     return request.memory === 'weak' && request.scenario !== undefined;
   }
 
+  /** Whether to try a scenario under weak memory after all, for a barrier that nothing else judged. */
+  borrows(scenario: Scenario): boolean {
+    const { memory, barrier } = this.job.request;
+    if (memory === 'sc' || scenario.memory || this.isWeak(scenario)) return false;
+    const met = this.met.get(scenario.name);
+    return [...this.added, ...this.removed].some(
+      (use) => barrier !== undefined || met?.includes(use),
+    );
+  }
+
   /** Hears of a search, and of the changed lines that it reached on each side. */
   searched(result: Result, fresh: ReadonlySet<string>, stale?: ReadonlySet<string>): void {
-    if (result.bounds.memory !== 'weak' || result.verdict === 'inconclusive') return;
-    if (!this.judges.includes(result.check) && fresh.size + (stale?.size ?? 0) > 0)
-      this.judges.push(result.check);
-    this.added = this.added.filter((use) => !fresh.has(lineKey(placeOf(use))));
-    this.removed = this.removed.filter((use) => !stale?.has(lineKey(placeOf(use))));
+    const { check, bounds, verdict } = result;
+    const met = [
+      ...this.added.filter((use) => fresh.has(lineKey(placeOf(use)))),
+      ...this.removed.filter((use) => stale?.has(lineKey(placeOf(use)))),
+    ];
+    if (bounds.memory === 'sc') this.met.set(check, [...(this.met.get(check) ?? []), ...met]);
+    if (bounds.memory !== 'weak' || verdict === 'inconclusive') return;
+    if (!this.judges.includes(check) && fresh.size + (stale?.size ?? 0) > 0)
+      this.judges.push(check);
+    this.added = this.added.filter((use) => !met.includes(use));
+    this.removed = this.removed.filter((use) => !met.includes(use));
   }
 
   /** Keeps a result from claiming what only a search under weak memory could show. */
@@ -132,7 +160,7 @@ export class Ordering {
     const why =
       request.memory === 'sc'
         ? 'which makes no difference under sequential consistency'
-        : 'and no scenario for weak memory has judged that line';
+        : 'and no search under weak memory has judged that line';
     result.verdict = 'inconclusive';
     result.reason = `no fault was found, but the change ${lost ? 'removes' : 'adds'} ${use.name}() in ${use.within}(), ${why}`;
   }

@@ -100,21 +100,30 @@ function subjectsOf({ change, request }: Job, scenario: Scenario): (string | und
   return [...new Set(wanted.map(({ name }) => name))];
 }
 
-export function* plan(job: Job, scenarios: Scenario[]): Generator<Planned> {
-  const { request } = job;
-  // A contract for one function is quick, so its answer comes first.
-  for (const scenario of scenarios.toSorted((a, b) => Number(!a.subject) - Number(!b.subject))) {
-    if (request.kind === 'inputs' && scenario.files[0]?.text.includes('sim_spawn(')) continue;
-    if (request.scenario !== undefined && !isCalled(scenario, request.scenario)) continue;
-    const weak = job.ordering.isWeak(scenario);
-    // Under sequential consistency no barrier is ever needed.
-    if (request.barrier !== undefined && !weak && request.memory !== 'sc') continue;
-    for (const subject of subjectsOf(job, scenario)) {
-      const variants = configsOf(job, scenario).flatMap((config) => {
-        const check = checkOf(job, scenario, subject, { defines: config, weak });
-        return check && isRelevant(job, check, subject) ? [{ config, check }] : [];
-      });
-      if (variants.length > 0) yield { scenario, variants };
-    }
+function* planOne(job: Job, scenario: Scenario, options: SideOptions): Generator<Planned> {
+  for (const subject of subjectsOf(job, scenario)) {
+    const variants = configsOf(job, scenario).flatMap((config) => {
+      const check = checkOf(job, scenario, subject, { ...options, defines: config });
+      return check && isRelevant(job, check, subject) ? [{ config, check }] : [];
+    });
+    if (variants.length > 0) yield { scenario, variants };
   }
+}
+
+/** Run each before asking for the next: what is left to judge decides the last ones. */
+export function* plan(job: Job, scenarios: Scenario[]): Generator<Planned> {
+  const { request, ordering } = job;
+  const wanted = scenarios
+    .filter(({ files }) => request.kind !== 'inputs' || !files[0]?.text.includes('sim_spawn('))
+    .filter((scenario) => request.scenario === undefined || isCalled(scenario, request.scenario))
+    // A contract for one function is quick, so its answer comes first.
+    .sort((a, b) => Number(!a.subject) - Number(!b.subject));
+  for (const scenario of wanted) {
+    const weak = ordering.isWeak(scenario);
+    // Under sequential consistency no barrier is ever needed.
+    if (weak || request.barrier === undefined || request.memory === 'sc')
+      yield* planOne(job, scenario, { weak });
+  }
+  for (const scenario of wanted)
+    if (ordering.borrows(scenario)) yield* planOne(job, scenario, { weak: true, borrowed: true });
 }

@@ -20,6 +20,8 @@ export interface SideSpec {
   scenario: SourceFile[];
   bits: 32 | 64;
   weak: boolean;
+  /** The scenario is sized for sequential consistency, so its search under weak memory is shallow. */
+  borrowed?: boolean;
   defines: Record<string, string>;
   /** Functions and macros that the change alters, on either side, and the subject. */
   reviewed: string[];

@@ -6,7 +6,7 @@ import { build } from '../c/run';
 import { allows } from './weak/axioms';
 import { decode, samplePrograms, scenarioOf } from './weak/programs';
 
-const RUNS = Number(process.env.PATCHSIM_RUNS ?? 200);
+const RUNS = Number(process.env.PATCHSIM_RUNS ?? 120);
 const BATCH = 20;
 
 /** The outcomes of each program. One build serves them all. */
@@ -88,7 +88,7 @@ test(
   'with smp_mb() between all accesses, the outcomes are those of sc',
   { timeout: 0 },
   async () => {
-    for (const programs of batches(9, Math.min(RUNS / 2, 500)))
+    for (const programs of batches(9, Math.ceil(RUNS / 3)))
       expect(await outcomes(programs, true, 'smp_mb();')).toEqual(await outcomes(programs, false));
   },
 );

@@ -80,6 +80,15 @@ test.each([
   expect(results.map(statuses)).toEqual([[expect.stringMatching(/ introduced$/)]]);
 });
 
+test('a barrier that only a scenario for sc reaches is checked by that, under weak memory', async () => {
+  const content = makePatch(tree, 'lib/sbitmap.c', (text) =>
+    text.replace(/(void sbitmap_queue_wake_all\([^]*?)\tsmp_mb\(\);\n/, '$1'),
+  );
+  const results = await check({ name: 'drop.patch', content, scenario: 'sbitmap-wait' });
+  const weak = results.filter(({ bounds }) => bounds.memory === 'weak');
+  expect(weak.flatMap(statuses)).toEqual(['missed-wakeup introduced']);
+});
+
 test('a request stalls without the second look under the queue lock', async () => {
   const content = makePatch(tree, 'block/blk-mq.c', (text) =>
     text.replace(/(void blk_mq_run_hw_queue\([^]*?)\t\tspin_lock_irqsave[^]*?irqrestore.*\n/, '$1'),

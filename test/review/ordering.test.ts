@@ -85,7 +85,7 @@ describe("a user's scenario", () => {
   test('old and new that behave alike on one thread do not hold', async () => {
     const [result] = await check({ ...edited('smp_rmb(); ', ''), scenario: 'compare' });
     expect(result).toMatchObject({ check: 'compare', verdict: 'inconclusive' });
-    expect(result.reason).toMatch(/removes smp_rmb\(\) in twice\(\)/);
+    expect(result.bounds['memory ordering']).toMatch(/^not judged/);
   });
 
   test('each barrier is needed, or no need is found', async () => {

@@ -40,7 +40,7 @@ static void start_queue(void *if_stopped)
 
 void sim_main(void)
 {
-	enum event event = sim_input("event", (enum event)sim_pick(3 + CONFIG_SIM_UNORDERED_PATHS));
+	enum event event = sim_input("event", (enum event)sim_pick(3 + UNORDERED_PATHS));
 	enum path path = sim_input("path", (enum path)sim_pick(3));
 	struct request *rq;
 

@@ -5,8 +5,10 @@
 #define SIM_APPLIES (sim_defined(blk_mq_put_tags) && sim_defined(blk_mq_alloc_tag_set) && sim_defined(blk_mq_dispatch_rq_list))
 
 /* Adds the paths on which Linux 6.12 itself lacks a barrier: see docs/weak-memory.md. */
-#ifndef CONFIG_SIM_UNORDERED_PATHS
-#define CONFIG_SIM_UNORDERED_PATHS 0
+#ifdef CONFIG_SIM_UNORDERED_PATHS
+#define UNORDERED_PATHS 1
+#else
+#define UNORDERED_PATHS 0
 #endif
 
 static struct blk_mq_tag_set set;

@@ -37,7 +37,7 @@ static void free_tag(void *unused)
 		blk_mq_free_request(holder);
 }
 
-#if !CONFIG_SIM_UNORDERED_PATHS
+#if !UNORDERED_PATHS
 /* On x86 the atomic_dec() in blk_mq_dispatch_wake() is this barrier. The kernel's model has none there. */
 sim_before(blk_mq_run_hw_queue)(void)
 {
@@ -66,7 +66,7 @@ void sim_main(void)
 {
 	struct request_queue *other;
 
-	waiter = sim_input("waiter", (enum waiter)sim_pick(2 + CONFIG_SIM_UNORDERED_PATHS));
+	waiter = sim_input("waiter", (enum waiter)sim_pick(2 + UNORDERED_PATHS));
 	/* A queue with its own tags is restarted by the freeing of a request, not of a tag. */
 	in_a_batch = sim_input("freed in a batch", (bool)sim_pick(waiter == queue_with_own_tags ? 1 : 2));
 	sim_bound("tags", "1, with one waiter and one freer");
