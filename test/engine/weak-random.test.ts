@@ -14,7 +14,7 @@ async function outcomes(programs, weak, glue) {
   const executable = await build(scenarioOf(programs, glue), { weak });
   return programs.map((_, number) => {
     const found = searchSchedules(executable, { deadline: Infinity, picks: [number] });
-    expect(found).toMatchObject({ gaps: [], violations: [], stopped: undefined });
+    expect([found.gaps, found.violations, found.stopped]).toEqual([[], [], undefined]);
     return [...found.outcomes].sort();
   });
 }
