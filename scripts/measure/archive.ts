@@ -1,4 +1,4 @@
-// Reviews the patches of a public-inbox archive that touch the bitmap and tag files and apply to
+// Runs `compare` on the patches of a public-inbox archive that touch the bitmap and tag files and apply to
 // either tree. The archive is a git repository with one mail a commit, in the file `m`.
 //
 // Arguments: the repository, and `every=N` to review only every Nth patch of blk-mq.c, or `list`.
@@ -111,7 +111,7 @@ export async function reviewAll(patches: Omit<Patch, 'isFar'>[]): Promise<void> 
   for (const { id, bytes, version } of patches) {
     const title = /^Subject: (.*)/m.exec(bytes.toString('latin1'))?.[1];
     try {
-      const report = await check(version, { name: 'mail.eml', content: bytes, kind: 'inputs' });
+      const report = await check(version, { name: 'mail.eml', content: bytes, scenario: 'compare' });
       const conclusive = report.results.filter(({ verdict }) => verdict !== 'inconclusive').length;
       console.log(`${id.slice(0, 12)} ${version} ${conclusive}/${report.results.length} ${title}`);
       totals.some += Number(conclusive > 0);

@@ -1,5 +1,5 @@
 // One-token mutants of the bitmap files. Of those that gcc with sanitizers tells from the original,
-// how many does a review flag, as `differs` or with a finding?
+// how many does `compare` flag, as `differs` or with a finding?
 //
 // Arguments: versions, the number of mutants to draw for each (default 150), and `seed=N`.
 
@@ -148,17 +148,14 @@ export async function main(args: string[], folder: string): Promise<void> {
       const told = oracle.tells(path, mutated);
       if (told !== undefined) totals.compiled++;
       if (!told) continue;
-      const report = await check(version, {
-        name: 'mutant.patch',
-        content: diffOf(path, text, mutated),
-        kind: 'inputs',
-      });
+      const content = diffOf(path, text, mutated);
+      const report = await check(version, { name: 'mutant.patch', content, scenario: 'compare' });
       const isFlagged =
         blames(report) || report.results.some(({ verdict }) => verdict === 'differs');
       totals.told++;
       totals.flagged += Number(isFlagged);
       totals.blamed += Number(blames(report));
-      if (totals.told % 25 === 0) console.log(`  so far: ${share(totals.flagged, totals.told)}`);
+      if (totals.told % 10 === 0) console.log(`  so far: ${share(totals.flagged, totals.told)}`);
       if (isFlagged) continue;
       const line = text.slice(0, at).split('\n').length;
       console.log(

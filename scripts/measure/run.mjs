@@ -18,6 +18,7 @@ if (!existsSync(entry)) {
   process.exit(2);
 }
 
+process.chdir(join(here, '../..'));
 const folder = mkdtempSync(join(tmpdir(), 'patchsim-measure-'));
 try {
   const outfile = join(folder, 'measure.cjs');
@@ -27,7 +28,7 @@ try {
     bundle: true,
     platform: 'node',
     alias: { 'web-tree-sitter': require.resolve('web-tree-sitter') },
-    // The shipped files, and the script that fetches trees, are found from here.
+    // The shipped files are found from here.
     define: { __dirname: JSON.stringify(join(here, '../../src/host')) },
   });
   await require(outfile).main(args, folder);

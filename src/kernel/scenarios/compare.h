@@ -39,7 +39,7 @@ static inline void __harness_begin(void)
 }
 
 #ifdef SIM_OVERRIDE
-static u32 __harness_random, __harness_failing, __harness_allocations;
+static u32 __harness_random, __harness_failing, __harness_allocations, __harness_sleeps;
 static bool __harness_calling, __harness_constant;
 
 /* Inline functions take a path of their own when the compiler knows the size. */
@@ -51,8 +51,8 @@ static bool __harness_calling, __harness_constant;
 #define __sim_allocate(count, size, flags)					\
 	(__harness_calling && ++__harness_allocations == __harness_failing ? NULL :	\
 	 __rt_allocate((u64)(count) > U32_MAX ? (u64)(count) : (u64)(count) * (size), (flags) & __GFP_ZERO))
-/* Only a second thread could end a sleep. It is recorded as a call, and ends at once. */
-#define schedule() (sleep_until_woken(), __set_current_state(TASK_RUNNING))
+/* Only a second thread could end a sleep. The first is taken to end at once, and the next ends the run. */
+#define schedule() (sleep_until_woken(), sim_assume(!__harness_sleeps++), __set_current_state(TASK_RUNNING))
 #endif
 
 /* Puts a waiter on wait queue n % 8 for each bit n. Waking one is a call to `wake`. */

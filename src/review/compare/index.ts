@@ -112,7 +112,7 @@ class Comparer implements Comparisons {
       subject.file.text.slice(subject.item.start, subject.item.end).split('(')[0] ?? '',
     );
     // A helper whose parameters change can only be compared through its callers.
-    if (!isBuilt && isPrivate && !job.request.scenario && !subject.file.partial)
+    if (!isBuilt && isPrivate && job.request.function === undefined && !subject.file.partial)
       this.skip(subject.name, `it is compared through its callers: ${result.reason}`);
     else this.report(subject, checked);
     if (job.request.inputs || job.request.ranges || checked.idle) return;

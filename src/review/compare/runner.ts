@@ -12,9 +12,11 @@ import { FIRST_HEAP_OBJECT, idOf, Memory, type Entries, type Root } from './memo
 import { Shapes } from './shapes';
 
 /** Loop iterations before a run is suspected of never ending, and before it is called endless. */
-export const [FUEL, ENDLESS] = [60_000, 4_000_000];
+const FUEL = { first: 40_000, endless: 4_000_000 };
+/** Made-up structs hold little to loop over, and often make a loop endless on both sides. */
+const FUEL_IF_GUESSED = { first: 1500, endless: 100_000 };
 /** Past this many calls in one run, only their number is compared. */
-const MAX_CALLS = 3000;
+const MAX_CALLS = 1100;
 const LABELS: string[] = [];
 export const RESULT = '__harness_result';
 
@@ -58,6 +60,7 @@ function markBlocks({ functions, sites }: Program): void {
 
 export class Runner {
   readonly shapes: Shapes;
+  readonly fuel: typeof FUEL;
   /** The functions that runs which count have entered. */
   readonly entered = new Set<string>();
   /** By site number: the changed lines that runs which count have reached. */
@@ -82,6 +85,7 @@ export class Runner {
     private readonly side: number,
   ) {
     const { program } = executable;
+    this.fuel = harness.guessed ? FUEL_IF_GUESSED : FUEL;
     this.covers = program.sites.flatMap(({ kind, id }) => (kind === 'cover' ? [id + 1] : []));
     const first = program.sites.length + 1;
     markBlocks(program);
@@ -156,7 +160,8 @@ export class Runner {
     args.length = 0;
   }
 
-  run(picks: number[], fuel = FUEL, account?: Account): Ran {
+  run(picks: number[], patient = false, account?: Account): Ran {
+    const fuel = patient ? this.fuel.endless : this.fuel.first;
     const { machine, at } = this;
     const { words, bytes } = machine;
     const get = (name: string): number => words[at[name] ?? 0] ?? 0;
@@ -175,7 +180,8 @@ export class Runner {
     for (let mark = this.blocks[0] >> 2; mark < (this.blocks[1] + 3) >> 2; mark++)
       path = mix(path, words[mark] ?? 0) | 0;
     if (overflowed) return { end: 'gap', hash: 0, covered, path };
-    if (get('status') === STATUS.RUNNING)
+    // A run is also over, with nothing wrong, once it goes to sleep for good.
+    if (get('status') === STATUS.RUNNING || (this.begun && get('status') === STATUS.DISCARDED))
       return { end: 'returned', hash: this.finish(), covered, path };
     const site = this.executable.site(get('failed_site'));
     const property = propertyOf(this.executable, get('reason'), get('failed_site'));

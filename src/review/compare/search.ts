@@ -7,7 +7,7 @@ import type { Site } from '../../c/ir';
 import { NO_TERMINATION } from '../../engine/outcome';
 import { Dice, mix } from './dice';
 import { differenceOf, type Difference } from './difference';
-import { ENDLESS, type Account, type Ran, type Runner } from './runner';
+import type { Account, Ran, Runner } from './runner';
 import type { Input, Slot } from './slots';
 import type { Listing, Space } from './space';
 
@@ -72,7 +72,7 @@ export class Search {
     const picks = this.space.picks(input);
     return this.runners.map((runner) => {
       const account: Account = { calls: [], memory: new Map() };
-      runner.run(picks, ENDLESS, account);
+      runner.run(picks, true, account);
       return account;
     });
   }
@@ -94,7 +94,7 @@ export class Search {
     )
       return runs;
     return runs.map((ran, side) =>
-      others.includes(ran) ? ran : (this.runners[side]?.run(picks, ENDLESS) ?? ran),
+      others.includes(ran) ? ran : (this.runners[side]?.run(picks, true) ?? ran),
     );
   }
 

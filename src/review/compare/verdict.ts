@@ -3,6 +3,7 @@
 import { CompileError } from '../../c/tokens';
 import { NO_TERMINATION } from '../../engine/outcome';
 import { placeOf } from '../../engine/places';
+import { replay } from '../../engine/replay';
 import { describeError } from '../check';
 import {
   lineKey,
@@ -14,11 +15,10 @@ import {
 } from '../coverage';
 import type { Job } from '../job';
 import type { Finding, Result, ShownRun, Status } from '../model';
-import { play } from '../runs';
+import { shownRun } from '../runs';
 import type { Built } from './build';
 import { summaryOf } from './difference';
 import { unseenChange } from './ordering';
-import { ENDLESS } from './runner';
 import type { Found, Search } from './search';
 import type { Input } from './slots';
 import type { Subject } from './subjects';
@@ -45,17 +45,17 @@ export class Judge {
   ) {}
 
   /** The runs of each side on an input, the new side's first. */
-  private runs(input: Input): ShownRun[] {
+  private runs(input: Input, sides = 2): ShownRun[] {
     const { harness, runners } = this.built;
     const { space } = harness;
     const picks = space.picks(input);
     const [ends, accounts] = [this.search.runAll(input, true), this.search.accountsOf(input)];
-    return runners.flatMap(({ executable }, side) => {
+    return runners.slice(0, sides).flatMap(({ executable, fuel }, side) => {
       const endless = ends[side]?.property === NO_TERMINATION;
-      const run = play(executable, side ? 'old' : 'new', { picks }, { endless });
-      if (!run) return [];
+      const run = shownRun(replay(executable, { picks }, { endless }), side ? 'old' : 'new');
+      if (ends[side]?.end === 'unbuilt' && !run.failure) return [];
       if (endless && run.failure)
-        run.failure.message = `The loop is still running after ${ENDLESS.toLocaleString('en')} iterations.`;
+        run.failure.message = `The loop is still running after ${fuel.endless.toLocaleString('en')} iterations.`;
       const actual = run.failure || !accounts[side] ? undefined : summaryOf(accounts[side]);
       const assumptions = run.assumptions.filter(
         (text) => !text.includes('replaced by the scenario'),
@@ -158,7 +158,7 @@ export class Judge {
 
     const rank = ({ kind, detail, usual }: Found): number =>
       (usual ? 0 : 10) +
-      (kind === 'differs' ? 1 + DIFFERENCES.indexOf(detail) : kind === 'new' ? 0 : 5);
+      (kind === 'differs' ? 1 + DIFFERENCES.indexOf(detail) : kind === 'new' ? (built.harness.guessed ? 4 : 0) : 5);
     // What the old side did with an input that no caller passes is nobody's loss.
     const [shown] = all
       .filter((found) =>
@@ -198,8 +198,8 @@ export class Judge {
     const { size } = built.harness.space;
     const small = search.examples.filter((input) => (size?.of(input) ?? 0) <= 12);
     const input = (search.exercised > 0 ? small[0] : small.at(-1)) ?? search.examples[0];
-    const [fresh, stale] = input && !result.sample ? this.runs(input) : [];
-    if (fresh) result.sample = { new: fresh, old: stale };
+    const [run] = input && !result.sample ? this.runs(input, 1) : [];
+    if (run) result.sample = { new: run };
   }
 
   private unseen(): string | undefined {
