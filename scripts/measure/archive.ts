@@ -78,7 +78,7 @@ async function patchesIn(repository: string): Promise<Patch[]> {
 /** A reason without its names and numbers. */
 function causeOf(reason: string): string {
   const causes =
-    /one CPU|cannot be run|no valid run reached|were valid|parameters change|precondition|not compiled|time limit|no check reached|not exercised/;
+    /is removed|one CPU|cannot be run|no valid run reached|were valid|parameters change|precondition|not compiled|time limit|no check reached|not exercised/;
   return causes.exec(reason)?.[0] ?? 'other';
 }
 

@@ -87,6 +87,12 @@ export class Subjects {
     return this.fresh.map((func) => this.subject(func));
   }
 
+  /** The names of the functions that only the old side has. */
+  removed(): string[] {
+    const kept = new Set(this.all().map(({ old }) => old?.name));
+    return [...new Set(this.stale.map(({ name }) => name))].filter((name) => !kept.has(name));
+  }
+
   isChanged({ item, old }: Subject): boolean {
     const { edits, oldEdits } = this.job;
     return (
