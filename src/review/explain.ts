@@ -83,7 +83,9 @@ export async function explain(
     const [found] = preprocessor.find(wanted, undefined, isCallable, use.text.includes('('));
     return found;
   };
-  const found = find(name);
+  // Prose names a primitive's struct without the keyword.
+  const [record] = preprocessor.find(`struct ${name}`, undefined, () => true);
+  const found = find(name) ?? (record?.layer === 'primitive' ? record : undefined);
   if (!found) return undefined;
   let described: Definition | undefined = found;
   while (described?.file.path === ALIASES) described = find(rawTokens(described)[6]?.text ?? '');
@@ -116,7 +118,7 @@ export async function explain(
       name,
       summary: summary || undefined,
       example,
-      definition: isPlain(definitionText(found)) ? definitionText(found) : head,
+      definition: found !== record && isPlain(definitionText(found)) ? definitionText(found) : head,
       expansion: isPlain(expansion) ? expansion : undefined,
     };
   }

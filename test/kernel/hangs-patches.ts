@@ -5,21 +5,24 @@ import { makePatch } from './trees';
 type Swap = [from: string | RegExp, to: string];
 export type Edits = Record<string, Swap[]>;
 
-/** One patch that makes each swap, all of which must apply. */
+/** Makes each swap, all of which must apply. */
+export function swapAll(text: string, swaps: Swap[]): string {
+  return swaps.reduce((before, [from, to]) => {
+    const after = before.replace(from, to);
+    if (after === before) throw new Error(`The tree has no ${from}`);
+    return after;
+  }, text);
+}
+
 export function patchOf(tree: string, edits: Edits): string {
-  const swapAll = (swaps: Swap[]) => (text: string) =>
-    swaps.reduce((before, [from, to]) => {
-      const after = before.replace(from, to);
-      if (after === before) throw new Error(`The tree has no ${from}`);
-      return after;
-    }, text);
   return Object.entries(edits)
-    .map(([path, swaps]) => makePatch(tree, path, swapAll(swaps)))
+    .map(([path, swaps]) => makePatch(tree, path, (text) => swapAll(text, swaps)))
     .join('');
 }
 
 const sbitmap = (...swaps: Swap[]): Edits => ({ 'lib/sbitmap.c': swaps });
 const tag = (...swaps: Swap[]): Edits => ({ 'block/blk-mq-tag.c': swaps });
+const timeout = (...swaps: Swap[]): Edits => ({ 'block/blk-timeout.c': swaps });
 const mq = (...swaps: Swap[]): Edits => ({ 'block/blk-mq.c': swaps });
 
 // prettier-ignore
@@ -29,11 +32,11 @@ export const EDITS = {
   '72d04bdcf3f7': sbitmap([/\tguard\(raw_spinlock_irqsave\)[^]*?\n\t}\n/, '\tif (!READ_ONCE(map->cleared))\n\t\treturn false;\n']),
   '3e94d54e83ca': tag([/(test_bit\((\w+, &[\w>-]+)\)) \|\|\s+test_and_set_bit\(\2\)\)\s+return;/g, '$1)\n\t\t\treturn;\n\t\tset_bit($2);']),
 
-  '4acb83417cad': sbitmap(['sbitmap_queue_wake_up(sbq, nr_tags);', 'sbitmap_queue_wake_up(sbq, 1);']),
-  '976570b4ecd3': sbitmap([/(wake_index = sbq_index_inc\(wake_index\);\n\n)(\t\tif \(waitqueue_active\(&ws->wait\)\) \{[^]*?)\n\t}\n\n\tif \(wake_index != [^]*?;/, '$1$2\n\t}']),
-  '106397376c03': sbitmap(['if (woken == nr)', 'if (woken)']),
-  a327553965de: sbitmap(['min(depth, sbq->min_shallow_depth)', 'depth']),
-  df034c93f15e: sbitmap([/\t(\tadd_wait_queue\(.*\n)(\t}\n)/, '$2$1']),
+  'a batch counted as one free': sbitmap(['sbitmap_queue_wake_up(sbq, nr_tags);', 'sbitmap_queue_wake_up(sbq, 1);']),
+  'wake-ups that start at one queue': sbitmap([/(wake_index = sbq_index_inc\(wake_index\);\n\n)(\t\tif \(waitqueue_active\(&ws->wait\)\) \{[^]*?)\n\t}\n\n\tif \(wake_index != [^]*?;/, '$1$2\n\t}']),
+  'a wake batch spent on one queue': sbitmap(['if (woken == nr)', 'if (woken)']),
+  'a wake batch that ignores shallow limits': sbitmap(['min(depth, sbq->min_shallow_depth)', 'depth']),
+  'a callback queued but not counted': sbitmap([/\t(\tadd_wait_queue\(.*\n)(\t}\n)/, '$2$1']),
   'a bit taken without an atomic': sbitmap(['test_and_set_bit_lock(nr, word)', '__test_and_set_bit(nr, word)']),
   'a sweep that forgets a free': sbitmap(['mask = xchg(&map->cleared, 0);', 'mask = map->cleared;\n\tmap->cleared = 0;']),
   'a batch past the end of its word': sbitmap(['nr + nr_tags <= map_depth', 'nr + nr_tags <= map_depth + 1']),
@@ -48,4 +51,46 @@ export const EDITS = {
     [/(\tunsigned int wake_batch = READ_ONCE\(sbq->wake_batch\);\n)(\tunsigned int wakeups;\n)/, '$2$1'],
     [/(\t\tatomic_inc\(&sbq->ws_active\);\n)(\t\tsbq_wait->sbq = sbq;\n)/, '$2$1'],
   ),
+
+  'wake_batch set outside the lock': tag([/(\tblk_mq_update_wake_batch\(tags, users\);\n)(\tspin_unlock_irq.*\n)/g, '$2$1']),
+  'host-wide tags walked for each hardware queue': tag(['blk_mq_is_shared_tags(flags) ? 1 : tagset->nr_hw_queues', 'tagset->nr_hw_queues']),
+  'a batch left in nr_active': mq(['\tblk_mq_sub_active_requests(hctx, nr_tags);\n', '']),
+  'unsharing that stays counted': mq([/blk_mq_tag_idle\(hctx\);\s+(hctx->flags &= ~BLK_MQ_F_TAG_QUEUE_SHARED)/, '$1']),
+  'no timeouts during a freeze': mq([/(\*\/\n\tif \(!percpu_ref_tryget)(\(&q->q_usage_counter\)\)\n\t\treturn;\n\n\t\/\* check if there is any timed)/, '$1_live$2']),
+  'the wrong active bit': { 'block/blk-mq.h': [['!test_bit(QUEUE_FLAG_HCTX_ACTIVE, &q->queue_flags)', '!test_bit(BLK_MQ_S_TAG_ACTIVE, &q->queue_flags)']] },
+  'idling wakes nobody': tag(['\tblk_mq_tag_wakeup_all(tags, false);\n', '']),
+  'a tag freed before it is uncounted': mq([/(\t\tblk_mq_dec_active_requests\(hctx\);\n)(\t\tblk_mq_put_tag.*\n)/, '$2$1']),
+  'an iteration over all queues': tag(['rq->q == q && (', '(']),
+  'a timer that is never pulled in': timeout(['diff >= HZ / 2', 'diff >= 60 * HZ']),
+  'a timer that is always pushed out': timeout([/if \(!timer_pending\(&q->timeout\) \|\|\s+time_before\(expiry, q->timeout.expires\)\)/, 'if (true)']),
+  'a scan that keeps the last deadline': mq(['time_after(expired->next, deadline)', 'time_before(expired->next, deadline)']),
+  'a scan that does not re-arm': mq(['mod_timer(&q->timeout, expired.next);', 'mod_timer_pending(&q->timeout, expired.next);']),
+  'a sync that leaves the work': { 'block/blk-core.c': [['\tcancel_work_sync(&q->timeout_work);\n', '']] },
+  'a timer with no cap': timeout(['blk_rq_timeout(blk_round_jiffies(expiry))', 'blk_round_jiffies(expiry)']),
+  'a reserved tag held to the share': tag([' && !(data->flags & BLK_MQ_REQ_RESERVED)', '']),
+  'a share that is never applied': tag(['!hctx_may_queue(data->hctx, bt)', 'false']),
+  'harmless blk-mq': {
+    ...tag([/\busers\b(?! could)/g, 'sharers']),
+    ...timeout([/\bexpiry\b/g, 'when']),
+    ...mq([/\bcur_hctx\b/g, 'batch_hctx'], [/(\tblk_pm_mark_last_busy\(rq\);\n)(\trq->mq_hctx = NULL;\n)/, '$2$1']),
+  },
+
+  'delayed work': {
+    'include/linux/blkdev.h': [[/\tstruct timer_list\ttimeout;\n\tstruct work_struct\t/, '\tstruct delayed_work\t']],
+    'block/blk-core.c': [
+      [/del_timer_sync\(&q->timeout\);\s+cancel_work_sync/, 'cancel_delayed_work_sync'],
+      [/static void blk_rq_timed_out_timer[^]*?\n}\n\n/, ''],
+      [/timer_setup\(&q->timeout, .*\s+INIT_WORK/, 'INIT_DELAYED_WORK'],
+    ],
+    ...timeout(
+      ['kblockd_schedule_work(&req->q->timeout_work)', 'kblockd_mod_delayed_work_on(WORK_CPU_UNBOUND, &req->q->timeout_work, 0)'],
+      ['mod_timer(&q->timeout, expiry)', 'kblockd_mod_delayed_work_on(WORK_CPU_UNBOUND, &q->timeout_work, expiry - jiffies)'],
+      [/\bq->timeout\b/g, 'q->timeout_work.timer'],
+    ),
+    ...mq(
+      ['struct request_queue, timeout_work)', 'struct request_queue, timeout_work.work)'],
+      ['mod_timer(&q->timeout, expired.next)', 'kblockd_mod_delayed_work_on(WORK_CPU_UNBOUND, &q->timeout_work, expired.next - jiffies)'],
+      ['INIT_WORK(&q->timeout_work', 'INIT_DELAYED_WORK(&q->timeout_work'],
+    ),
+  },
 } satisfies Record<string, Edits>;

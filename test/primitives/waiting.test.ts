@@ -118,13 +118,45 @@ const RACES = {
     void sim_main(void) { percpu_ref_init(&ref, done, 0, 0); sim_spawn(a, 0, "A"); sim_spawn(b, 0, "B"); }`],
 };
 
-test.each(Object.entries(RACES))('%s', async (_, [property, text]) => {
-  for (const [RIGHT, expected] of [
-    ['1', []],
-    ['0', [property]],
-  ]) {
-    const { violations, gaps, stopped } = await search(OBJECTS + text, { defines: { RIGHT } });
+async function rightAndWrong([property, text], weak) {
+  for (const RIGHT of ['1', '0']) {
+    const { violations, gaps, stopped } = await search(OBJECTS + text, {
+      defines: { RIGHT },
+      weak,
+    });
     expect({ gaps, stopped }).toEqual({ gaps: [], stopped: undefined });
-    expect(violations.map((violation) => violation.property)).toEqual(expected);
+    expect(violations.map((violation) => violation.property)).toEqual(
+      RIGHT === '1' ? [] : [property],
+    );
   }
-});
+}
+
+test.each(Object.entries(RACES))('%s', (_, race) => rightAndWrong(race, false));
+
+const SEEN = 'sim_check(READ_ONCE(flag), "stale", "x");';
+const TWO = 'void sim_main(void) { sim_spawn(a, 0, "A"); sim_spawn(b, 0, "B"); }';
+
+/** Under weak memory each gives the ordering that the kernel documents, and no more. */
+// prettier-ignore
+const ORDERINGS = {
+  'waitqueue_active() needs a barrier before it': ['deadlock', `
+    void a(void *_) { wait_event(q, READ_ONCE(flag)); }
+    void b(void *_) { WRITE_ONCE(flag, 1); if (RIGHT ? wq_has_sleeper(&q) : waitqueue_active(&q)) wake_up(&q); } ${TWO}`],
+  'only set_current_state() has a barrier': ['deadlock', `
+    void a(void *_) { RIGHT ? set_current_state(TASK_NORMAL) : __set_current_state(TASK_NORMAL); if (!READ_ONCE(flag)) schedule(); }
+    void b(void *_) { WRITE_ONCE(flag, 1); wake_up_process(&__sim_tasks[0]); } ${TWO}`],
+  'a completion publishes what came before it': ['stale', `
+    void a(void *_) { WRITE_ONCE(flag, 1); complete(&c); WRITE_ONCE(busy, 1); }
+    void b(void *_) { if (!READ_ONCE(busy)) return; if (RIGHT) wait_for_completion(&c); ${SEEN} } ${TWO}`],
+  'work sees what came before it was queued': ['stale', `
+    void look(struct work_struct *item) { ${SEEN} }
+    void a(void *_) { if (RIGHT) WRITE_ONCE(flag, 1); schedule_work(&w); if (!RIGHT) WRITE_ONCE(flag, 1); }
+    void sim_main(void) { INIT_WORK(&w, look); sim_spawn(a, 0, "A"); sim_spawn_worker(&w, "worker"); }`],
+  'timer_pending() orders nothing, but firing does': ['stale', `
+    void look(struct timer_list *timer) { ${SEEN} }
+    void a(void *_) { WRITE_ONCE(flag, 1); mod_timer(&t, jiffies); }
+    void b(void *_) { if (RIGHT) sim_fire_timer(&t); else if (timer_pending(&t)) look(&t); }
+    void sim_main(void) { timer_setup(&t, look, 0); sim_spawn(a, 0, "A"); sim_spawn(b, 0, "B"); }`],
+};
+
+test.each(Object.entries(ORDERINGS))('%s', (_, race) => rightAndWrong(race, true));

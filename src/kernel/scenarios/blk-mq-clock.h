@@ -157,6 +157,18 @@ static int never_dispatched(void)
 /* The scenario defines this. */
 static enum blk_eh_timer_return driver_timeout(struct request *rq);
 
+/* What dispatch and the driver do with a request. Some versions count and list it only now. */
+static void start_request(struct request *rq)
+{
+#if sim_defined(blk_mq_get_driver_tag)
+#if sim_arity(blk_mq_get_driver_tag) == 1
+	if (!blk_mq_get_driver_tag(rq))
+		sim_unsupported("a request that has a tag is refused a driver tag");
+#endif
+#endif
+	blk_mq_start_request(rq);
+}
+
 static void make_tag_set(unsigned int hw_queues, unsigned int depth, unsigned int flags)
 {
 	static struct blk_mq_ops ops = { .timeout = driver_timeout };

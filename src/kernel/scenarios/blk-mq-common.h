@@ -70,7 +70,7 @@ int blk_mq_alloc_rqs(struct blk_mq_tag_set *set, struct blk_mq_tags *tags, unsig
 		struct request *rq = sim_alloc(sizeof(*rq) + set->cmd_size);
 
 		tags->static_rqs[tag] = rq;
-		if (set->nr_hw_queues > 1)
+		if (set->nr_hw_queues > 1 && (int)index >= 0)
 			sim_name(rq, "rq%d.%d", (int)index, tag);
 		else
 			sim_name(rq, "rq%d", tag);

@@ -56,10 +56,10 @@ static void check_count(void)
 #if sim_defined(sbitmap_weight)
 	unsigned int weight = sbitmap_weight(&sbq.sb);
 
-	sim_check(weight == count, "wrong-weight", "sbitmap_weight() gives %d while %d bits are held", weight, count);
+	sim_check(weight == count, "wrong-weight", "sbitmap_weight() gives %d, but the number of held bits is %d", weight, count);
 #endif
 	sim_check(sbitmap_any_bit_set(&sbq.sb) == !!count, "wrong-weight",
-		  "sbitmap_any_bit_set() is wrong while %d bits are held", count);
+		  "sbitmap_any_bit_set() is wrong when the number of held bits is %d", count);
 }
 
 /* Round robin does not go back within the word where it starts, so one get may miss the bits there. */
@@ -136,7 +136,7 @@ static void get_all_shallow(unsigned int limit, bool per_word)
 	/* Each word's part of the limit is rounded. */
 	got = count_held(0, depth);
 	sim_check(got && got + words > min(limit, depth), "spurious-failure",
-		  "A shallow get with a limit of %d fails while only %d bits are held", limit, got);
+		  "A shallow get with a limit of %d fails when holders have only %d", limit, got);
 }
 
 static void get_batch(unsigned int count)
@@ -145,14 +145,14 @@ static void get_batch(unsigned int count)
 	unsigned int offset;
 	unsigned long mask = __sbitmap_queue_get_batch(&sbq, count, &offset);
 
-	sim_check(hweight_long(mask) <= count, "over-limit", "A batch get for %d bits takes %d", count, hweight_long(mask));
+	sim_check(hweight_long(mask) <= count, "over-limit", "A batch get of %d takes %d bits", count, hweight_long(mask));
 	/* A batch comes from one word, starts at its first free bit, and is never just its top bit. */
 	for_each_word(start, end) {
 		unsigned int first = first_free(start, end);
 		bool fits = first + max(count, 2U) <= end && !count_held(first, first + count);
 
 		sim_check(mask || round_robin || !fits, "spurious-failure",
-			  "A batch get for %d bits fails although bits %d to %d are free", count, first, first + count - 1);
+			  "A batch get of %d fails although that many are free from bit %d on", count, first);
 	}
 	for (; mask; mask &= mask - 1)
 		take(offset + __ffs(mask));
@@ -261,7 +261,7 @@ void sim_main(void)
 		/* blk-mq asks for at most 32, and a whole word would be an oversized shift. */
 		get_batch(sim_input("count", pick_size(min3(depth, 32U, BITS_PER_LONG - 1U))));
 	else if (operation == RESIZE)
-		resize(sim_input("new depth", pick_size(depth)), hint);
+		resize(sim_input("new depth", pick_size(depth + 1) - 1), hint);
 	else if (operation != GET)
 		free_range(0, depth, operation);
 	sim_skim(true);

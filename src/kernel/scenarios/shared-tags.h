@@ -14,7 +14,7 @@ static struct disk {
 	unsigned int count;
 	/* It has asked for a tag since it was last idle for long, and it has started a request too. */
 	bool may_count, has_timer;
-	/* A scan that found it empty may have raced with its new request. That heals at its next one. */
+	/* A scan may have marked it idle, by racing with a new request or finding only overdue ones. Its next request heals that. */
 	bool may_be_missed;
 } disks[2];
 #define sda (&disks[0])
@@ -80,7 +80,11 @@ static void make_disks(unsigned int count, unsigned int tags, bool host_wide)
 #if HAS_HOST_WIDE_TAGS
 	flags = host_wide ? BLK_MQ_F_TAG_HCTX_SHARED : 0;
 #endif
-	make_tag_set(1 + host_wide, depth = tags, flags);
+#if HAS_HW_QUEUES
+	set.reserved_tags = 1;
+#endif
+	depth = tags;
+	make_tag_set(1 + host_wide, depth + HAS_HW_QUEUES, flags);
 	make_queues(queues, disk_count = count);
 	for_each_disk(disk) {
 		disk->q = queues[disk - disks];
@@ -97,16 +101,19 @@ static void make_disks(unsigned int count, unsigned int tags, bool host_wide)
 /* The device is slow, not dead. */
 static enum blk_eh_timer_return driver_timeout(struct request *rq)
 {
+	for_each_disk(disk)
+		disk->may_be_missed |= disk->q == rq->q;
 	return BLK_EH_RESET_TIMER;
 }
 
 static void start(struct disk *disk, struct request *rq)
 {
-	blk_mq_start_request(rq);
+	start_request(rq);
 	sim_atomic {
 		sim_check(disk->count < depth, "share-exceeded", "%o holds more requests than there are tags", disk->q);
 		disk->rqs[disk->count++] = rq;
 		disk->has_timer = true;
+		disk->may_be_missed &= has_threads;
 		show_tags(disk);
 	}
 }
@@ -281,7 +288,7 @@ static void check_seen(unsigned int *seen, struct disk *only)
 	for_each_disk(disk) {
 		unsigned int visits = hweight32(seen[disk - disks]), due = !only || only == disk ? disk->count : 0;
 
-		sim_check(visits == due, "wrong-iteration", "An iteration over the tags visits %d requests of %o, not %d", visits, disk->q, due);
+		sim_check(visits == due, "wrong-iteration", "Of the requests of %o, an iteration visits %d and should visit %d", disk->q, visits, due);
 		seen[disk - disks] = 0;
 	}
 }

@@ -10,6 +10,8 @@
 
 enum story {
 	ONE_QUEUE_GOES_IDLE,
+	LONG_TIMEOUT_GOES_IDLE,
+	RESERVED_TAG,
 	ANY_STEPS,
 	TWO_SUBMIT_TO_ONE_QUEUE,
 	TWO_QUEUES_GO_BUSY,
@@ -44,6 +46,41 @@ static void go_idle(void *unused)
 	sda->may_count = false;
 	fill(sdb);
 	check_counts();
+}
+
+/* The timer is capped, so that a long timeout does not keep an idle queue counted for as long. */
+static void go_idle_after_long_timeout(void *unused)
+{
+#if sim_defined(BLK_MAX_TIMEOUT)
+	sda->q->rq_timeout = 10 * BLK_MAX_TIMEOUT;
+	submit(sda);
+	complete_one(sda);
+	pass_time(BLK_MAX_TIMEOUT);
+	wait_until_idle();
+	fill(sdb);
+#endif
+}
+
+/* A reserved tag is for error handling, so no share may stand in its way. */
+static void use_reserved_tag(void *unused)
+{
+#if HAS_HW_QUEUES
+	struct request *rq;
+
+	submit(sda);
+	fill(sdb);
+	sim_note("Asks for the reserved tag on sdb.");
+	rq = blk_mq_alloc_request(sdb->q, REQ_OP_READ, BLK_MQ_REQ_NOWAIT | BLK_MQ_REQ_RESERVED);
+	/* In kernels too old to have host-wide tags, the share did apply. */
+	sim_check(!IS_ERR(rq) || !HAS_HOST_WIDE_TAGS, "share-denied", "sdb is refused the reserved tag, although that is free");
+	if (IS_ERR(rq))
+		return;
+	start(sdb, rq);
+	check_iteration();
+	/* Reserved tags never complete in a batch. */
+	while (sdb->count)
+		complete_one(sdb);
+#endif
 }
 
 static void take_steps(void *unused)
@@ -169,7 +206,7 @@ void sim_main(void)
 {
 	bool host_wide;
 
-	sim_bound("queues", "2 on one tag set of depth 8 or 16; with host-wide tags, each has 2 hardware queues");
+	sim_bound("queues", "2 on one tag set of 8 or 16 tags and a reserved one; with host-wide tags, each has 2 hardware queues");
 	sim_bound("steps", "any " __stringify(STEPS) " of: submit, submit until refused, complete, complete in a batch, wait");
 	story = sim_input("story", (enum story)sim_pick(QUEUE_IS_REMOVED + 1));
 	host_wide = sim_flag("host-wide tags");
@@ -179,8 +216,9 @@ void sim_main(void)
 	if (story == ONE_QUEUE_GOES_IDLE) {
 		sim_spawn(go_idle, NULL, "submitter");
 		spawn_timer_and_worker();
-	} else if (story == ANY_STEPS) {
-		sim_spawn(take_steps, NULL, "submitter");
+	} else if (story <= ANY_STEPS) {
+		sim_spawn(story == ANY_STEPS ? take_steps : story == RESERVED_TAG ? use_reserved_tag : go_idle_after_long_timeout,
+			  NULL, "submitter");
 	} else {
 		set_up_race();
 	}
@@ -188,7 +226,7 @@ void sim_main(void)
 
 void sim_at_rest(void)
 {
-	sim_check(!sleeping, "missed-wakeup", "sdb is below its share and tags are free, but the task that waits for one is never woken");
+	sim_check(!sleeping, "missed-wakeup", "sdb is owed another tag, but the task that waits for one is never woken");
 	has_threads = false;
 	sim_skim(true);
 	check_counts();

@@ -21,6 +21,7 @@ enum story {
 	DRIVER_ASKS_FOR_MORE_TIME,
 	ABORTED,
 	QUEUE_IS_FREEZING,
+	QUEUE_IS_SYNCED,
 };
 
 static enum story story;
@@ -91,7 +92,7 @@ static struct request *start_stuck(unsigned int timeout)
 		sim_note("Starts %o, which the device will never answer.", rq);
 		hold_worker(true);
 	}
-	blk_mq_start_request(rq);
+	start_request(rq);
 	hold_worker(false);
 	return rq;
 }
@@ -101,7 +102,7 @@ static void quick_io(struct request_queue *q)
 	struct request *rq = new_request(q);
 
 	sim_note("Starts %o, which completes at once.", rq);
-	blk_mq_start_request(rq);
+	start_request(rq);
 	sim_skim(true);
 	blk_mq_end_request(rq, 0);
 	sim_skim(false);
@@ -164,15 +165,35 @@ static void pass_time_to_timer(void)
 		move_clock(next_step(10 * TIMEOUT));
 }
 
+/* Before a queue is freed, blk_sync_queue() must leave none of its timers or work items alive. */
+static void sync_queue(struct request_queue *q)
+{
+#if sim_defined(blk_sync_queue)
+#define is_in_queue(item) ((void *)(item) >= (void *)q && (void *)(item) < (void *)(q + 1))
+	sim_note("Calls blk_sync_queue().");
+	blk_sync_queue(q);
+	sim_atomic {
+		for (unsigned int at = 0; at < timer_count; at++)
+			sim_check(!is_in_queue(timers[at]) || !(timers[at]->pending || timers[at]->running), "alive-after-sync",
+				  "blk_sync_queue() has returned, but %o is still pending or running", timers[at]);
+		for (unsigned int at = 0; at < work_count; at++)
+			sim_check(!is_in_queue(works[at]) || !(sim_work_queued(works[at]) || sim_work_running(works[at])),
+				  "alive-after-sync", "blk_sync_queue() has returned, but %o is still queued or running", works[at]);
+	}
+#endif
+}
+
 static void submit(void *unused)
 {
 	struct request_queue *busy = NULL;
 	struct request *rq;
 
-	if (story == STARTS_AS_THE_TIMER_FIRES) {
+	if (story == STARTS_AS_THE_TIMER_FIRES || story == QUEUE_IS_SYNCED) {
 		quick_io(queues[0]);
 		pass_time_to_timer();
 	}
+	if (story == QUEUE_IS_SYNCED)
+		return sync_queue(queues[0]);
 	if (story == SHORT_TIMEOUT_AFTER_LONG)
 		start_stuck(10 * TIMEOUT);
 	rq = start_stuck(story == SHORT_TIMEOUT_AFTER_LONG ? 1 : story == ABORTED ? 10 * TIMEOUT : 0);
@@ -203,7 +224,7 @@ void sim_main(void)
 {
 	sim_bound("requests", "up to 3 that are never answered, and one at a time that completes at once");
 	sim_bound("lateness", "a timeout of 3 s must come less than 3 s late");
-	story = sim_input("story", (enum story)sim_pick(QUEUE_IS_FREEZING + 1));
+	story = sim_input("story", (enum story)sim_pick(QUEUE_IS_SYNCED + 1));
 	/* The wrap falls between the deadlines. */
 	jiffies = sim_input("jiffies", story == ALONE || story == THREE_DEADLINES ? sim_pick(2) * (-5L * TIMEOUT - 7) : 0);
 	more_time = story == DRIVER_ASKS_FOR_MORE_TIME;
