@@ -76,7 +76,7 @@ function commandsOf(services: Services): Record<string, (...args: never[]) => un
       checkAll(uri instanceof vscode.Uri ? await open(uri) : activeEditor().document),
     reviewClipboard: async () => checkAll(await openClipboard(virtual)),
     reviewCommit: async (revision?: string) => checkAll(await openCommit(virtual, revision)),
-    reviewFile: async (uri?: vscode.Uri) => checkAll(await openFile(inputs, uri)),
+    reviewFile: async (uri?: vscode.Uri) => checkAll(await openFile(virtual, uri)),
     cancel: () => controller.session?.cancel(),
     tryAlternative: async (uri?: vscode.Uri, line?: number, snippet?: string) => {
       if (uri && typeof line === 'number')

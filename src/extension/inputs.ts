@@ -7,7 +7,6 @@ import * as vscode from 'vscode';
 import { diskTree, findTree, pathInside, type HostOptions } from '../host';
 import { mayHoldCode } from '../mail';
 import { InputError } from '../review/request';
-import type { Repair } from '../source/model';
 import { findTargets } from '../source/targets';
 import { setting } from './settings';
 import { SCHEME, type VirtualDocuments } from './virtual';
@@ -54,7 +53,6 @@ export class Inputs {
     vscode.TextDocument,
     { version: number; contents: Promise<Contents | undefined> }
   >();
-  private readonly rebuilds = new Map<string, Repair[]>();
 
   constructor(
     private readonly virtual: VirtualDocuments,
@@ -84,25 +82,7 @@ export class Inputs {
     const contents = await this.contents(document);
     if (contents?.rebuilt === undefined) return document;
     const name = `${basename(document.uri.path)} (rebuilt).eml`;
-    return this.openRebuilt(name, contents.rebuilt, contents.repairs, document.uri);
-  }
-
-  async openRebuilt(
-    name: string,
-    text: string,
-    repairs: Repair[],
-    from: vscode.Uri,
-  ): Promise<vscode.TextDocument> {
-    const document = await this.virtual.open(name, text, this.virtual.originOf(from));
-    this.rebuilds.set(`${document.uri}`, repairs);
-    return document;
-  }
-
-  /** What was mended on the document's lines, in it or on the way to it. */
-  async repairs(document: vscode.TextDocument): Promise<Repair[]> {
-    const contents = await this.contents(document);
-    const own = contents && contents.rebuilt === undefined ? contents.repairs : [];
-    return [...(this.rebuilds.get(`${document.uri}`) ?? []), ...own];
+    return this.virtual.open(name, contents.rebuilt, this.virtual.originOf(document.uri));
   }
 
   /** The input's name and its tree. */

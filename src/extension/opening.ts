@@ -5,7 +5,6 @@ import * as vscode from 'vscode';
 import { readInput } from '../mail';
 import { InputError } from '../review/request';
 import { commitPatch, pickCommit } from './git';
-import type { Inputs } from './inputs';
 import type { VirtualDocuments } from './virtual';
 
 type Opened = Promise<vscode.TextDocument | undefined>;
@@ -26,14 +25,14 @@ export async function openCommit(virtual: VirtualDocuments, given?: string): Ope
 }
 
 /** Reads the bytes, for a file that the editor cannot show as text. */
-export async function openFile(inputs: Inputs, given?: vscode.Uri): Opened {
+export async function openFile(virtual: VirtualDocuments, given?: vscode.Uri): Opened {
   const uri = given ?? (await vscode.window.showOpenDialog({ openLabel: 'Review' }))?.[0];
   if (!uri) return undefined;
   if (/\.(?:[ch]|litmus)$/.test(uri.path)) return vscode.workspace.openTextDocument(uri);
-  const { text, rebuilt, repairs } = await readInput(await vscode.workspace.fs.readFile(uri));
+  const { text, rebuilt } = await readInput(await vscode.workspace.fs.readFile(uri));
   const document = await vscode.workspace.openTextDocument(uri).then(undefined, () => undefined);
   if (document?.getText() === text) return document;
-  return inputs.openRebuilt(`${basename(uri.path)} (decoded).eml`, rebuilt ?? text, repairs, uri);
+  return virtual.open(`${basename(uri.path)} (decoded).eml`, rebuilt ?? text, uri);
 }
 
 export async function openExample(examples: vscode.Uri, given?: string): Promise<void> {

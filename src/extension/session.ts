@@ -1,7 +1,7 @@
 // What the panel is showing: one review from its start to its end, and what the user does with it.
 
 import type { Inputs } from '../engine/steps';
-import { gravest } from '../report/marks';
+import { gravest, leadingFinding } from '../report/marks';
 import type { Finding, Report, Result, ShownRun } from '../review/model';
 import type { Question, RunSelection, Selection, View } from '../webview/protocol';
 import { explainError } from './messages';
@@ -75,11 +75,11 @@ export class Session {
 
   get chosen(): Chosen | undefined {
     const selection: Partial<RunSelection> = this.selection ?? this.focus ?? {};
-    const { result: index = 0, finding: at = -1, trial, side } = selection;
+    const { result: index = 0, finding: at, trial, side } = selection;
     const tried = trial ? this.trial : undefined;
     const result = tried?.result ?? this.results[index];
     if (!result) return undefined;
-    const finding = result.findings[tried ? 0 : at];
+    const finding = result.findings[(tried ? 0 : (at ?? leadingFinding(result))) ?? -1];
     const pair = result.difference ?? result.sample;
     const runs = finding ? [finding, finding.other] : [pair?.new, pair?.old];
     const run = runs.find((each) => each?.side === side) ?? runs[0];

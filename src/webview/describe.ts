@@ -9,9 +9,24 @@ export interface Description {
   value?: string;
 }
 
+function fieldsOf(packed: string): string[] {
+  return /^\{ ([^{}]*) \}$/.exec(packed)?.[1]?.split(', ') ?? [];
+}
+
+/** `old → new`, field by field for a packed word. */
+function changeOf(previous: string | undefined, value = ''): string {
+  if (previous === undefined || previous === value) return value;
+  const [before, after] = [fieldsOf(previous), fieldsOf(value)];
+  if (after.length === 0 || before.length !== after.length) return `${previous} → ${value}`;
+  const fields = after.map((field, at) =>
+    field === before[at] ? field : `${before[at]} → ${field.replace(/^\w+: /, '')}`,
+  );
+  return `{ ${fields.join(', ')} }`;
+}
+
 export function describe(step: Step): Description {
   const { name = '', value, previous } = step;
-  const change = previous === undefined || previous === value ? value : `${previous} → ${value}`;
+  const change = changeOf(previous, value);
   switch (step.kind) {
     case 'line':
       return { verb: '', code: step.code };
@@ -28,9 +43,9 @@ export function describe(step: Step): Description {
     case 'fence':
       return { verb: 'barrier', code: name };
     case 'begin':
-      return { verb: 'takes', code: name };
+      return { verb: 'enters', code: name };
     case 'end':
-      return { verb: 'releases', code: name };
+      return { verb: 'leaves', code: name };
     case 'state':
       return { verb: `${name} becomes`, value };
     case 'event':

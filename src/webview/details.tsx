@@ -72,6 +72,18 @@ function RangeForm(props: { index: number; ranges: Ranges; live?: boolean }): VN
   );
 }
 
+/** Says once what is said of many functions. */
+export function condensed(assumptions: string[]): string[] {
+  const groups = new Map<string, string[]>();
+  for (const text of assumptions) {
+    const [, name, claim = text] = /^(\w+\(\)) (is .*)$/.exec(text) ?? [];
+    groups.set(claim, [...(groups.get(claim) ?? []), ...(name ? [name] : [])]);
+  }
+  return [...groups].map(([claim, names]) =>
+    names.length > 1 ? `each of these ${claim}: ${names.join(', ')}` : [...names, claim].join(' '),
+  );
+}
+
 interface Props {
   view: View;
   index: number;
@@ -107,11 +119,16 @@ export function ResultDetails({ view, index, result, story }: Props): VNode {
       <Listed
         title="Assumptions"
         open={story.finding?.assumed}
-        items={[...new Set([...used, ...result.assumptions])].map((text) => (
-          <>
-            <Prose text={text} /> {used.has(text) && <span class="tag">used by this run</span>}
-          </>
-        ))}
+        items={[
+          ...condensed([...used]).map((text) => (
+            <>
+              <Prose text={text} /> <span class="tag">used by this run</span>
+            </>
+          )),
+          ...condensed(result.assumptions.filter((text) => !used.has(text))).map((text) => (
+            <Prose text={text} />
+          )),
+        ]}
       />
     </>
   );

@@ -18,7 +18,6 @@ const ICONS = {
   forward: 'M6 3.5L10.5 8L6 12.5',
   last: 'M12 3.5v9M4 3.5L8.5 8L4 12.5',
   repeat: 'M13 8a5 5 0 1 1-1.8-3.8M12 1.5v3.2H8.8',
-  lock: 'M3.5 7.5h9v6h-9zM5.5 7.5V5a2.5 2.5 0 0 1 5 0v2.5',
 };
 
 export type IconName = keyof typeof ICONS;

@@ -21,7 +21,7 @@ const STATUS_LABELS: Record<Question, Record<Status, string>> = {
     introduced: 'Introduced by this change',
     present: 'Fault found',
     remains: 'Fails before and after this change',
-    fixed: 'Fixed by this change',
+    fixed: 'Fixed by this change. Before it:',
   },
   barrier: {
     introduced: 'The barrier is needed. Without it:',
@@ -33,7 +33,7 @@ const STATUS_LABELS: Record<Question, Record<Status, string>> = {
     introduced: 'Introduced by the alternative',
     present: 'Fault found',
     remains: 'Fails in both versions',
-    fixed: 'Fixed by the alternative',
+    fixed: 'Fixed by the alternative. In the original:',
   },
 };
 

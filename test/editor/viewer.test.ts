@@ -81,7 +81,7 @@ it('draws a stale read, a lock, a timer, a share and a cycle', async () => {
   await page.getByRole('button', { name: 'submit’s write, step 1' }).click();
   await expect.poll(() => texts('.card.current .step-text')).toEqual(['writes q.armed 0 → 1']);
   await page.getByRole('button', { name: 'Shared accesses' }).click();
-  await expect.poll(() => texts('.card.begin .step-text')).toEqual(['takes q.lock']);
+  await expect.poll(() => texts('.card.begin .step-text')).toEqual(['enters q.lock']);
 });
 
 it('shows markup as text in every view', async () => {

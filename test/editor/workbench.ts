@@ -80,6 +80,18 @@ export class Workbench {
     return this.page.locator('.codelens-decoration a:visible', { hasText: title }).first();
   }
 
+  /** Clicks a lens, and waits for its search to end. */
+  async run(title: string) {
+    await this.lens(title).click();
+    await this.panel.locator('main[aria-busy=false]').waitFor({ timeout: 100_000 });
+  }
+
+  /** The text of each match in the panel. */
+  async texts(selector: string) {
+    const all = await this.panel.locator(selector).allTextContents();
+    return all.map((text) => text.replace(/\s+/g, ' ').trim());
+  }
+
   line(text: string | RegExp): Locator {
     return this.page.locator('.editor-instance .view-line', { hasText: text }).first();
   }

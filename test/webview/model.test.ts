@@ -1,6 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { variablesAt } from '../../src/report/variables';
+import { describe as describeStep } from '../../src/webview/describe';
+import { condensed } from '../../src/webview/details';
 import { formatBits, parseBits, progressOf } from '../../src/webview/loop/bits';
 import { parseInput } from '../../src/webview/loop/inputs';
 import { cellOf } from '../../src/webview/overview';
@@ -62,6 +64,23 @@ describe('wording', () => {
   it('puts the old side first', () => {
     const story = storyOf(result({ findings: [pairedFinding] }), 0, 'change');
     expect(story.runs.map(({ side }) => side)).toEqual(['old', 'new']);
+  });
+
+  it('shows a write to a packed word field by field', () => {
+    const write = {
+      ...hangFinding.trace[2],
+      previous: '{ gen: 2, state: A }',
+      value: '{ gen: 2, state: B }',
+    };
+    expect(describeStep(write).value).toBe('{ gen: 2, state: A → B }');
+  });
+
+  it('groups assumptions and drops none', () => {
+    expect(condensed(['a() is unseen', 'locks are fair', 'b() is unseen', 'c() is slow'])).toEqual([
+      'each of these is unseen: a(), b()',
+      'locks are fair',
+      'c() is slow',
+    ]);
   });
 
   it('does not take one passing run for a proof', () => {

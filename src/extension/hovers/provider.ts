@@ -74,7 +74,9 @@ export class Hovers implements vscode.Disposable {
     line: number,
     word?: vscode.Range,
   ): Promise<vscode.MarkdownString[]> {
-    const repairs = await this.inputs.repairs(document);
+    const contents = await this.inputs.contents(document);
+    // With a rebuilt text, the repairs' lines are lines of that text.
+    const repairs = contents && contents.rebuilt === undefined ? contents.repairs : [];
     const reviews = this.reviews.current(document.uri);
     const mended = [...repairs, ...reviews.flatMap(({ report }) => report.repairs)]
       .filter((repair) => repair.line === line)

@@ -81,11 +81,7 @@ export function Card({ row, above, gridColumn, quantities, ...schedule }: CardPr
         )}
         {inCode && step.function !== previous?.step.function && <span>{step.function}()</span>}
         {inCode && <PlaceLink place={step.place} side={run.side} code={step.code} />}
-        {newlyHeld && (
-          <span class="held">
-            <Icon name="lock" /> {held}
-          </span>
-        )}
+        {newlyHeld && <span class="held">inside {held}</span>}
         {counted.map((name) => (
           <b>
             {name}: {row.states.get(name)}

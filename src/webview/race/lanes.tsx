@@ -4,14 +4,12 @@ import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { Breakable, classes, Icon } from '../parts';
 import { Card, type ScheduleProps } from './card';
-import { watchedIn, type Row } from './rows';
-
-/** What is at rest has no band, so that the stretches in which it is pending stand out. */
-const AT_REST = /^(idle|inactive|free|none|off|not pending|\w+_IDLE)$/i;
+import { isAtRest, watchedIn, type Row } from './rows';
 
 function Phase(props: { value?: string; begins: boolean; gridColumn: number }): VNode {
   const { value, begins, gridColumn } = props;
-  const active = value !== undefined && !AT_REST.test(value);
+  // What is at rest has no band, so that the stretches in which it is pending stand out.
+  const active = value !== undefined && !isAtRest(value);
   return (
     <div
       class={classes('watched', active && 'active', begins && 'begins')}

@@ -2,6 +2,7 @@
 
 import { Graph, layout } from '@dagrejs/dagre';
 import type { StateEdge } from '../../review/model';
+import { isAtRest } from './rows';
 
 /** The diagram is set in an 11px monospace font, so text can be measured by counting. */
 const CHARACTER = 6.7;
@@ -77,6 +78,8 @@ export function layOut(edges: StateEdge[]): Drawing {
   };
   graph.setGraph(frame);
   const names = [...new Set(edges.flatMap(({ from, to }) => [from, to]))];
+  // The first state is drawn on top.
+  names.sort((a, b) => Number(isAtRest(b)) - Number(isAtRest(a)));
   const states = names.map((name) => ({
     name,
     x: 0,

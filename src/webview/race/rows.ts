@@ -71,3 +71,7 @@ export function watchedIn(rows: Row[]): { phases: string[]; quantities: string[]
     rows.every(({ states }) => /^\d+$/.test(states.get(name) ?? '0'));
   return { phases: names.filter((name) => !numeric(name)), quantities: names.filter(numeric) };
 }
+
+export function isAtRest(state: string): boolean {
+  return /^(idle|inactive|free|none|off|not pending|\w+_IDLE)$/i.test(state);
+}
