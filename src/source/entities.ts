@@ -58,7 +58,9 @@ export class EntityMender {
     private readonly tree: Tree | undefined,
   ) {
     this.text = doc.rebuilt ?? doc.text;
-    this.damaged = new RegExp(`[(,=] ?>[A-Za-z_]|\\(, |, \\);|[(,=] ?[${SYMBOLS}]`).test(this.text);
+    this.damaged = new RegExp(`(?:\\(|[,=] |\\*\\)|return )(?:>[A-Za-z_]|[${SYMBOLS}])`).test(
+      this.text,
+    );
   }
 
   /** Mends, in place, the rows that came from the input. */
@@ -178,7 +180,8 @@ export class EntityMender {
 
   /** What could have stood before a name such as `_lock`, if that is not a name in itself. */
   private stems({ tokens, text }: Scope, stump: string): string[] {
-    if (declarations(tokens).some(({ name }) => name === stump)) return [];
+    if (tokens[0]?.text === 'define' || declarations(tokens).some(({ name }) => name === stump))
+      return [];
     const names = text.matchAll(new RegExp(`\\b([A-Za-z][A-Za-z0-9]*)${stump}\\b(?!\\()`, 'g'));
     return [...new Set(Array.from(names, (name) => `&${name[1]}`))];
   }

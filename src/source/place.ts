@@ -51,7 +51,8 @@ export function resolvePath(path: string, tree: Tree | undefined): string {
 
 function placed(base: BaseKind, applied: Applied, path: string): Placed {
   const { before, after, offset, fuzz } = applied;
-  const moved = offset > 0 ? ` up to ${offset} lines from where they say` : '';
+  const moved =
+    offset > 0 ? ` up to ${offset} line${offset > 1 ? 's' : ''} from where they say` : '';
   const assumptions =
     fuzz > 0
       ? [

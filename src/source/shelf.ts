@@ -28,7 +28,9 @@ const macroNames = new WeakMap<SourceFile, Set<string>>();
 
 /** The names that a file defines as macros, under any condition. */
 export function macrosOf(file: SourceFile): Set<string> {
-  const names = macroNames.get(file) ?? new Set(outlineOf(file).items.flatMap((item) => (item.kind === 'macro' ? item.names : [])));
+  const names =
+    macroNames.get(file) ??
+    new Set(outlineOf(file).items.flatMap((item) => (item.kind === 'macro' ? item.names : [])));
   macroNames.set(file, names);
   return names;
 }

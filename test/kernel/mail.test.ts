@@ -3,10 +3,14 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { loadParser } from '../../src/c/syntax';
 import { nodeHost } from '../../src/host';
 import { readInput } from '../../src/mail';
 import { review } from '../../src/review';
 import type { Result } from '../../src/review/model';
+import { loadScenarios } from '../../src/review/scenarios';
+import { Workshop } from '../../src/review/side';
+import { scan } from '../../src/source/scan';
 import { findChanges, functionText } from '../../src/source/changes';
 import { findTargets } from '../../src/source/targets';
 import { check } from '../cli/run';
@@ -142,6 +146,49 @@ describe('the flattened timeout patch', async () => {
     expect([/\+/g, /-/g].map((mark) => marks.join('').match(mark)!.length)).toEqual([262, 238]);
     expect([complete, ambiguous]).toEqual([true, undefined]);
   });
+
+  test.each(['before', 'after'] as const)(
+    'has whole functions that compile %s the change',
+    async (side) => {
+      const host = nodeHost();
+      await loadParser((name) => host.wasm(name));
+      const revision = findChanges(doc).changes[0]![side]!;
+      const texts = revision.files.map(({ text }) => text);
+      const reviewed = texts.flatMap((text) =>
+        scan(text).items.flatMap(({ kind, names, start, end }) =>
+          kind === 'function' && !text.slice(start, end).includes('__sim_') ? names : [],
+        ),
+      );
+      // The scenario's stand-ins supply the types and members that the hunks do not show.
+      const scenario = loadScenarios(host).find(({ name }) => name === 'request-lifecycle')!.files;
+      const unit = new Workshop(host).unit({
+        revision,
+        scenario,
+        bits: 64,
+        weak: false,
+        defines: {},
+        reviewed,
+        texts,
+      });
+      const traps = reviewed.flatMap((name) => {
+        const binding = unit.findReviewed(name);
+        if (binding?.kind !== 'function') return `${name} is not a function`;
+        unit.compile(binding.func);
+        const sites = binding.func.blocks
+          .flatMap(({ code, exit }) => [exit, ...code])
+          .map((step) => ('site' in step ? step.site : undefined));
+        return sites.flatMap((site) => (site?.kind === 'trap' ? `${name}: ${site.text}` : []));
+      });
+      expect(reviewed).toEqual(
+        expect.arrayContaining([
+          'blk_mq_check_expired',
+          'blk_mq_terminate_expired',
+          'blk_mq_complete_request',
+        ]),
+      );
+      expect(traps).toEqual([]);
+    },
+  );
 
   test('reads back from its rebuilt text', async () => {
     expect(findChanges(await readInput(doc.rebuilt!))).toEqual(findChanges(doc));

@@ -278,6 +278,21 @@ describe('text eaten as an entity', () => {
     expect(functionText(await only(text), 'f')).toContain('swap(&count, &q->size);');
   });
 
+  test('is not looked for in an intact patch', async () => {
+    const { changes, repairs } = await read(
+      `So a =>b.\n${added('PASTE(, a);', 'PASTE(&q, a);', 'g(_lock, big_lock);')}`,
+    );
+    expect([repairs, functionText(changes[0]!, 'f')]).toEqual([
+      [],
+      expect.stringContaining('PASTE(, a);'),
+    ]);
+  });
+
+  test('is restored from the end of a name', async () => {
+    const change = await only(added('g(>size, p->size, _lock, big_lock);'));
+    expect(functionText(change, 'f')).toContain('g(&p->size, p->size, &big_lock, big_lock);');
+  });
+
   test('is restored where a browser showed a symbol', async () => {
     expect(functionText(await only(added('g(§or, ¶m);')), 'f')).toContain('g(&sector, &param);');
   });
