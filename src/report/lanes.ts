@@ -33,7 +33,7 @@ function cell(step: Step, last: Step | undefined, numbered: boolean): string[] {
   const code = numbered ? `${step.place.line}: ${step.code}` : step.code;
   return [
     ...(entered ? [`${step.function}()`] : []),
-    ...(moved && step.kind !== 'call' && step.code ? [`  ${code}`] : []),
+    ...(moved && step.kind !== 'call' && /^(?!sim_)./.test(step.code) ? [`  ${code}`] : []),
     ...comment.map((text) => `  ${text}`),
   ];
 }

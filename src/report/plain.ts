@@ -32,7 +32,16 @@ export function printableJson(data: unknown, indent = 2): string {
   return `${printable(JSON.stringify(data, null, indent), '\n')}\n`;
 }
 
-/** Breaks at spaces, and inside a word that is longer than a line. `lead` opens the first line. */
+/** At a space if that fills half the line, else after a bracket, and last of all inside a word. */
+function breakAt(text: string, room: number): number {
+  if (text.length <= room) return text.length;
+  const space = text.lastIndexOf(' ', room);
+  const bracket = Math.max(text.lastIndexOf('(', room - 1), text.lastIndexOf('[', room - 1)) + 1;
+  const end = space >= room / 2 || bracket <= space + 3 ? space : bracket;
+  return end > 0 ? end : room;
+}
+
+/** `lead` opens the first line, and `hang` the others. */
 export function wrap(
   text: string,
   width: number,
@@ -44,8 +53,7 @@ export function wrap(
   do {
     const prefix = lines.length === 0 ? lead : hang;
     const room = Math.max(width - prefix.length, 8);
-    const space = rest.length <= room ? rest.length : rest.lastIndexOf(' ', room);
-    const end = space > 0 ? space : room;
+    const end = breakAt(rest, room);
     lines.push((prefix + rest.slice(0, end)).trimEnd());
     rest = rest.slice(end).trimStart();
   } while (rest !== '');

@@ -2,6 +2,7 @@
 
 import type { Place, Run } from '../engine/steps';
 import type { CodeLine, InputDocument } from '../mail/model';
+import type { Result } from '../review/model';
 import { printable, wrap } from './plain';
 
 const MAX_LINES = 24;
@@ -81,21 +82,20 @@ function fromListing({ listings }: Run, place: Place | undefined): string[] {
   return [];
 }
 
-/** The hunk with the last changed line that `run` passed, or with no run the first from `line` on. */
+/** The hunk with the last changed line that `run` passed, or with no run the result's first. */
 export function quoteCode(
   run: Run | undefined,
-  line: number,
+  { origin: { line }, subject }: Result,
   input: InputDocument | undefined,
   width: number,
 ): string[] {
-  const places = (run?.trace ?? [])
-    .filter(({ zone }) => zone === 'review')
-    .map(({ place }) => place)
-    .reverse();
+  const steps = (run?.trace ?? []).filter(({ zone }) => zone === 'review').reverse();
   const following = Array.from({ length: MAX_LINES }, (_, offset) => line + offset);
-  const passed = places.flatMap(({ inputLine }) => inputLine ?? []);
+  const passed = steps.flatMap(({ place }) => place.inputLine ?? []);
   const lines =
     (input && (fromInput(input, passed) ?? fromInput(input, following))) ??
-    (run ? fromListing(run, places[0]) : []);
+    (run
+      ? fromListing(run, (steps.find((step) => step.function === subject) ?? steps[0])?.place)
+      : []);
   return quoted(lines, width);
 }

@@ -14,6 +14,7 @@ import {
   parseReport,
 } from '../../src/report';
 import { drawBitmap } from '../../src/report/bitmap';
+import { wrap } from '../../src/report/plain';
 import { InputError } from '../../src/review/request';
 import {
   fullReport,
@@ -210,6 +211,13 @@ describe('reply', () => {
       Simulated with Patchsim; not run on a kernel.
       "
     `);
+  });
+
+  test('folds a long call at a bracket, not inside a name', () => {
+    expect(wrap('if (!first_long_name(second_long_name(bit)))', 30)).toEqual([
+      'if (!first_long_name(',
+      'second_long_name(bit)))',
+    ]);
   });
 
   test('a saved report quotes its own listing', () => {
