@@ -69,7 +69,6 @@ export class Session {
       questions: this.results.map((_, index) => questionOf(this.ownerOf(index))),
       stale: job?.stale,
       live: job !== undefined,
-      memory: job?.request.memory,
     };
   }
 

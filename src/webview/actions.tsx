@@ -24,7 +24,7 @@ export function Actions({ view, question, result, story }: Props): VNode | null 
       {label}
     </button>
   );
-  const memory = view.memory === 'weak' ? 'sc' : 'weak';
+  const memory = String(result.bounds.memory).startsWith('weak') ? 'sc' : 'weak';
   return (
     <div class="actions">
       {button('reply', 'Copy as Review Reply')}

@@ -25,7 +25,6 @@ export interface View {
   stale?: boolean;
   /** The input is at hand and can be run again. A saved report's is not. */
   live?: boolean;
-  memory?: 'sc' | 'weak';
 }
 
 export interface Selection {

@@ -17,6 +17,7 @@ const QUIET = {
   'extensions.ignoreRecommendations': true,
   'security.workspace.trust.enabled': false,
   'security.workspace.trust.startupPrompt': 'never',
+  'breadcrumbs.enabled': false,
   'editor.minimap.enabled': false,
   'editor.stickyScroll.enabled': false,
   'files.autoSave': 'off',
@@ -46,7 +47,7 @@ export class Workbench {
   }
 
   static async create(server: Server, browser: Browser, scale = 1) {
-    const viewport = { width: 1440, height: 900 };
+    const viewport = { width: 1440, height: 1000 };
     const permissions = ['clipboard-read', 'clipboard-write'];
     return new Workbench(
       server,

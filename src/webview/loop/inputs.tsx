@@ -45,8 +45,9 @@ function Field({ name, value, onChange }: FieldProps): VNode {
     else onChange(parsed);
   };
   return (
-    <label class="field">
+    <label class="field" title={Array.isArray(value) ? 'The numbers of the set bits' : undefined}>
       <code>{name}</code>
+      {Array.isArray(value) && <span class="muted">{'{'}</span>}
       {typeof value === 'boolean' ? (
         <input type="checkbox" checked={value} onChange={() => onChange(!value)} />
       ) : (
@@ -60,6 +61,7 @@ function Field({ name, value, onChange }: FieldProps): VNode {
           onChange={(event) => read(event.currentTarget)}
         />
       )}
+      {Array.isArray(value) && <span class="muted">{'}'}</span>}
     </label>
   );
 }
@@ -79,7 +81,7 @@ export function InputForm({ inputs, onChange }: Props): VNode | null {
           <Field name={name} value={value} onChange={(to) => onChange({ ...inputs, [name]: to })} />
         ) : (
           <code class="field">
-            {name} = <b>{format(value) || 'none'}</b>
+            {name} = <b>{Array.isArray(value) ? `{${format(value)}}` : format(value)}</b>
           </code>
         ),
       )}
