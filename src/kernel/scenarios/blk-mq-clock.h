@@ -4,6 +4,13 @@
  */
 #include "blk-mq-common.h"
 
+#ifdef SIM_OVERRIDE
+/* The scenarios start their requests themselves, so no hardware queue ever has any to dispatch. */
+#define blk_mq_run_hw_queue(...) false
+#define blk_mq_run_work_fn NULL
+#define blk_mq_requeue_work NULL
+#endif
+
 #define HAS_HW_QUEUES sim_has_member(struct blk_mq_tag_set, nr_hw_queues)
 #define HAS_REQUESTS (sim_defined(blk_mq_alloc_tag_set) && sim_defined(blk_mq_alloc_request) &&	\
 		      sim_defined(blk_mq_start_request) && sim_defined(blk_mq_end_request))
@@ -173,6 +180,7 @@ static void make_tag_set(unsigned int hw_queues, unsigned int depth, unsigned in
 {
 	static struct blk_mq_ops ops = { .timeout = driver_timeout };
 
+	sim_assumption("requests go straight to the driver, so hardware queues are never run");
 	set.timeout = TIMEOUT;
 #if sim_defined(blk_timeout_init)
 	blk_timeout_init();
