@@ -111,7 +111,11 @@ export async function reviewAll(patches: Omit<Patch, 'isFar'>[]): Promise<void> 
   for (const { id, bytes, version } of patches) {
     const title = /^Subject: (.*)/m.exec(bytes.toString('latin1'))?.[1];
     try {
-      const report = await check(version, { name: 'mail.eml', content: bytes, scenario: 'compare' });
+      const report = await check(version, {
+        name: 'mail.eml',
+        content: bytes,
+        scenario: 'compare',
+      });
       const conclusive = report.results.filter(({ verdict }) => verdict !== 'inconclusive').length;
       console.log(`${id.slice(0, 12)} ${version} ${conclusive}/${report.results.length} ${title}`);
       totals.some += Number(conclusive > 0);

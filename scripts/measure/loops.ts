@@ -1,5 +1,7 @@
 // For each function with a loop: whether it gets a verdict with no set-up, and whether edits that
-// keep its behaviour are blamed for anything.
+// keep its behaviour are blamed for anything. Only `run` and `compare` are asked.
+//
+// Arguments: versions, and files or functions to keep to.
 
 import { hasLoop } from '../../src/review/compare/subjects';
 import type { Result } from '../../src/review/model';
@@ -34,7 +36,8 @@ export async function main(args: string[]): Promise<void> {
     const times: number[] = [];
     for (const path of BITMAP_FILES)
       for (const { name, file, item } of functionsIn(version, path).filter(hasLoop)) {
-        if (only.length > 0 && !only.includes(name)) continue;
+        if (only.length > 0 && !only.includes(name) && !only.includes(path)) continue;
+        console.log(`${version} ${name}`);
         const say = (what: string, results: Result[]): void => {
           const texts = results.map(
             ({ verdict, subject, reason, difference, findings: [finding] }) =>
@@ -46,8 +49,7 @@ export async function main(args: string[]): Promise<void> {
         const alone = await check(version, {
           name: path,
           content: file.text,
-          function: name,
-          kind: 'inputs',
+          function: name, scenario: 'run',
         });
         if (isConclusive(alone.results)) totals.alone++;
         if (!isConclusive(alone.results) || blames(alone)) say('as it is', alone.results);
@@ -60,8 +62,7 @@ export async function main(args: string[]): Promise<void> {
           const before = process.cpuUsage();
           const report = await check(version, {
             name: 'edit.patch',
-            content: diffOf(path, text, edited),
-            kind: 'inputs',
+            content: diffOf(path, text, edited), scenario: 'compare',
           });
           const { user, system } = process.cpuUsage(before);
           times.push((user + system) / 1e6 / Math.max(1, report.results.length));

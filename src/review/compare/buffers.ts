@@ -35,6 +35,10 @@ export class BitsSlot extends BufferSlot {
     super(name);
   }
 
+  has(input: Input, bit: number): boolean {
+    return (((this.of(input)[bit >> 5] ?? 0) >>> bit) & 1) === 1;
+  }
+
   private words(input: Input): number {
     const { size, unit } = this.options;
     return (Math.ceil(Math.max(0, size(input)) / unit) * unit) / 32;
@@ -120,8 +124,7 @@ export class BitsSlot extends BufferSlot {
   }
 
   show(input: Input): number[] {
-    const words = this.of(input);
-    return count(words.length * 32).filter((bit) => ((words[bit >> 5] ?? 0) >>> bit) & 1);
+    return count(this.of(input).length * 32).filter((bit) => this.has(input, bit));
   }
 
   parse(input: Input, given: InputValue): Value {
@@ -151,8 +154,18 @@ export class ListSlot extends BufferSlot {
     private readonly itemSize: number,
     private readonly length: (input: Input) => number,
     private readonly range: (input: Input) => Range,
+    /** If given, callers pass only items that meet it, each once. */
+    private readonly usual?: (input: Input, item: number) => boolean,
   ) {
     super(name);
+  }
+
+  override isUsual(input: Input): boolean {
+    const { usual } = this;
+    return (
+      !usual ||
+      this.of(input).every((item, at, all) => all.indexOf(item) === at && usual(input, item))
+    );
   }
 
   all(input: Input, level: number): Value[] {

@@ -35,7 +35,10 @@ function callsFrom(calls: Call[], at: number): string {
   return `calls ${at > 0 ? '…, ' : ''}${listed.join(', ')}${calls.length > at + MAX_LISTED ? ', …' : ''}`;
 }
 
-function inCalls({ calls: fresh }: Account, { calls: stale }: Account): Difference | undefined {
+/** Runs both sides again, for the memory that they hand to one call. */
+export type Closer = (call: number) => (Entries | undefined)[];
+
+function inCalls(fresh: Call[], stale: Call[], closer: Closer): Difference | undefined {
   for (let at = 0; at < Math.max(fresh.length, stale.length); at++) {
     const [now, then] = [fresh[at], stale[at]];
     if (!now || !then || callText(now) !== callText(then)) {
@@ -47,7 +50,8 @@ function inCalls({ calls: fresh }: Account, { calls: stale }: Account): Differen
           : `${which} is ${callText(now)}, where the old side's is ${callText(then)}.`;
       return { what: 'calls', message, new: callsFrom(fresh, at), old: callsFrom(stale, at) };
     }
-    const seen = firstWritten(now.memory, then.memory);
+    const [own, other] = now.hash === then.hash ? [] : closer(at);
+    const seen = own && other && firstWritten(own, other);
     if (seen)
       return {
         what: 'calls',
@@ -59,13 +63,17 @@ function inCalls({ calls: fresh }: Account, { calls: stale }: Account): Differen
   return undefined;
 }
 
-export function differenceOf(fresh: Account, stale: Account): Difference | undefined {
+export function differenceOf(
+  fresh: Account,
+  stale: Account,
+  closer: Closer,
+): Difference | undefined {
   const result = firstWritten(fresh.memory, stale.memory, (name) => name === RESULT);
   if (result) {
     const message = `It returns ${result.now}, where the old side returns ${result.then}.`;
     return { what: 'result', message, new: `returns ${result.now}`, old: `returns ${result.then}` };
   }
-  const calls = inCalls(fresh, stale);
+  const calls = inCalls(fresh.calls, stale.calls, closer);
   const written = calls ? undefined : firstWritten(fresh.memory, stale.memory);
   if (!written) return calls;
   const { now, then } = written;

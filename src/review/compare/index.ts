@@ -198,7 +198,8 @@ class Comparer implements Comparisons {
           edit.item.kind === 'macro' ? MAX_USERS : FEW_USERS,
         );
     }
-    for (const name of subjects.removed()) this.skip(name, 'it is removed, so it has no new side to run');
+    for (const name of subjects.removed())
+      this.skip(name, 'it is removed, so it has no new side to run');
     if (request.scenario === 'compare') return;
     const reached = new Set([
       ...this.reachedBefore,

@@ -33,7 +33,7 @@ export function anyNumber(name: string, type: IntType, width = type.size * 8): N
   const values = [...(type.constants?.values() ?? [])].map(Number);
   if (values.length > 0 && !/flags/.test(name))
     return { ...common, range: () => [Math.min(...values), Math.max(...values)] };
-  if (/flags?$|state$|mask$|opf?$|features$/.test(name))
+  if (/flags?$|state$|mask$|opf?$|features$|word$|cleared$/.test(name))
     return { ...common, range: () => [0, 3], flags: true };
   if (/cpu$/.test(name)) return { ...common, range: () => [0, ELEMENTS - 1] };
   return { ...common, range: () => [0, Math.min(8, 2 ** width - 1)], beyond: 'far' };

@@ -1,11 +1,10 @@
 // Turns a function's parameters into inputs, from their types, their names and their use.
 
-import { CompileError } from '../../c/tokens';
-import { CHAR, sizeOf, typeName, type IntType, type Type } from '../../c/types';
+import { CHAR, sizeOf, typeName, type IntType } from '../../c/types';
 import { BitsSlot, ListSlot, TextSlot } from './buffers';
 import { Harness, variableOf } from './harness';
 import { pairMembers, recordsNamed } from './members';
-import { first, Objects, targetsOf, type Sides } from './objects';
+import { first, Objects, targetsOf } from './objects';
 import {
   countsWords,
   fixedValue,
@@ -15,77 +14,17 @@ import {
   type Setting,
 } from './roles';
 import { INITIALISERS } from './sbitmaps';
+import { isConst, isSingle, isText, pairParameters, pointee, type Parameter } from './signature';
 import type { Input, NumberSlot, Range } from './slots';
 import type { Survey } from './survey';
 
 const PAGE = 4096;
 const COUNTS = /^(n|nr|num|count|cnt|len|length|nr_\w+|num_\w+|n_\w+|\w+_(count|nr|len))$/;
 
-interface Parameter {
-  name: string;
-  /** Its place in each side's list. */
-  at: Sides<number>;
-  types: Sides<Type>;
-  type: Type;
-  /** Its declaration as written, and the body that uses it. */
-  spelling: string;
-  body: string;
-  /** C for the argument. */
-  value?: string;
-}
-
 /** Which parameter gives the size of the bitmaps, when no name says so. */
 export interface Sizing {
   name: string;
   inWords: boolean;
-}
-
-/** Matches by name, and by place where names changed. Throws if the new side needs more. */
-function pairParameters(surveys: Survey[]): Parameter[] {
-  const lists = surveys.map(({ func }) => func.type.params);
-  const [fresh = [], stale] = lists;
-  const unpaired = (own: typeof fresh, other: typeof fresh): number[] =>
-    own.flatMap(({ name }, at) => (other.some((each) => each.name === name) ? [] : [at]));
-  const [added, dropped] = stale ? [unpaired(fresh, stale), unpaired(stale, fresh)] : [[], []];
-  const places = fresh.map(({ name }, at): Sides<number> => {
-    if (!stale) return [at];
-    const renamed = added.length === dropped.length ? dropped[added.indexOf(at)] : undefined;
-    return [at, added.includes(at) ? renamed : stale.findIndex((each) => each.name === name)];
-  });
-  if (added.length === 0) places.push(...dropped.map((at) => [undefined, at]));
-  const kindOf = (type: Type): string =>
-    type.kind === 'pointer' && type.target.kind === 'record' ? typeName(type) : type.kind;
-  return places.map((at) => {
-    const params = at.map((index, side) =>
-      index === undefined ? undefined : lists[side]?.[index],
-    );
-    // The old name is the one that callers know.
-    const side = params.findLastIndex(Boolean);
-    const { name = `argument ${(at[side] ?? 0) + 1}`, type = CHAR } = params[side] ?? {};
-    const { head = '', body = '' } = surveys[side] ?? {};
-    if (
-      side < surveys.length - 1 ||
-      params.some((param) => param && kindOf(param.type) !== kindOf(type))
-    )
-      throw new CompileError(
-        `its parameters change: the old side has nothing to match ${params[0]?.name}`,
-      );
-    const spelling =
-      new RegExp(`[^(,]*\\b${name}\\b(?= [,)[])`).exec(head.slice(head.indexOf('(')))?.[0] ?? '';
-    return { name, at, types: params.map((param) => param?.type), type, spelling, body };
-  });
-}
-
-const pointee = ({ type }: Parameter): Type | undefined =>
-  type.kind === 'pointer' ? type.target : undefined;
-const isConst = ({ spelling }: Parameter): boolean => /\bconst\b/.test(spelling);
-const isText = (param: Parameter): boolean => pointee(param) === CHAR;
-
-/** Whether the body does no more with a pointer than read and write what it points at. */
-function isSingle({ name, body }: Parameter): boolean {
-  const uses = body.match(new RegExp(`(?<![>.]) ${name} `, 'g')) ?? [];
-  const follows = body.match(new RegExp(`(?<![\\w)\\]]) \\* ${name} (?!\\+\\+|--|\\[)`, 'g')) ?? [];
-  return follows.length > 0 && follows.length === uses.length;
 }
 
 class Planner {
@@ -104,7 +43,8 @@ class Planner {
     this.harness = new Harness(surveys);
     this.objects = new Objects(this.harness);
     this.params = pairParameters(surveys);
-    this.setting = { unit: this.harness.bits, alone: surveys.length === 1 };
+    const frees = surveys.some(({ func }) => /_(clear|put|free)(_|$)/.test(func.name));
+    this.setting = { unit: this.harness.bits, alone: surveys.length === 1, frees };
   }
 
   private left(wanted: (param: Parameter) => boolean): Parameter[] {
@@ -316,6 +256,9 @@ class Planner {
         sizeOf(element),
         (input) => length?.of(input) ?? (isIndexed ? 8 : 1),
         items,
+        sbitmap && isIndexed && setting.frees
+          ? (input, item): boolean => sbitmap.holds(input, item - items(input)[0])
+          : undefined,
       );
       slot.quiet = !isIndexed;
     }

@@ -51,6 +51,8 @@ export interface Setting {
   /** No parameter says how large the bitmaps are, so together they must stay inside. */
   unsized?: NumberSlot[];
   sbitmap?: Sbitmap;
+  /** It frees the bits that it is given, so its callers hold them. */
+  frees: boolean;
   unit: number;
   /** There is no old side to tell which values are valid, so doubtful ones are left out. */
   alone: boolean;
@@ -58,8 +60,8 @@ export interface Setting {
 
 function inSbitmap(
   name: string,
-  { depth, width }: Sbitmap,
-  { unit }: Setting,
+  { depth, width, holds }: Sbitmap,
+  { unit, frees }: Setting,
 ): NumberOptions | undefined {
   const upTo = (low: number, high: (input: Input) => number): NumberOptions => ({
     range: (input): Range => [low, high(input)],
@@ -70,6 +72,7 @@ function inSbitmap(
   if (/index|idx/.test(name)) return upTo(0, (input) => Math.ceil(size(input) / width(input)) - 1);
   if (/shallow|users/.test(name)) return { ...upTo(1, size), beyond: 'far' };
   if (/^nr_/.test(name)) return upTo(1, () => unit / 2);
+  if (frees && BITS.test(name)) return { ...upTo(0, (input) => size(input) - 1), usual: holds };
   if (/hint/.test(name) || BITS.test(name)) return upTo(0, (input) => size(input) - 1);
   return /depth/.test(name) ? upTo(0, size) : undefined;
 }

@@ -37,14 +37,18 @@ export interface Ran {
 export interface Call {
   name: string;
   args: string[];
-  /** What its arguments lead to. */
-  memory: Entries;
+  /** Of what its arguments lead to. */
+  hash: number;
+  /** The same in words, for the one call that was asked about. */
+  memory?: Entries;
 }
 
 /** All that a run did, in words. */
 export interface Account {
   calls: Call[];
   memory: Entries;
+  /** The index of the call whose memory is wanted. */
+  detail?: number;
 }
 
 /** Marks every block of the code under review, which tells inputs that take new paths. */
@@ -149,11 +153,12 @@ export class Runner {
         if (type) memory.value(label, Number(low), Number(high), type);
         return label;
       });
+      if (account?.detail !== this.calls - 1) memory.entries = undefined;
       memory.finish();
       this.hash = mix(mix(this.hash, idOf(name)), memory.hash | 0) | 0;
       if (entries) {
         const texts = labels.map((label) => entries.get(label)?.text ?? '?');
-        account?.calls.push({ name, args: texts, memory: entries });
+        account?.calls.push({ name, args: texts, hash: memory.hash | 0, memory: memory.entries });
       }
     }
     this.iterations += 100;

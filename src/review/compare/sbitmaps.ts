@@ -13,7 +13,8 @@ export const INITIALISERS: Record<string, string> = {
   'struct sbitmap_queue': 'sbitmap_queue_init_node',
 };
 const BY_HAND = 'the sbitmap is laid out by hand, as its initialiser is not in view';
-const MAX_DEPTH = 200;
+/** Inside another struct, a bit is an index into arrays that are made short. */
+const [MAX_DEPTH, MAX_INNER_DEPTH] = [200, 6];
 /** Members of a queue that may hold any small number between calls, and the highest of them. */
 const COUNTERS: Record<string, number> = { wake_index: 7, completion_cnt: 20, wakeup_cnt: 20 };
 
@@ -21,6 +22,8 @@ export interface Sbitmap {
   depth: NumberSlot;
   /** The bits in one word. */
   width(input: Input): number;
+  /** Whether a bit has been taken, and not freed. */
+  holds(input: Input, bit: number): boolean;
 }
 
 function initialiserOf({ unit }: Survey, type: string): Func | undefined {
@@ -42,11 +45,15 @@ export function buildSbitmap(
     membersOf(recordsNamed(surveys, record)[side]).some((member) => member.name === name);
   const isQueue = type !== 'struct sbitmap';
   const sb = isQueue ? `(&(${pointer})->sb)` : `(${pointer})`;
+  const isInner = prefix.endsWith('.');
   const quiet = space.size !== undefined;
 
   const depth = harness.number(
     `${prefix}depth`,
-    { range: () => [surveys.length === 1 ? 1 : 0, MAX_DEPTH], limit: 1024 },
+    {
+      range: () => [surveys.length === 1 ? 1 : 0, isInner ? MAX_INNER_DEPTH : MAX_DEPTH],
+      limit: 1024,
+    },
     quiet,
   );
   const most = Math.log2(unit);
@@ -75,6 +82,9 @@ export function buildSbitmap(
   const cleared =
     uses('cleared') &&
     space.add(new BitsSlot(`${prefix}cleared`, { size, unit, garbage: false, within: bits }));
+  for (const slot of [bits, cleared]) if (slot) slot.quiet = quiet;
+  const holds = (input: Input, bit: number): boolean =>
+    bits.has(input, bit) && !(cleared && cleared.has(input, bit));
   const freed = cleared ? variableOf(cleared) : 'NULL';
   harness.add(
     `fill_sbitmap(${sb}, ${given.depth}, ${given.shift}, ${variableOf(bits)}, ${freed});`,
@@ -92,7 +102,7 @@ export function buildSbitmap(
       return `if (${owner}->alloc_hint) *this_cpu_ptr(${owner}->alloc_hint) = ${variableOf(hint)};`;
     });
   }
-  if (!isQueue) return { depth, width };
+  if (!isQueue) return { depth, width, holds };
 
   if (uses('min_shallow_depth')) {
     const range = (input: Input): [number, number] => [0, size(input)];
@@ -126,5 +136,5 @@ export function buildSbitmap(
         : undefined,
     );
   }
-  return { depth, width };
+  return { depth, width, holds };
 }

@@ -6,7 +6,7 @@
 import type { Site } from '../../c/ir';
 import { NO_TERMINATION } from '../../engine/outcome';
 import { Dice, mix } from './dice';
-import { differenceOf, type Difference } from './difference';
+import { differenceOf, type Closer, type Difference } from './difference';
 import type { Account, Ran, Runner } from './runner';
 import type { Input, Slot } from './slots';
 import type { Listing, Space } from './space';
@@ -20,7 +20,7 @@ const RESAMPLES = 600;
 const LATE_SAMPLES = 2000;
 const MAX_KEPT = 2000;
 /** Once the sides are known to differ, this many more differences are looked into. */
-const MAX_ACCOUNTS = 60;
+const MAX_ACCOUNTS = 30;
 
 export interface Found {
   /** Which side alone faults, or that both return and differ. */
@@ -41,7 +41,7 @@ export class Search {
   exercised = 0;
   tried = 0;
   sampled = 0;
-  listing: Listing = { inputs: [], level: 0, complete: false };
+  listing: Listing = { inputs: [], level: 0 };
   /** Why the search is not whole. */
   stopped: string | undefined;
   gap: { site: Site | undefined; side: number } | undefined;
@@ -68,10 +68,10 @@ export class Search {
     return this.runners.reduce((sum, { work }) => sum + work, 0);
   }
 
-  accountsOf(input: Input): Account[] {
+  accountsOf(input: Input, detail?: number): Account[] {
     const picks = this.space.picks(input);
     return this.runners.map((runner) => {
-      const account: Account = { calls: [], memory: new Map() };
+      const account: Account = { calls: [], memory: new Map(), detail };
       runner.run(picks, true, account);
       return account;
     });
@@ -79,7 +79,8 @@ export class Search {
 
   difference(input: Input): Difference | undefined {
     const [fresh, stale] = this.accountsOf(input);
-    return fresh && stale && differenceOf(fresh, stale);
+    const closer: Closer = (at) => this.accountsOf(input, at).map(({ calls }) => calls[at]?.memory);
+    return fresh && stale && differenceOf(fresh, stale, closer);
   }
 
   /** With `patient`, a run that is long on one side only gets the time to show that it ends. */
@@ -161,7 +162,7 @@ export class Search {
       if (this.isLate()) return;
       this.try(input);
       if (this.work < MAX_WORK) continue;
-      this.listing = { inputs: [], level: -1, complete: false };
+      this.listing = { inputs: [], level: -1 };
       break;
     }
     const limit = this.work + MAX_WORK;

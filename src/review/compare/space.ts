@@ -12,8 +12,6 @@ export interface Listing {
   inputs: Input[];
   /** No number in them is further than this from its least, and no string is longer. */
   level: number;
-  /** They are all that callers may pass. */
-  complete: boolean;
 }
 
 export class Space {
@@ -34,20 +32,24 @@ export class Space {
     const inputs: Input[] = [];
     const extend = (input: Input): boolean => {
       const slot = this.slots[input.length];
-      if (!slot) return inputs.push(input) <= limit;
-      return slot.all(input, level).every((value) => extend([...input, value]));
+      if (!slot) return inputs.push([...input]) <= limit;
+      return slot.all(input, level).every((value) => {
+        input.push(value);
+        const fits = extend(input);
+        input.pop();
+        return fits;
+      });
     };
     return extend([]) ? inputs : undefined;
   }
 
   /** The highest level that has at most `limit` inputs, least first. */
   list(limit: number): Listing {
-    let listing = { inputs: this.atLevel(0, 1) ?? [], level: 0, complete: false };
+    let listing = { inputs: this.atLevel(0, 1) ?? [], level: 0 };
     for (let level = 1; level <= MAX_LEVEL; level++) {
       const inputs = this.atLevel(level, limit);
-      if (!inputs) break;
-      if (inputs.length === listing.inputs.length) return { ...listing, complete: true };
-      listing = { inputs, level, complete: false };
+      if (!inputs || inputs.length === listing.inputs.length) break;
+      listing = { inputs, level };
     }
     return listing;
   }

@@ -79,14 +79,13 @@ export function survey(
     const sources = functions.filter(({ definition }) => definition.file.path.endsWith('.c'));
     return isNear && sources.length < MAX_FUNCTIONS;
   };
-  unit.options.observed = {
-    leavesOut(callee) {
-      if (zoneOf(callee) === 'scenario' || functions.includes(callee)) return false;
-      if (mayRun(callee)) functions.push(callee);
-      else cut.add(callee.name);
-      return cut.has(callee.name);
-    },
+  const leavesOut = (callee: Func): boolean => {
+    if (zoneOf(callee) === 'scenario' || functions.includes(callee)) return false;
+    if (mayRun(callee)) functions.push(callee);
+    else cut.add(callee.name);
+    return cut.has(callee.name);
   };
+  unit.options.observed = { leavesOut };
 
   const results = new Map<string, Type>();
   const constants = new Set<number>();
@@ -95,6 +94,8 @@ export function survey(
     unit.compile(each);
     for (const instruction of each.blocks.flatMap(({ code }) => code)) {
       if (instruction.op === 'call') reached.add(instruction.callee);
+      const passed = instruction.op === 'address' ? instruction.of : undefined;
+      if (passed?.kind === 'function' && passed.hasBody && !leavesOut(passed)) reached.add(passed);
       if (instruction.op === 'runtime') {
         const { name: callee, types: [type = VOID] = [] } = instruction.site;
         allocates ||= instruction.name === 'rt_allocate';

@@ -158,7 +158,13 @@ export class Judge {
 
     const rank = ({ kind, detail, usual }: Found): number =>
       (usual ? 0 : 10) +
-      (kind === 'differs' ? 1 + DIFFERENCES.indexOf(detail) : kind === 'new' ? (built.harness.guessed ? 4 : 0) : 5);
+      (kind === 'differs'
+        ? 1 + DIFFERENCES.indexOf(detail)
+        : kind === 'new'
+          ? built.harness.guessed
+            ? 4
+            : 0
+          : 5);
     // What the old side did with an input that no caller passes is nobody's loss.
     const [shown] = all
       .filter((found) =>
@@ -267,7 +273,7 @@ export class Judge {
     result.unreached = unreachedLines(used, this.reached);
     result.stats.runs = search.tried * runners.length;
     const { level, inputs } = search.listing;
-    const listed = level < 0 ? [] : [`all ${inputs.length} that are within ${level} of the least`];
+    const listed = level < 1 ? [] : [`all ${inputs.length} that are within ${level} of the least`];
     result.bounds.inputs = [...listed, `${search.sampled} seeded samples from the ranges`].join(
       ', and ',
     );
