@@ -46,7 +46,8 @@ export function complete(
   }
   if (markerOf(other.tokens) >= 0) {
     // A frame with parts is whole in itself.
-    if (!changed && partsOf(other.tokens).length > 0) return other;
+    const hasParts = partsOf(other.tokens).length > 0;
+    if (!changed && hasParts) return other;
     const { frame, body } = fillHoles(
       other.tokens,
       markerOf(other.tokens),
@@ -55,6 +56,8 @@ export function complete(
     );
     const marker = markerOf(frame);
     const framed = frame.toSpliced(marker, closing(frame, marker + 1) + 1 - marker, ...body);
+    // Signatures change over the years, and the one that the hunks show is right.
+    if (hasParts && !cut) framed.splice(0, bodyStart(frame), ...tokens.slice(0, start));
     const what =
       name === '__sim_snippet' ? 'the snippet runs' : `the visible lines of ${name}() run`;
     return {

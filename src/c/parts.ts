@@ -48,6 +48,16 @@ function isUnderUnseen(body: Token[], words: string[]): boolean {
   });
 }
 
+/** The parts say when the function ends early, so an exit under an unseen condition is not taken. */
+function withoutUnseenExits(body: Token[]): Token[] {
+  return body.map((token, at) => {
+    if (token.text !== '__sim_unseen' || body[at - 2]?.text !== 'if') return token;
+    const end = body[at + 2]?.text === '{' ? closing(body, at + 2) : at + 3;
+    const exits = body.slice(at + 2, end).some(({ text }) => text === 'return' || text === 'goto');
+    return exits ? { ...token, kind: 'number', text: '0' } : token;
+  });
+}
+
 /** `marker` is where the frame says `sim_hunks()`. Gives the frame without parts, and the filled body. */
 export function fillHoles(
   frame: Token[],
@@ -78,7 +88,10 @@ export function fillHoles(
   }
   return {
     frame: frame.filter((_, at) => !parts.some(({ start, end }) => at >= start && at < end)),
-    body: body.flatMap((token, at) => [...(added.get(at) ?? []), token]),
+    body: (parts.length > 0 ? withoutUnseenExits(body) : body).flatMap((token, at) => [
+      ...(added.get(at) ?? []),
+      token,
+    ]),
   };
 }
 

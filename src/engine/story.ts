@@ -6,11 +6,33 @@ import type { Touch } from './tracer';
 
 const MAX_SHOWN = 3000;
 const KEPT_AT_END = 400;
+const LAST_READS = 2;
 
 export interface Story {
   trace: Step[];
   omitted: number;
 }
+
+/** Shared or not: the write behind each change of state, and the last numbers that the failing thread read. */
+function causes(steps: Step[], touches: Touch[]): Step[] {
+  const inKernel = touches.filter((touch) => touch.inKernel && !touch.hushed);
+  const kernelSteps = new Set(inKernel.map(({ step }) => step));
+  const writes: Step[] = [];
+  let write: Step | undefined;
+  for (const step of steps)
+    if (step.kind === 'state' && write?.thread === step.thread && isMentioned(step, write))
+      writes.push(write);
+    else if (kernelSteps.has(step)) write = step.kind === 'read' ? undefined : step;
+  const failing = steps.findLast(({ kind }) => kind === 'fail')?.thread;
+  const reads = inKernel.filter(
+    ({ step, isPointer }) =>
+      step.kind === 'read' && step.zone === 'review' && step.thread === failing && !isPointer,
+  );
+  return [...writes, ...reads.slice(-LAST_READS).map(({ step }) => step)];
+}
+
+const isMentioned = (state: Step, write: Step): boolean =>
+  state.value !== undefined && write.value?.includes(state.value) === true;
 
 export function tell(steps: Step[], touches: Touch[], threaded: boolean): Story {
   const byLocation = new Map<string, Touch[]>();
@@ -28,6 +50,8 @@ export function tell(steps: Step[], touches: Touch[], threaded: boolean): Story 
   for (const list of threaded ? byLocation.values() : []) {
     const writers = new Set(list.filter(changes).map(({ step }) => step.thread));
     const shared = writers.size > 0 && new Set(list.map(({ step }) => step.thread)).size > 1;
+    // What the reviewed code uses matters wherever else the kernel touches it.
+    const reviewed = list.some(({ step }) => step.zone === 'review');
     const lastSeen = new Map<number, Step | undefined>();
     for (const touch of list) {
       const { step, saw, missed } = touch;
@@ -40,10 +64,21 @@ export function tell(steps: Step[], touches: Touch[], threaded: boolean): Story 
       const repeats =
         step.kind === 'read' && lastSeen.has(step.thread) && lastSeen.get(step.thread) === saw;
       lastSeen.set(step.thread, step.kind === 'read' ? saw : step);
-      if (missed || (shared && matters(step) && crosses && !repeats && !touch.hushed))
+      if (
+        missed ||
+        (shared &&
+          (matters(step) || (reviewed && touch.inKernel)) &&
+          crosses &&
+          !repeats &&
+          !touch.hushed)
+      )
         step.key = true;
       if (missed) missed.key = true;
     }
+  }
+  for (const step of threaded ? causes(steps, touches) : []) {
+    dropped.delete(step);
+    step.key = true;
   }
   // What a thread did just before it lost the CPU matters, even in a helper outside the patch.
   const kept = threaded ? touches.filter(({ step }) => !dropped.has(step)) : [];

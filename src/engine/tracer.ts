@@ -49,6 +49,9 @@ export interface Touch {
   saw?: Step;
   missed?: Step;
   hushed?: boolean;
+  /** Made by the kernel's code or a stand-in for it, on memory other than a stack. */
+  inKernel?: boolean;
+  isPointer?: boolean;
 }
 
 export class Tracer {
@@ -282,7 +285,10 @@ export class Tracer {
     const source = history.findLastIndex((write) => !stale || write.value === value);
     const saw = kind === ACCESS.WRITE ? undefined : history[source]?.step;
     const missed = age > 0 ? history[stale ? source + 1 : source]?.step : undefined;
-    if (step) this.touches.push({ step, location, saw, missed, hushed });
+    const layer = this.stack().findLast(({ hidden }) => !hidden)?.func.definition.layer;
+    const inKernel = !isLocal && layer !== 'scenario';
+    const isPointer = type?.kind === 'pointer';
+    if (step) this.touches.push({ step, location, saw, missed, hushed, inKernel, isPointer });
     const writer = kind === ACCESS.WRITE ? undefined : history[source]?.thread;
     if (step && writer !== undefined) step.writer = writer;
     const thread = this.settingUp ? undefined : this.thread;

@@ -6,6 +6,7 @@ import { placeOf } from '../engine/places';
 import { fieldUses, reachedLines, reachedSites, unreachedLines, usesChangedData } from './coverage';
 import { isComplete, searchBoth, type Searches } from './findings';
 import type { Job } from './job';
+import { misfitOf } from './misfit';
 import type { Result, StateEdge } from './model';
 import { keepWhatChanged, NOT_SHOWN } from './ordering';
 import { reproducer } from './reproducer';
@@ -152,7 +153,9 @@ function runGiven(job: Job, check: Check, result: Result): Checked {
 }
 
 function conclude(job: Job, check: Check, result: Result, searches: Searches): Checked {
-  const { after, before, findings } = searches;
+  const { after, before } = searches;
+  const misfit = misfitOf(job, check, searches, describeGap);
+  const findings = misfit ? [] : searches.findings;
   const fresh = { program: check.after.program, marks: after.marks };
   const stale = check.before && before && { program: check.before.program, marks: before.marks };
   const reached = reachedLines(fresh);
@@ -194,7 +197,7 @@ function conclude(job: Job, check: Check, result: Result, searches: Searches): C
   const [unplayable] = searches.unplayable;
   const doubt = unplayable
     ? `a run that breaks ${unplayable} did not replay, which is a fault in Patchsim`
-    : shortfall(check.after, after);
+    : (shortfall(check.after, after) ?? misfit);
   const oldDoubt = check.before && before && shortfall(check.before, before);
   if (doubt) result.bounds['not covered'] = doubt;
   if (oldDoubt) result.bounds['not covered on the old side'] = oldDoubt;

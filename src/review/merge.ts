@@ -1,5 +1,6 @@
 // Joins the results of one check under several configurations into one.
 
+import { folded } from './assumptions';
 import type { Checked } from './check';
 import { lineKey } from './coverage';
 import type { Finding, Result } from './model';
@@ -16,7 +17,11 @@ export function mergeConfigs(
   parts: { config: Record<string, string>; checked: Checked }[],
 ): Checked | undefined {
   const [first] = parts;
-  if (!first || parts.length === 1) return first?.checked;
+  if (!first) return undefined;
+  if (parts.length === 1) {
+    const { result } = first.checked;
+    return { ...first.checked, result: { ...result, assumptions: folded(result.assumptions) } };
+  }
   const options = Object.keys(first.config);
   const results = parts.map(({ checked }) => checked.result);
   const findings = parts.flatMap(({ config, checked }) =>
@@ -49,7 +54,7 @@ export function mergeConfigs(
     ...worst,
     findings: unique(standing, ({ property, status }) => `${property} ${status}`),
     bounds: { ...worst.bounds, configurations: `${options.join(', ')} on and off` },
-    assumptions: [...new Set(results.flatMap(({ assumptions }) => assumptions))],
+    assumptions: folded([...new Set(results.flatMap(({ assumptions }) => assumptions))]),
     unreached: unique(
       results.flatMap(({ unreached }) => unreached),
       lineKey,

@@ -4,6 +4,7 @@ import type { Executable } from '../engine/machine';
 import { NO_TERMINATION, type Violation } from '../engine/outcome';
 import { replay, type Replay, type ReplayOptions } from '../engine/replay';
 import type { Choices, InputValue } from '../engine/steps';
+import { folded } from './assumptions';
 import type { BitmapView, Finding, ShownRun, Status } from './model';
 
 const MAX_LISTED = 16;
@@ -43,6 +44,7 @@ export function shownRun(played: Replay, side: ShownRun['side']): ShownRun {
   };
   return {
     ...played.run,
+    assumptions: folded(played.run.assumptions),
     side,
     bitmap,
     expected: text('expected') ?? visits(bitmap?.expected),

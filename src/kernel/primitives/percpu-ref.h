@@ -44,6 +44,8 @@ static inline int percpu_ref_init(struct percpu_ref *ref, percpu_ref_func_t *rel
 
 static inline bool __sim_ref_try(struct percpu_ref *ref, unsigned long number, unsigned int refused)
 {
+	/* A count that is kept per CPU tells no story. */
+	__sim_hush();
 	sim_atomic {
 		unsigned int mode = READ_ONCE(ref->mode);
 
@@ -67,6 +69,7 @@ static inline bool __sim_ref_try(struct percpu_ref *ref, unsigned long number, u
 /* Drops references, and calls the release function if they were the last. */
 static inline void percpu_ref_put_many(struct percpu_ref *ref, unsigned long number)
 {
+	__sim_hush();
 	sim_atomic {
 		/* The release stands for the grace period that follows before anyone can see a count of 0. */
 		long was = READ_ONCE(ref->mode) ? __sim_update(ref->count, __SIM_ADD, -number, 0, __SIM_FULL) :

@@ -66,6 +66,7 @@ static void __sim_grace_period(struct __sim_readers *readers)
 	if (waits)
 		sim_await(!__sim_held_up(readers));
 	sim_end("grace period");
+	sim_note("A grace period has passed.");
 	smp_mb();
 }
 

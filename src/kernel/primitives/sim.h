@@ -72,6 +72,9 @@ static inline void sim_input_bits(const char *name, unsigned long *map, unsigned
 /* Names the class of this run's input. A finding lists its least input in each class. */
 #define sim_case(name) __rt_class(name)
 
+/* Marks a variant that any sound version passes. If, with hunks alone, the old side fails it, the check is inconclusive. */
+#define sim_baseline() sim_case("no race")
+
 /* Goes into the report if a run passes here. */
 #define sim_assumption(text) __sim_assumption(text)
 #define sim_bound(name, text) __sim_bound(name, text)

@@ -239,6 +239,7 @@ static void begin_timeout_work(void)
 {
 	sim_atomic {
 		sim_begin("timeout work");
+		sim_note("The timeout work starts.");
 		__scanner = sim_thread() + 1;
 		for_each_life(life)
 			life->scanned = life->completing;

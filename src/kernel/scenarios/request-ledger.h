@@ -131,10 +131,12 @@ static void watch_state(struct life *life)
 	}
 #endif
 	life->state = STATE_OF(rq);
-	sim_state((enum mq_rq_state)life->state, "%o", rq);
 	sim_watch(&STATE_WORD(rq), state_changed, life);
 }
+
+#define show_state(life) sim_state((enum mq_rq_state)(life)->state, "%o", (life)->rq)
 #else
+#define show_state(life) ((life)->on_device ? sim_note("The device has %o.", (life)->rq) : (void)0)
 #define watch_state(life) sim_bound("request states", "not watched: struct request has no member state, gstate or das")
 #endif
 

@@ -157,6 +157,7 @@ static void scan_around_deadline(void *argument)
 {
 	struct life *life = argument;
 
+	scan_after(0);
 	scan_after(life->timeout - 2);
 	scan_after(2);
 	scan_after(0);
@@ -218,7 +219,6 @@ static void build(unsigned int hw_queues, unsigned int depth, unsigned int flags
 	}
 	if (used)
 		use_each_once();
-	sim_trace_from_here();
 	for_each_life(life)
 		watch_state(life);
 }
@@ -246,7 +246,7 @@ void sim_main(void)
 	enum plan plan = sim_input("plan", (enum plan)sim_pick(PLANS));
 	struct life *life;
 
-	sim_bound("plans", "11, each with up to 3 requests, 2 uses of a tag and 3 runs of the timeout work");
+	sim_bound("plans", "11, each with up to 3 requests, 2 uses of a tag and 4 runs of the timeout work");
 	switch (plan) {
 	case COMPLETE_OR_TIME_OUT:
 		build(1, 1, sim_flag("blocking") ? BLK_MQ_F_BLOCKING : 0, FAR_FROM_WRAP, true);
@@ -261,6 +261,7 @@ void sim_main(void)
 		sim_spawn(scan, 1, "timeout");
 		break;
 	case DEADLINE:
+		sim_baseline();
 		build(1, 1, 0, sim_input("clock", (enum clock)sim_pick(3)), true);
 		life = allocate(0);
 		if (sim_flag("own timeout"))
@@ -336,6 +337,9 @@ void sim_main(void)
 		sim_spawn(iterate, true, "iterator");
 		break;
 	}
+	sim_trace_from_here();
+	for_each_life(life)
+		show_state(life);
 }
 
 /* The device answers no more. One late run of the timeout work must end all that is left. */

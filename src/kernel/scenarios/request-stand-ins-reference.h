@@ -78,9 +78,31 @@ void blk_mq_start_request(struct request *rq)
 	sim_part(MQ_RQ_IN_FLIGHT) { WRITE_ONCE(rq->state, MQ_RQ_IN_FLIGHT); }
 }
 
+static void __blk_mq_complete_request(struct request *rq)
+{
+	struct blk_mq_ctx *ctx = rq->mq_ctx;
+	struct request_queue *q = rq->q;
+	bool shared = false;
+	int cpu = 0;
+
+	sim_part(MQ_RQ_COMPLETE, blk_mq_mark_complete) { WRITE_ONCE(rq->state, MQ_RQ_COMPLETE); }
+	sim_hunks();
+	sim_part(complete, softirq_done_fn, __blk_complete_request) { rq->q->mq_ops->complete(rq); }
+}
+
+bool blk_mq_complete_request_remote(struct request *rq)
+{
+	sim_part(MQ_RQ_COMPLETE) { WRITE_ONCE(rq->state, MQ_RQ_COMPLETE); }
+	sim_hunks();
+	return false;
+}
+
 void blk_mq_complete_request(struct request *rq)
 {
-	sim_part(MQ_RQ_COMPLETE, blk_mq_complete_request_remote, __blk_mq_complete_request) { WRITE_ONCE(rq->state, MQ_RQ_COMPLETE); }
+	sim_part(MQ_RQ_COMPLETE, blk_mq_complete_request_remote, __blk_mq_complete_request) {
+		if (blk_mq_complete_request_remote(rq))
+			return;
+	}
 	sim_hunks();
 	sim_part(complete, __blk_mq_complete_request) { rq->q->mq_ops->complete(rq); }
 }
@@ -193,11 +215,17 @@ static bool blk_mq_check_expired(struct blk_mq_hw_ctx *hctx, struct request *rq,
 {
 	unsigned long *next = priv;
 
+	/* Until 5.14 it took a reference of its own. */
+	sim_part(refcount_inc_not_zero) {
+		if (!req_ref_inc_not_zero(rq))
+			return true;
+	}
 	sim_hunks();
 	sim_part(blk_mq_rq_timed_out) {
 		if (blk_mq_req_expired(rq, next))
 			call_timed_out(rq);
 	}
+	sim_part(refcount_dec_and_test, blk_mq_put_rq_ref) { blk_mq_put_rq_ref(rq); }
 	return true;
 }
 

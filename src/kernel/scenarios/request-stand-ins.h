@@ -18,7 +18,7 @@
 /* These take the place of what a patch shows, since its lines could not run on these structures. */
 #define blk_mq_put_tag(...) put_tag(__VA_ARGS__)
 #define blk_mq_kick_requeue_list(q) mod_delayed_work(system_wq, &(q)->requeue_work, 0)
-#define blk_mq_add_to_requeue_list(rq, at_head, kick) park_for_retry(rq)
+#define blk_mq_add_to_requeue_list(rq, ...) park_for_retry(rq)
 #define blk_mq_alloc_request(q, op, flags) take_request(q)
 #define hctx_lock(hctx, index) (*(index) = 0, (hctx)->flags & BLK_MQ_F_BLOCKING ? (void)srcu_read_lock((hctx)->srcu) : rcu_read_lock())
 #define hctx_unlock(hctx, index) ((hctx)->flags & BLK_MQ_F_BLOCKING ? srcu_read_unlock((hctx)->srcu, index) : rcu_read_unlock())
@@ -58,7 +58,14 @@ enum mq_rq_state { MQ_RQ_IDLE, MQ_RQ_IN_FLIGHT, MQ_RQ_COMPLETE };
 #define RQF_ELVPRIV (1U << 29)
 #define RQF_TIMED_OUT (1U << 30)
 #define RQF_MQ_TIMEOUT_EXPIRED (1U << 31)
-#define QUEUE_FLAG_STATS 1
+#define RQF_ELV RQF_ELVPRIV
+#define RQF_USE_SCHED RQF_ELVPRIV
+#define RQF_SCHED_TAGS RQF_ELVPRIV
+#define RQF_IO_STAT RQF_STATS
+#define REQ_POLLED (1U << 30)
+#define REQ_HIPRI REQ_POLLED
+#define BLK_MAX_TIMEOUT (5 * HZ)
+enum { QUEUE_FLAG_STATS = 1, QUEUE_FLAG_SAME_COMP, QUEUE_FLAG_SAME_FORCE };
 
 struct request {
 	struct request_queue *q;
@@ -166,6 +173,9 @@ struct blk_mq_alloc_data {
 #define blk_rq_rl(rq) NULL
 #define blk_bidi_rq(rq) false
 #define blk_integrity_rq(rq) false
+#define blk_rq_is_passthrough(rq) false
+#define blk_mq_need_time_stamp(rq) false
+#define blk_mq_complete_need_ipi(rq) false
 #define blk_queue_dying(q) false
 #define blk_queue_quiesced(q) false
 #define blk_rq_timeout(time) (time)
@@ -191,6 +201,7 @@ void __blk_mq_end_request(struct request *rq, blk_status_t error)
 void blk_mq_requeue_request(struct request *rq, bool kick_requeue_list)
 {
 	struct request_queue *q = rq->q;
+	struct blk_mq_hw_ctx *hctx = q->queue_hw_ctx[0];
 	unsigned long flags;
 
 	sim_part(__blk_mq_requeue_request) { __blk_mq_requeue_request(rq); }

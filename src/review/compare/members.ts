@@ -12,10 +12,14 @@ export interface Paired {
 
 /** With the members of anonymous structs and unions in their place. */
 export function membersOf(type: RecordType | undefined): Member[] {
-  return (attempt(() => type?.layout().members) ?? []).flatMap((member) =>
-    member.name === '' && member.type.kind === 'record'
-      ? membersOf(member.type).map((inner) => ({ ...inner, offset: inner.offset + member.offset }))
-      : [member],
+  return (attempt(() => (type?.kind === 'record' ? type.layout().members : [])) ?? []).flatMap(
+    (member) =>
+      member.name === '' && member.type.kind === 'record'
+        ? membersOf(member.type).map((inner) => ({
+            ...inner,
+            offset: inner.offset + member.offset,
+          }))
+        : [member],
   );
 }
 
