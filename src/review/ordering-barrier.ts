@@ -1,6 +1,7 @@
 // "Is this barrier needed?": makes the change that takes one barrier out, or weakens one access.
 
 import type { Change, Revision, SourceFile } from '../source/model';
+import { blankComments } from './comments';
 import { InputError } from './request';
 
 /** `(pointer` becomes `(*(pointer)`, for a form that takes the place itself. */
@@ -30,9 +31,7 @@ function argumentEnd(code: string, start: number): number {
 
 /** The text with the first barrier on a line weakened. All lines keep their numbers. */
 export function weaken(text: string, line: number): { text: string; name: string } | undefined {
-  const code = text.replace(/\/\*[^]*?\*\/|\/\/.*|"(?:\\.|[^"\\\n])*"/g, (skipped) =>
-    skipped.replace(/./g, ' '),
-  );
+  const code = blankComments(text);
   const lines = code.split('\n');
   const start = lines.slice(0, line - 1).reduce((sum, { length }) => sum + length + 1, 0);
   for (const { 0: call, 1: name = '', index } of (lines[line - 1] ?? '').matchAll(/(\w+)\s*\(/g)) {

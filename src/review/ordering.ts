@@ -6,6 +6,7 @@ import { LAYOUT } from '../engine/layout';
 import { placeOf } from '../engine/places';
 import type { SourceFile } from '../source/model';
 import { outlineOf } from '../source/shelf';
+import { blankComments } from './comments';
 import { lineKey } from './coverage';
 import { isC, tokensOf, type Edit } from './edits';
 import type { Job } from './job';
@@ -21,12 +22,16 @@ const BARRIER = oneOf(
   /(?:smp_|atomic|test_bit|(?:try_)?(?:cmp)?xchg)\w*_(?:acquire|release|relaxed)/,
   /test_and_set_bit_lock|_*clear_bit_unlock|rcu_assign_pointer|set_current_state|wq_has_sleeper/,
 );
+const FULLY_ORDERED = oneOf(
+  /(?:try_)?(?:cmp)?xchg(?:64)?|test_and_(?:set|clear|change)_bit/,
+  /atomic\w*_(?:return|fetch_[a-z]+|and_test|xchg|cmpxchg|unless|not_zero|negative|if_positive)/,
+);
 /** Primitives that order accesses beside their main job. */
 const ORDERED = oneOf(
-  /(?:try_)?(?:cmp)?xchg(?:64)?|test_and_(?:set|clear|change)_bit|refcount_\w+_and_test/,
-  /atomic\w*_(?:return|fetch_\w+|and_test|xchg|cmpxchg|unless|not_zero|negative|if_positive)/,
+  FULLY_ORDERED,
   /(?:raw_)?(?:spin|mutex)_(?:try|un)?lock\w*|(?:scoped_)?guard|synchronize_s?rcu\w*/,
   /prepare_to_wait\w*|list_\w+_careful|(?:read|write)_seq(?:count_\w+|begin|retry)/,
+  /refcount_\w+_and_test/,
 );
 
 /** Named in the bounds of each search under weak memory. */
@@ -44,7 +49,7 @@ function barrierHolders(files: SourceFile[]): { holders: Set<string>; helpers: S
     outlineOf(file)
       .items.filter(({ kind }) => kind === 'function' || kind === 'macro')
       .map(({ names: [name = ''], start, end }) => {
-        const code = file.text.slice(start, end).replace(/\/\*[^]*?\*\/|\/\/.*/g, '');
+        const code = blankComments(file.text.slice(start, end));
         return { name, calls: new Set(code.match(/\b\w+(?=\s*\()/g)) };
       }),
   );
@@ -89,6 +94,7 @@ export class Ordering {
   readonly isTouched: boolean;
   private added: Use[];
   private removed: Use[];
+  private isBlamed = false;
   private readonly judges: string[] = [];
   /** For each scenario that ran under sequential consistency, the barriers that it reached. */
   private readonly met = new Map<string, Use[]>();
@@ -100,7 +106,10 @@ export class Ordering {
       change.before ? [...change.after.files, ...change.before.files] : [],
     );
     this.added = surplus(now, then);
-    this.removed = surplus(then, now);
+    const [kept = [], had = []] = [now, then].map((uses) =>
+      uses.filter(({ name }) => FULLY_ORDERED.test(name)),
+    );
+    this.removed = [...surplus(then, now), ...(had.length > kept.length ? had : [])];
     this.isTouched =
       reviewed.some((name) => holders.has(name)) ||
       [...now, ...then].some(
@@ -120,7 +129,7 @@ export class Ordering {
   /** Whether to try a scenario under weak memory after all, for a barrier that nothing else judged. */
   borrows(scenario: Scenario): boolean {
     const { memory, barrier } = this.job.request;
-    if (memory === 'sc' || scenario.memory || this.isWeak(scenario)) return false;
+    if (this.isBlamed || memory === 'sc' || scenario.memory || this.isWeak(scenario)) return false;
     const met = this.met.get(scenario.name);
     return [...this.added, ...this.removed].some(
       (use) => barrier !== undefined || met?.includes(use),
@@ -129,7 +138,8 @@ export class Ordering {
 
   /** Hears of a search, and of the changed lines that it reached on each side. */
   searched(result: Result, fresh: ReadonlySet<string>, stale?: ReadonlySet<string>): void {
-    const { check, bounds, verdict } = result;
+    const { check, bounds, verdict, findings } = result;
+    this.isBlamed ||= findings.some(({ status }) => status === 'introduced');
     const met = [
       ...this.added.filter((use) => fresh.has(lineKey(placeOf(use)))),
       ...this.removed.filter((use) => stale?.has(lineKey(placeOf(use)))),

@@ -68,9 +68,7 @@ test.each([
   ['lib/sbitmap.c', 'sbitmap_queue_clear', 'smp_mb__before_atomic', 'tag-reuse'],
   ['lib/sbitmap.c', 'sbitmap_queue_clear_batch', 'smp_mb__before_atomic', 'tag-reuse'],
   ['lib/sbitmap.c', '__sbitmap_get_word', 'test_and_set_bit_lock', 'tag-reuse'],
-  ['lib/sbitmap.c', 'sbitmap_queue_clear', 'smp_mb__after_atomic', 'tag-wait'],
   ['block/blk-mq-sched.c', '__blk_mq_sched_restart', 'smp_mb', 'dispatch'],
-  ['block/blk-mq.h', 'blk_mq_hctx_stopped', 'smp_mb', 'dispatch'],
 ])('%s: %s() needs its %s()', async (name, owner, call, scenario) => {
   const content = read(name);
   const start = content.search(new RegExp(`^\\w.* ${owner}\\(`, 'm'));

@@ -82,6 +82,12 @@ describe("a user's scenario", () => {
     expect(result.bounds['memory ordering']).toMatch(/^not judged/);
   });
 
+  test('nor can it judge a fully ordered atomic that becomes a plain store', async () => {
+    const ordered = base.replace('WRITE_ONCE(ready, 1)', 'xchg(&ready, 1)');
+    const [result] = await check({ base: ordered, memory: 'sc' });
+    expect(result.reason).toMatch(/removes xchg\(\) in publish\(\)/);
+  });
+
   test('old and new that behave alike on one thread do not hold', async () => {
     const [result] = await check({ ...edited('smp_rmb(); ', ''), scenario: 'compare' });
     expect(result).toMatchObject({ check: 'compare', verdict: 'inconclusive' });

@@ -2,6 +2,7 @@
 // variables, and a scenario that runs them. The dialect has no real types, so every integer becomes as wide as a pointer.
 
 import { LAYOUT } from '../../engine/layout';
+import { blankComments } from '../comments';
 import { InputError } from '../request';
 import type { Condition, Litmus, Process, Value, Variable } from './parse';
 
@@ -78,7 +79,7 @@ class Translation {
 
   /** Registers need no declaration, start at 0, and outlive their block. So all move to the top. */
   private process({ name, text }: Process, number: number): string {
-    const code = widened(text.replace(/\/\*[^]*?\*\/|\/\/.*/g, (c) => c.replace(/./g, '')));
+    const code = widened(blankComments(text));
     const open = code.indexOf('{');
     const parameters = splitList(code.slice(code.indexOf('(') + 1, code.lastIndexOf(')', open)))
       .map((parameter) => /^([^]*)\*\s*(\w+)\s*$/.exec(parameter))
