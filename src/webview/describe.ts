@@ -33,7 +33,7 @@ export function describe(step: Step): Description {
     case 'call':
       return { verb: 'enters', code: `${step.function}()` };
     case 'return':
-      return { verb: 'returns from', code: `${step.function}()`, value };
+      return { verb: `${step.function}() returns`, value };
     case 'read':
       return { verb: 'reads', code: name, value };
     case 'write':

@@ -32,15 +32,18 @@ export function Lanes(props: ScheduleProps): VNode {
     if (cursor.moved) box.current?.querySelector('.current')?.scrollIntoView({ block: 'nearest' });
   }, [cursor.index]);
 
-  const threads = [...new Set(rows.map(({ step }) => step.thread))].sort((a, b) => a - b);
+  // What the scenario does before the threads start, or after they rest, is in no lane.
+  const threads = [...new Set(rows.map(({ step }) => step.thread))]
+    .filter((thread) => run.threads[thread] !== 'scenario')
+    .sort((a, b) => a - b);
   const { phases, quantities } = watchedIn(rows);
   // Many lanes are narrow, so a card reaches across its neighbours, as in a mail's CPU diagram.
   const span = Math.max(1, threads.length - 1);
-  const columns = threads.length + span - 1;
+  const columns = Math.max(1, threads.length + span - 1);
   const laneColumn = (thread: number): number => threads.indexOf(thread) + 2;
   const phaseWidth = `minmax(0, min(6em, ${36 / Math.max(1, phases.length)}%)) `;
   const style = {
-    gridTemplateColumns: `2.2em repeat(${Math.max(1, columns)}, minmax(0, 1fr)) ${phaseWidth.repeat(phases.length)}`,
+    gridTemplateColumns: `2.2em repeat(${columns}, minmax(0, 1fr)) ${phaseWidth.repeat(phases.length)}`,
   };
 
   const drawn = rows.map((row: Row, at) => (
@@ -58,7 +61,11 @@ export function Lanes(props: ScheduleProps): VNode {
         row={row}
         above={rows[at - 1]}
         quantities={quantities}
-        gridColumn={`${laneColumn(row.step.thread)} / span ${span}`}
+        gridColumn={
+          threads.includes(row.step.thread)
+            ? `${laneColumn(row.step.thread)} / span ${span}`
+            : `2 / span ${columns}`
+        }
       />
       {phases.map((name, column) => (
         <Phase
