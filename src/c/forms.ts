@@ -20,6 +20,8 @@ export function form(context: Context, token: Token): Result {
   if (token.text === '_Static_assert') return NOTHING;
   // An empty asm only restrains the compiler, which reorders nothing here.
   if (token.text.includes('asm') && inner[0]?.text === '""') return NOTHING;
+  if (token.text.includes('for_each'))
+    throw new CompileError(`the loop macro ${token.text} has no definition in reach`, token);
   const what = token.text.includes('asm') ? 'inline assembly' : token.text;
   throw new CompileError(`${what} is not supported`, token);
 }

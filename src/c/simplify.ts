@@ -83,6 +83,7 @@ class Simplifier {
       this.emit({ ...token, kind: 'type', text: 'typeof', ...this.group() });
     else if (text === '__auto_type') this.emit({ ...token, kind: 'type', text: 'auto' });
     else if (TAGS.has(text)) this.tagged(token);
+    else if (this.headsStatement(token, last)) this.unknownLoop(token);
     else if (FORMS.has(text) || (text === 'sizeof' && this.typeFollows())) {
       while (this.tokens[this.at]?.kind === 'name') this.at++;
       this.emit({ ...token, kind: 'form', ...this.group() });
@@ -93,6 +94,22 @@ class Simplifier {
       if (!this.local.has(text)) this.local.set(text, false);
       this.emit(token);
     }
+  }
+
+  /** `name(…)` with a statement after it can only be a loop macro that was not found. */
+  private headsStatement({ text }: Token, last: Token | undefined): boolean {
+    if (!text.includes('for_each') || this.tokens[this.at]?.text !== '(') return false;
+    const after = this.tokens[closing(this.tokens, this.at) + 1];
+    return (
+      /^([{};):]|else)$/.test(last?.text ?? '') && (after?.text === '{' || after?.kind === 'name')
+    );
+  }
+
+  /** Keeps the function readable, so that only a run that gets to the loop is stopped. */
+  private unknownLoop(token: Token): void {
+    const punct = (text: string): Token => ({ ...token, kind: 'punct', text });
+    const head: Token = { ...token, kind: 'form', ...this.group() };
+    this.output.push({ ...token, text: 'while' }, punct('('), head, punct(')'));
   }
 
   private emit(token: Token): void {

@@ -1,6 +1,6 @@
 // Reads a request's input into the changes to check.
 
-import { readInput } from '../mail';
+import { decodeText, readInput } from '../mail';
 import { findChanges, sourceChange, withAlternative } from '../source/changes';
 import type { Change, Repair, Skipped } from '../source/model';
 import { withoutBarrier } from './ordering-barrier';
@@ -13,7 +13,7 @@ export interface Changes {
 }
 
 export function textOf({ content }: Request): string {
-  return typeof content === 'string' ? content : new TextDecoder().decode(content);
+  return decodeText(content);
 }
 
 export async function readChanges(request: Request, host: Host): Promise<Changes> {

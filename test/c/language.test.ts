@@ -171,6 +171,8 @@ describe('built-in checks', () =>
     ['warning', 'return WARN_ON(1 + 1 == 2);'],
     ['no-termination', 'for (;;) ;'],
     [1000000, 'int n = 0; while (n < 1000000) n++; return n;'],
+    [/loop macro for_each_thing has no def/, 'int n = 0; for_each_thing(n, 3) { n++; } return n;'],
+    [1, 'int n = 0; if (n) for_each_thing(n, 3) n++; return 1;'],
     [/inline assembly/, 'asm volatile("nop"); return 0;'],
     [1, 'int n = 0; if (n) asm volatile("nop"); return 1;'],
   ]));
