@@ -129,9 +129,12 @@ class Replayer {
     tracer.settingUp = false;
     const step = tracer.add('fail', { name: property, value: message }, stuck);
     // A scenario that judges after the fact points at the last reviewed line.
-    const lastReviewed = tracer.steps.findLast(
+    const reviewed = tracer.steps.filter(
       ({ zone, kind }) => zone === 'review' && kind !== 'return',
     );
+    // Threads go on long after they pass the patch, so there a line that it shows says more.
+    const shown = executable.threaded ? reviewed.filter(({ place }) => place.inputLine) : [];
+    const lastReviewed = shown.at(-1) ?? reviewed.at(-1);
     const here = tracer.position(stuck, true) ?? site;
     const inReview = here?.file.changed !== undefined || step?.zone !== 'scenario';
     const place = !inReview && lastReviewed ? lastReviewed.place : here && placeOf(here);

@@ -37,7 +37,9 @@ describe('undoing an upstream fix is blamed, with no scenario named', () => {
     ['72d04bdcf3f7', 'sbitmap-alloc', 'spurious-failure', { depth: 2, start: 'ALL_JUST_FREED' }],
     ['3e94d54e83ca', 'shared-tags', 'wrong-active-queues', { story: 'TWO_SUBMIT_TO_ONE_QUEUE' }],
   ])('%s', async (fix, check, property, inputs) => {
-    const results = await reviewPatch('6.12', EDITS[fix]);
+    // Leaving out the other kind of search saves time, and still names no scenario.
+    const kind = check.includes('.') ? 'inputs' : 'schedules';
+    const results = await reviewPatch('6.12', EDITS[fix], { kind });
     const { findings } = results.find((result) => result.check === check);
     expect(findings).toMatchObject([{ property, status: 'introduced', inputs }]);
   });
@@ -82,6 +84,7 @@ describe('each property can fail', () => {
     ['timeout-timer', ['a sync that leaves the work'], ['alive-after-sync']],
     ['shared-tags', ['wake_batch set outside the lock', 'idling wakes nobody', 'host-wide tags walked for each hardware queue', 'a reserved tag held to the share'], ['wrong-wake-batch', 'missed-wakeup', 'iterated-twice', 'share-denied']],
     ['shared-tags', ['a batch left in nr_active'], ['wrong-nr-active']],
+    ['shared-tags', ['unsharing that stays counted', 'a tag freed before it is uncounted'], ['wrong-active-queues', 'missed-wakeup']],
     ['shared-tags', ['an iteration over all queues', 'a share that is never applied'], ['wrong-iteration', 'share-exceeded']],
   ])('%s: %j', async (scenario, faults, properties) => {
     const edits = faults.flatMap((fault) => Object.entries(EDITS[fault]));

@@ -27,6 +27,7 @@ static const enum role casts[][CALLERS] = {
 };
 
 static unsigned int depth, word_bits;
+static bool round_robin;
 /* Bits that a get has returned and nobody has begun to free; bits whose free has returned. */
 static unsigned long held, free;
 /* For each caller, the bits that have stayed free since its get began, and whether that get failed. */
@@ -131,6 +132,7 @@ void sim_main(void)
 {
 	static const struct { unsigned int depth; int shift; } shapes[] = { { 2, 1 }, { 3, 2 }, { 4, 1 } };
 	unsigned int shape = sim_pick(ARRAY_SIZE(shapes)), cast = sim_pick(ARRAY_SIZE(casts));
+	unsigned int hinting = sim_pick(3);
 	enum start start;
 
 	sim_bound("map", "2 or 3 bits in one word, or 4 in two");
@@ -139,7 +141,8 @@ void sim_main(void)
 	depth = sim_input("depth", shapes[shape].depth);
 	word_bits = 1U << sim_input("shift", shapes[shape].shift);
 	start = sim_input("start", (enum start)sim_pick(FIRST_HELD_REST_JUST_FREED + 1));
-	make_map(depth, shapes[shape].shift, false);
+	round_robin = sim_input("round robin", (bool)(hinting == 2));
+	make_map(depth, shapes[shape].shift, round_robin);
 	announce_limit(depth);
 	held = start >= FIRST_HELD;
 	free = (BIT(depth) - 1) & ~held;
@@ -151,11 +154,13 @@ void sim_main(void)
 		if (freed)
 			free_bit(bit);
 	}
-	set_hints(sim_input("hint", sim_pick(2) * (depth - 1)));
+	set_hints(sim_input("hint", round_robin ? 1 : hinting * (depth - 1)));
 	for (int at = 0; at < CALLERS && casts[cast][at]; at++) {
 		enum role role = sim_input("caller", casts[cast][at]);
 
 		sim_assume(held || (role != FREES && role != FREES_BATCH));
+		/* Round robin has no batches, and a second get would start from a hint that is not known here. */
+		sim_assume(!round_robin || (role != GETS_BATCH && role != GETS_TWO));
 		shrinks |= role == SHRINKS;
 		sim_spawn(call, role, "%s %d", role == SHRINKS ? "resizer" : role >= FREES ? "freer" : "allocator", at + 1);
 	}
@@ -163,7 +168,8 @@ void sim_main(void)
 
 static void judge_failure(int caller)
 {
-	unsigned long untouched = calls[caller].untouched & (BIT(depth) - 1);
+	/* Round robin may miss bit 0, which lies before its hint. */
+	unsigned long untouched = calls[caller].untouched & (BIT(depth) - 1 - round_robin);
 
 	if (calls[caller].failed != GETS_BATCH) {
 		sim_check(!untouched, "spurious-failure", "The get of %t fails although bit %d is free all the while",
@@ -188,7 +194,7 @@ void sim_at_rest(void)
 	if (shrinks)
 		sbitmap_queue_resize(&sbq, depth);
 	sim_note("All calls have returned. The scenario takes the bits that are left.");
-	for (int bit; sim_skim(true), (bit = get_bit()) != -1;)
+	for (int bit; sim_skim(true), set_hints(0), (bit = get_bit()) != -1;)
 		take(bit);
 	sim_check(held == BIT(depth) - 1, "lost-bit", "Nobody holds bit %d, but no get returns it", ffz(held));
 }

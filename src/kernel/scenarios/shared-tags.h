@@ -3,6 +3,7 @@
 
 #define HAS_HOST_WIDE_TAGS sim_defined(BLK_MQ_F_TAG_HCTX_SHARED)
 #define MAX_DEPTH 16
+#define RESERVED (HAS_HW_QUEUES ? 2 : 0)
 #define LEAST_SHARE 4
 /* Idleness is noticed lazily: by the first scan that finds nothing, which the last request's timer brings. */
 #define IDLE_TIME (TIMEOUT + SLACK)
@@ -81,10 +82,11 @@ static void make_disks(unsigned int count, unsigned int tags, bool host_wide)
 	flags = host_wide ? BLK_MQ_F_TAG_HCTX_SHARED : 0;
 #endif
 #if HAS_HW_QUEUES
-	set.reserved_tags = 1;
+	/* Shares never apply to a map of one tag. */
+	set.reserved_tags = RESERVED;
 #endif
 	depth = tags;
-	make_tag_set(1 + host_wide, depth + HAS_HW_QUEUES, flags);
+	make_tag_set(1 + host_wide, depth + RESERVED, flags);
 	make_queues(queues, disk_count = count);
 	for_each_disk(disk) {
 		disk->q = queues[disk - disks];

@@ -69,10 +69,10 @@ static void use_reserved_tag(void *unused)
 
 	submit(sda);
 	fill(sdb);
-	sim_note("Asks for the reserved tag on sdb.");
+	sim_note("Asks for a reserved tag on sdb.");
 	rq = blk_mq_alloc_request(sdb->q, REQ_OP_READ, BLK_MQ_REQ_NOWAIT | BLK_MQ_REQ_RESERVED);
 	/* In kernels too old to have host-wide tags, the share did apply. */
-	sim_check(!IS_ERR(rq) || !HAS_HOST_WIDE_TAGS, "share-denied", "sdb is refused the reserved tag, although that is free");
+	sim_check(!IS_ERR(rq) || !HAS_HOST_WIDE_TAGS, "share-denied", "sdb is refused a reserved tag, although they are free");
 	if (IS_ERR(rq))
 		return;
 	start(sdb, rq);
@@ -206,7 +206,7 @@ void sim_main(void)
 {
 	bool host_wide;
 
-	sim_bound("queues", "2 on one tag set of 8 or 16 tags and a reserved one; with host-wide tags, each has 2 hardware queues");
+	sim_bound("queues", "2 on one tag set of 8 or 16 tags and 2 reserved ones; with host-wide tags, each has 2 hardware queues");
 	sim_bound("steps", "any " __stringify(STEPS) " of: submit, submit until refused, complete, complete in a batch, wait");
 	story = sim_input("story", (enum story)sim_pick(QUEUE_IS_REMOVED + 1));
 	host_wide = sim_flag("host-wide tags");
