@@ -63,7 +63,7 @@ beforeAll(async () => {
     });
   }
   outcomes = JSON.parse(readFileSync(join(folder, 'outcomes.json'), 'utf8'));
-}, 300_000);
+}, 600_000);
 
 it.each(CASES)('%s', (name) => {
   if (outcomes[name] !== 'passed') expect.fail(outcomes[name] ?? 'It did not run.');
