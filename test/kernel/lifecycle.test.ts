@@ -113,4 +113,18 @@ describe('on a tree', () => {
     },
     SLOW,
   );
+
+  test(
+    'a flush that ends when the timeout work lets go of it',
+    async () => {
+      const tree = kernelTree('6.12');
+      const ignore = replacing(
+        'if (!req_ref_put_and_test(flush_rq))',
+        'if (req_ref_put_and_test(flush_rq) < 0)',
+      );
+      const patch = makePatch(tree, 'block/blk-flush.c', ignore);
+      expect(await failures(patch, { tree, plan: 'FLUSH' })).toContain('completed-early');
+    },
+    SLOW,
+  );
 });

@@ -105,8 +105,10 @@ static void sim_blk_tag_set(struct blk_mq_tag_set *set, const struct blk_mq_ops 
 	set->flags = flags;
 	if (blk_mq_alloc_tag_set(set))
 		sim_unsupported("blk_mq_alloc_tag_set() refuses the scenario's tag set");
-	for (unsigned int index = 0; index < hw_queues; index++)
+	for (unsigned int index = 0; index < hw_queues; index++) {
 		sim_name(set->tags[index], hw_queues > 1 ? "tags%d" : "tags", index);
+		sim_name(set->tags[index]->rqs, hw_queues > 1 ? "tags%d->rqs" : "tags->rqs", index);
+	}
 }
 
 static inline struct blk_mq_hw_ctx *sim_blk_hctx(struct request_queue *q, unsigned int index)

@@ -27,6 +27,7 @@ static blk_status_t driver_queue_rq(struct blk_mq_hw_ctx *hctx, const struct blk
 
 	sim_atomic {
 		sim_begin("->queue_rq(%o)", rq);
+		sim_note("->queue_rq() is called on %o.", rq);
 		sim_check(life->phase == ALLOCATED || life->phase == REQUEUED, "dispatched-twice",
 			  "->queue_rq() is called on %o, which the driver %d", rq, life->phase == ENDED ? "has ended" : "already has");
 		life->phase = STARTED;
@@ -130,8 +131,10 @@ static void complete_taken(struct life *life)
 	sim_atomic {
 		sim_note("blk_mq_complete_request() returns without completing %o.", life->rq);
 		sim_check(life->scanned, "completion-lost", "The completion of %o is ignored, although no timeout work is running", life->rq);
-		sim_check(life->overlapped || !HAS_TERMINATING_PASS, "completion-lost-between-scans",
+#if HAS_TERMINATING_PASS
+		sim_check(life->overlapped, "completion-lost-between-scans",
 			  "The completion of %o is ignored between the pass that marks it as expired and the pass that terminates it", life->rq);
+#endif
 		if (!__scanner)
 			lost_in_handler(life);
 		life->completing = life->scanned = life->overlapped = false;

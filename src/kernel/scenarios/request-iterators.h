@@ -7,22 +7,28 @@ struct walk {
 	bool met[MAX_TAGS];
 };
 
+static void check_held(struct life *life, unsigned int uses)
+{
+#if sim_has_member(struct request, ref)
+	sim_check(has_tag(life) && life->uses == uses, "iterator-after-free", "The iterator's callback runs on %o after its tag was freed", life->rq);
+#endif
+}
+
 static void meet(struct request *rq, struct walk *walk)
 {
 	struct life *life = life_of(rq);
-	bool counted = sim_has_member(struct request, ref), taken = false;
+	bool taken = false;
 	unsigned int uses;
 
 	sim_atomic {
 		sim_note("The iterator's callback is called on %o.", rq);
 		sim_check(!walk->met[life - __lives], "iterator-visits-twice", "One walk over the tag set meets %o twice", rq);
-		sim_check(!counted || has_tag(life), "iterator-after-free", "The iterator's callback is called on %o after its tag was freed", rq);
+		check_held(life, life->uses);
 		walk->met[life - __lives] = true;
 		uses = life->uses;
 	}
 	sim_atomic {
-		sim_check(!counted || (has_tag(life) && life->uses == uses), "iterator-after-free",
-			  "%o is freed while the iterator's callback runs on it", rq);
+		check_held(life, uses);
 		if (walk->cancels && life->on_device) {
 			sim_note("The driver cancels %o.", rq);
 			take_from_device(life);

@@ -30,7 +30,9 @@ struct life {
 	bool excused;
 };
 
+/* One for each tag. In a plan with a flush, one more for the flush request, which borrows tag 0. */
 static struct life __lives[MAX_TAGS];
+static bool __flushes;
 static struct blk_mq_tag_set set;
 static struct request_queue *q;
 
@@ -39,7 +41,7 @@ static unsigned int __scanner;
 /* A request that the timeout work took although it was idle. */
 static struct request *__seized;
 
-#define for_each_life(life) for (struct life *life = __lives; life < __lives + set.queue_depth; life++)
+#define for_each_life(life) for (struct life *life = __lives; life < __lives + set.queue_depth + __flushes; life++)
 
 static inline struct life *life_of(struct request *rq)
 {
@@ -58,7 +60,7 @@ static inline bool is_outstanding(const struct life *life)
 /* Whether the tag allocator counts the request's tag as taken. */
 static bool has_tag(const struct life *life)
 {
-	unsigned int tag = life - __lives;
+	unsigned int tag = __flushes ? 0 : life - __lives;
 #if HAS_TREE
 	struct blk_mq_tags *tags = set.tags[0];
 	bool reserved = tag < set.reserved_tags;

@@ -4,12 +4,13 @@
  * docs/request-lifecycle.md lists the properties, the driver's contract and the plans.
  */
 #pragma sim files block/blk-mq.c block/blk-mq.h block/blk-mq-tag.c block/blk-mq-tag.h block/blk-timeout.c
-#pragma sim files block/blk-core.c block/blk.h block/blk-mq-sched.c include/linux/blk-mq.h include/linux/blkdev.h
+#pragma sim files block/blk-core.c block/blk-flush.c block/blk.h block/blk-mq-sched.c include/linux/blk-mq.h include/linux/blkdev.h
 #pragma sim config CONFIG_ARCH_HAVE_CMPXCHG64
 
 #define HAS_TREE (sim_defined(sbitmap_queue_init_node) && sim_defined(blk_mq_tag_to_rq) && sim_defined(blk_mq_unique_tag))
 
 #include "blk-mq-common.h"
+#include "block/blk-flush.c"
 #include "request-stand-ins.h"
 #include "request-stand-ins-generation.h"
 #include "request-stand-ins-reference.h"
@@ -29,6 +30,7 @@
 /* Which CPU submits has no bearing here. The second one is for a second hardware queue. */
 #define NR_CPUS 2
 #define smp_processor_id() 0
+#define blk_account_io_flush(rq) ((void)0)
 #endif
 
 static struct life *allocate(unsigned int flags)
@@ -236,9 +238,44 @@ static void spawn_device(struct life *life)
 	sim_spawn(device, life, set.queue_depth > 1 ? "interrupt for %o" : "interrupt", life->rq);
 }
 
+#if HAS_TREE
+/* The request that asks for a flush never reaches the driver, so only this tells that it has ended. */
+sim_before(blk_mq_free_request)(struct request *rq)
+{
+	if (__flushes)
+		sim_atomic {
+			struct life *life = life_of(rq);
+
+			sim_check(life == __lives, "completed-twice", "The flush request is freed as if it owned its tag");
+			sim_check(life->phase == ALLOCATED, "completed-twice", "%o is completed a second time", rq);
+			sim_check(life[1].phase == ENDED, "completed-early", "%o is completed before its flush", rq);
+			life->phase = ENDED;
+		}
+}
+
+static void start_flush(void)
+{
+	struct life *life = allocate(0), *flush = life + 1;
+
+#if sim_defined(BLK_FEAT_WRITE_CACHE)
+	q->limits.features |= BLK_FEAT_WRITE_CACHE;
+#else
+	set_bit(QUEUE_FLAG_WC, &q->queue_flags);
+#endif
+	*flush = (struct life){ .rq = sim_blk_hctx(q, 0)->fq->flush_rq, .phase = ALLOCATED, .uses = 1, .timeout = TIMEOUT };
+	sim_name(flush->rq, "flush_rq");
+	__flushes = true;
+	life->rq->cmd_flags = REQ_OP_WRITE | REQ_PREFLUSH;
+	blk_insert_flush(life->rq);
+	watch_state(flush);
+}
+#else
+#define start_flush() ((void)0)
+#endif
+
 enum plan {
 	COMPLETE_OR_TIME_OUT, FIRST_USE_OF_A_TAG, DEADLINE, REUSE, TWO_REQUESTS, REQUEUE, REFUSE, ABORT, BATCH,
-	ITERATE, CANCEL, PLANS
+	ITERATE, CANCEL, FLUSH, PLANS
 };
 
 void sim_main(void)
@@ -246,7 +283,7 @@ void sim_main(void)
 	enum plan plan = sim_input("plan", (enum plan)sim_pick(PLANS));
 	struct life *life;
 
-	sim_bound("plans", "11, each with up to 3 requests, 2 uses of a tag and 4 runs of the timeout work");
+	sim_bound("plans", "12, each with up to 3 requests, 2 uses of a tag and 4 runs of the timeout work");
 	switch (plan) {
 	case COMPLETE_OR_TIME_OUT:
 		build(1, 1, sim_flag("blocking") ? BLK_MQ_F_BLOCKING : 0, FAR_FROM_WRAP, true);
@@ -336,6 +373,14 @@ void sim_main(void)
 		spawn_device(start_one(0));
 		sim_spawn(iterate, true, "iterator");
 		break;
+	case FLUSH:
+		sim_assume(HAS_TREE);
+		build(1, 1, 0, FAR_FROM_WRAP, true);
+		start_flush();
+		sim_spawn(kblockd, NULL, "kblockd");
+		spawn_device(__lives + 1);
+		sim_spawn(scan, 1, "timeout");
+		break;
 	}
 	sim_trace_from_here();
 	for_each_life(life)
@@ -358,6 +403,7 @@ void sim_at_rest(void)
 	for_each_life(life) {
 		sim_check(life->phase != REQUEUED, "request-never-ends", "%o is requeued, but never dispatched again", life->rq);
 		sim_check(life->phase != STARTED, "request-never-ends", "%o is long overdue, but the timeout work does not end it", life->rq);
+		sim_check(life->phase != ALLOCATED || !__flushes, "request-never-ends", "%o waits for a flush for ever", life->rq);
 		sim_check(life->phase == ALLOCATED || !has_tag(life), "tag-lost", "%o has ended, but its tag is never freed", life->rq);
 		held += life->phase == ALLOCATED;
 	}
