@@ -43,6 +43,8 @@ class ScheduleSearch {
   private readonly machine: Machine;
   private readonly sites: number;
   private readonly violations = new Map<string, Violation>();
+  /** From a pass that had more to learn. Such a run is real, but may count too few preemptions. */
+  private readonly outdated = new WeakSet<Violation>();
   private readonly transitions: TransitionLog;
 
   constructor(
@@ -132,6 +134,8 @@ class ScheduleSearch {
       options.tick?.();
       if (ending === 'again' && performance.now() > options.deadline) ending = 'time';
       if (ending === 'again') {
+        for (const violation of this.violations.values())
+          if (violation.picks === variant.picks) this.outdated.add(violation);
         known = pass.states.chunks();
         continue;
       }
@@ -153,7 +157,8 @@ class ScheduleSearch {
       const key = `${property} ${variant.picks.join()}`;
       const known = violations.get(key);
       const replaces = Number(known?.isShallow === true && !isShallow);
-      if ((known?.preemptions ?? Infinity) + replaces <= preemptions) return undefined;
+      const least = known && !this.outdated.has(known) ? known.preemptions : undefined;
+      if ((least ?? Infinity) + replaces <= preemptions) return undefined;
       return ({ schedule, cycleTurn }) => {
         const isNew = ![...violations.values()].some((other) => other.property === property);
         const { picks, inputClass } = variant;

@@ -134,3 +134,10 @@ test('a scenario that reports transitions still has its failures found', async (
     void sim_at_rest(void) { sim_check(n == 2, "lost-update", "n is %d", n); } ${two('add')}`;
   expect(await failures(text)).toEqual(['lost-update 1']);
 });
+
+test('a switch counts as a preemption even if it was found before the conflict was learned', async () => {
+  const text = `int x, y;
+    void first(void *_) { x = 1; sim_await(1); sim_check(!y, "seen", "It is seen"); }
+    void second(void *_) { if (x) y = 1; } ${two('first', 'second')}`;
+  expect(await failures(text)).toEqual(['seen 1']);
+});
