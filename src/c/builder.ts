@@ -110,8 +110,16 @@ export class Builder {
     const folded = fold(name, args);
     if (folded) return folded;
     const by = args[1];
-    if (/^(div|rem)_u$/.test(name) && by && isConstant(by) && by.value > 0n && (by.value & (by.value - 1n)) === 0n)
-      return name === 'rem_u' ? this.compute('and', a, by.value - 1n) : this.compute('shr_u', a, by.value.toString(2).length - 1);
+    if (
+      /^(div|rem)_u$/.test(name) &&
+      by &&
+      isConstant(by) &&
+      by.value > 0n &&
+      (by.value & (by.value - 1n)) === 0n
+    )
+      return name === 'rem_u'
+        ? this.compute('and', a, by.value - 1n)
+        : this.compute('shr_u', a, by.value.toString(2).length - 1);
     const dst = this.register(resultIsWide(name, a));
     this.emit({ op: 'compute', name, dst, args });
     return dst;

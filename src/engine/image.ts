@@ -68,7 +68,9 @@ export class Image {
   fixedWord(address: number): number | undefined {
     const global = this.objects[(address - LAYOUT.OBJECTS) >> 4];
     const field = (address >> 2) & 3;
-    return global && [this.addresses.get(global), sizeOfGlobal(global), sizeOfGlobal(global), 0][field];
+    return (
+      global && [this.addresses.get(global), sizeOfGlobal(global), sizeOfGlobal(global), 0][field]
+    );
   }
 
   write(memory: ArrayBuffer): void {

@@ -36,7 +36,9 @@ export function optimise(roots: Func[], policy: Policy): Func[] {
     propagate(func, policy);
     inlineInto(func, (callee, args) => {
       const size = sizes.get(callee) ?? Infinity;
-      return size < Infinity && policy.inlines(callee, size, args.some(isPointer)) ? size : undefined;
+      return size < Infinity && policy.inlines(callee, size, args.some(isPointer))
+        ? size
+        : undefined;
     });
     clean(func, policy);
     sizes.set(func, sizeOf(func));
@@ -47,7 +49,10 @@ export function optimise(roots: Func[], policy: Policy): Func[] {
   return [...called];
 }
 
-function inlineInto(func: Func, costOf: (callee: Func, args: Operand[]) => number | undefined): void {
+function inlineInto(
+  func: Func,
+  costOf: (callee: Func, args: Operand[]) => number | undefined,
+): void {
   let size = sizeOf(func);
   for (const start of func.blocks) {
     const { code, exit } = start;
@@ -190,7 +195,8 @@ function valueOf(instruction: Instruction, policy: Policy): Operand | undefined 
   const [first] = instruction.args;
   if (instruction.op === 'move') return first;
   if (instruction.op === 'compute') return fold(instruction.name, instruction.args);
-  if (instruction.op !== 'peek' || instruction.size !== 4 || !first || !isConstant(first)) return undefined;
+  if (instruction.op !== 'peek' || instruction.size !== 4 || !first || !isConstant(first))
+    return undefined;
   const value = policy.fixed(Number(first.value) + instruction.offset);
   return value === undefined ? undefined : constant(value);
 }

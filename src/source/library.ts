@@ -109,7 +109,10 @@ export class Library {
   /** A quick test, since most names are not macros. It leaves out the asking file's own. */
   hasMacro(name: string): boolean {
     const has = (shelf: Shelf): boolean => shelf.macros.has(name);
-    return [this.primitives, this.scenario, this.revision, this.fallbacks].some(has) || this.included.some(has);
+    return (
+      [this.primitives, this.scenario, this.revision, this.fallbacks].some(has) ||
+      this.included.some(has)
+    );
   }
 
   private inTree(shelf: Shelf, name: string): Definition[] {
