@@ -104,6 +104,7 @@ export interface Shape {
   spare: number;
   atStart: boolean;
   mayEnd: boolean;
+  roomy?: boolean;
 }
 
 export function completeContext(
@@ -153,6 +154,7 @@ export function completeContext(
   };
   const lead = lines.findIndex((line) => line.mark !== ' ');
   const end = lines.findLastIndex((line) => line.mark !== ' ') + 1;
+  if (shape.roomy) fill(0, lines.length, Math.min(spare, 200), MISFIT);
   if (!shape.atStart) fill(0, lead, CONTEXT - lead, MISFIT);
   const closes = /^(?:\}|#endif|EXPORT|MODULE|module|\w+_initcall)/.test(lines.at(-1)?.text ?? '');
   const inner = (): void => fill(lead + 1, end - 1, Math.min(spare, 200), MISFIT);

@@ -29,6 +29,8 @@ export interface Frame {
   last: boolean;
   /** Prose may follow, so the hunk need not take all the words. */
   open: boolean;
+  /** The diff was made with more context than git's three lines. */
+  roomy?: boolean;
 }
 
 interface Node extends ReadLine {
@@ -56,6 +58,8 @@ const DOUBT = 1.5;
 /** A reading that costs more than this is suspect, and at twice this it is not believed. */
 const ODD = 9;
 const ODD_PER_WORD = 0.1;
+/** The price of supposing that a diff has more context than usual. */
+const ROOMY = 5;
 const HEADING_COLUMNS = 80;
 
 const ROOT: Node = {
@@ -176,7 +180,7 @@ class Search {
     const rest = afterMark(word);
     if (rest !== undefined) this.expandChange(node, word[0] as Mark, rest);
     const changed = node.added + node.removed > 0;
-    const long = node.run >= (changed ? 2 * CONTEXT : CONTEXT) ? 5 : 0;
+    const long = !this.frame.roomy && node.run >= (changed ? 2 * CONTEXT : CONTEXT) ? 5 : 0;
     const fresh = this.lines(node.at, word, node.fresh);
     for (const { end, cost, syntax, text, code, breaks } of this.lines(node.at, word, node.old)) {
       const twin = fresh.find((line) => line.end === end);
@@ -244,6 +248,7 @@ function finish(node: Node, frame: Frame, extra: number): Finished {
     spare,
     atStart: frame.oldStart <= 1,
     mayEnd: frame.last,
+    roomy: frame.roomy,
   });
   return { node, heading, lines, cost: node.cost + cost + mismatch(node) + extra };
 }
@@ -263,14 +268,19 @@ function firstDifference(ours: ReadLine[], theirs: ReadLine[]): FlatHunk['rival'
 export function rebuildHunk(words: readonly string[], frame: Frame): FlatHunk {
   const [narrow, wide] = BEAMS;
   const first = search(words, frame, narrow);
-  return first.sound ? first : search(words, frame, wide);
+  const usual = first.sound ? first : search(words, frame, wide);
+  if (usual.rival || usual.cost <= ROOMY) return usual;
+  // Forcing three lines of context on a hunk that has more makes changes out of unchanged lines.
+  const roomy = search(words, { ...frame, roomy: true }, narrow);
+  if (!roomy.sound || roomy.cost + ROOMY >= usual.cost || roomy.code === usual.code) return usual;
+  return { ...usual, rival: firstDifference(usual.lines, roomy.lines) };
 }
 
 function search(
   words: readonly string[],
   frame: Frame,
   beam: number,
-): FlatHunk & { sound: boolean } {
+): FlatHunk & { sound: boolean; cost: number; code: string } {
   const finished: Finished[] = [];
   let furthest = ROOT;
   for (const nodes of new Search(words, frame, beam).run()) {
@@ -296,6 +306,8 @@ function search(
     lines: lines(),
     length: node.at,
     sound,
+    cost: best?.cost ?? Infinity,
+    code: `${node.oldHash} ${node.freshHash}`,
     fits: best !== undefined && (sound || best.cost < 2 * ODD + ODD_PER_WORD * node.at),
   };
   const rival =

@@ -76,6 +76,14 @@ test('a flattened hunk with two readings says so', async () => {
   expect((await readInput(rebuilt!)).patches[0]!.ambiguous).toBe(patches[0]!.ambiguous);
 });
 
+test('a flattened hunk with more than three lines of context is not silently misread', async () => {
+  const lead = ' /* Sums. */\n int sum(int *a, int n)\n {\n \tint i, all = 0;\n \n';
+  const change = '-\tfor (i = 0; i < n; i++) {\n+\tfor (i = 0; i <= n; i++) {\n';
+  const tail = ' \t\tint one = a[i];\n \n \t\tall += one;\n \t}\n \treturn all;\n }\n';
+  const doc = await readInput(flatten(`${HEAD}@@ -1,12 +1,12 @@\n${lead}${change}${tail}`));
+  expect(doc.patches[0]!.ambiguous).toMatch(/two readings/);
+});
+
 test('a wrapped hunk with two readings says so', async () => {
   const hunk =
     '@@ -5,3 +5,4 @@ void f(void)\n \ta();\n-\tx = 1 \n|| y;\n+\tx = 2 \n|| y;\n+\tb();\n';
