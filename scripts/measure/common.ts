@@ -43,7 +43,8 @@ export function functionsIn(version: Version, path: string): ReturnType<typeof f
 }
 
 export function check(version: Version, request: Request): Promise<Report> {
-  return review(request, nodeHost({ tree: treeOf(version) }));
+  // The effort of a comparison is fixed, so a busy machine should only make it slower.
+  return review({ timeout: 600, ...request }, nodeHost({ tree: treeOf(version) }));
 }
 
 export function blames({ results }: Report): boolean {

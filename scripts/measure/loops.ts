@@ -49,7 +49,8 @@ export async function main(args: string[]): Promise<void> {
         const alone = await check(version, {
           name: path,
           content: file.text,
-          function: name, scenario: 'run',
+          function: name,
+          scenario: 'run',
         });
         if (isConclusive(alone.results)) totals.alone++;
         if (!isConclusive(alone.results) || blames(alone)) say('as it is', alone.results);
@@ -62,7 +63,8 @@ export async function main(args: string[]): Promise<void> {
           const before = process.cpuUsage();
           const report = await check(version, {
             name: 'edit.patch',
-            content: diffOf(path, text, edited), scenario: 'compare',
+            content: diffOf(path, text, edited),
+            scenario: 'compare',
           });
           const { user, system } = process.cpuUsage(before);
           times.push((user + system) / 1e6 / Math.max(1, report.results.length));

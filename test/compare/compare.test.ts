@@ -125,6 +125,12 @@ describe('what is compared', () => {
     expect((await check('r->q->used += 2')).difference.message).toMatch(/q->used is 2/);
   });
 
+  test('a void pointer, as the struct that the code takes it for', async () => {
+    const source = `struct data { long pad[20]; int n; }; struct q { void *private; };
+      int f(struct q *q) { struct data *data = q->private; return data->n «>¦>=» 3; }`;
+    expect((await resultOf(source)).difference.new.inputs).toEqual({ 'private->n': 3 });
+  });
+
   test('a leak', async () => {
     const source = 'void f(void) { void *p = kzalloc(8, GFP_KERNEL); «kfree(p)¦(void)p»; }';
     expect(await messageOf(source)).toMatch(/leaked allocations is 1/);

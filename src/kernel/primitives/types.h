@@ -17,7 +17,7 @@ typedef unsigned int u32, __u32, uint32_t, __le32, __be32, uint, gfp_t, dev_t;
 typedef unsigned long long u64, __u64, uint64_t, __le64, __be64, sector_t;
 typedef signed char s8, __s8, int8_t;
 typedef short s16, __s16, int16_t;
-typedef int s32, __s32, int32_t, pid_t;
+typedef int s32, __s32, int32_t, pid_t, clockid_t;
 typedef long long s64, __s64, int64_t, loff_t, ktime_t;
 typedef unsigned long ulong, uintptr_t, size_t, __kernel_size_t;
 typedef long ssize_t, ptrdiff_t, intptr_t;

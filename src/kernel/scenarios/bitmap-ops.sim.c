@@ -48,7 +48,8 @@ void sim_main(void)
 	unsigned int length = sim_input("length", pick_position(size - start));
 	unsigned long *before = copy_of(maps[0], 0);
 
-	sim_assume(start + length <= size);
+	/* The inline form builds one mask, which cannot be empty. */
+	sim_assume(start + length <= size && (length || !size_is_constant));
 	sim_view("start", start);
 	SIM_SUBJECT(maps[0], start, length);
 	for (unsigned int bit = 0; bit < stored_bits(); bit++)

@@ -196,12 +196,17 @@ export class Objects {
     const target = first(targets);
     if (!target || harness.space.slots.length >= MAX_SLOTS) return;
     const spelling = places.map((place) => place && `typeof(*${place})`);
+    const member = name.replace(/\[\d+\]/g, '').replace(/.*\W/, '');
+    // A `void *` points at whatever the code takes it for.
+    const taken = new RegExp(`(struct \\w+) \\* \\w+ = [\\w> .-]*> ${member} ;`);
+    const [, tag] = (target.kind === 'void' && taken.exec(harness.surveys[0]?.code ?? '')) || [];
+    const cast = tag ? recordsNamed(harness.surveys, tag) : [];
     let value: string | undefined;
     if (target.kind === 'function') value = this.operation(name, target.result);
     else if (target.kind === 'record') value = this.shared(name, targets, spelling);
+    else if (cast.length > 0 && cast.every(Boolean)) value = this.shared(name, cast);
     else if (harness.hasRoom) value = this.array(name, targets, spelling);
     if (!value) return;
-    const member = name.replace(/\[\d+\]/g, '').replace(/.*\W/, '');
     // It may be null only if the code does more with it than follow it.
     const isTested = harness.mentions(new RegExp(`[>.] ${member} (?!->|\\()`));
     const isNull = isTested ? variableOf(harness.flag(`${name} is NULL`, true, true)) : '0';

@@ -45,8 +45,9 @@ export class Search {
   /** Why the search is not whole. */
   stopped: string | undefined;
   gap: { site: Site | undefined; side: number } | undefined;
-  /** The first run that did not count, to say why if none does. */
+  /** The commonest way for a run not to count, to say why if few do. */
   refusal: Ran | undefined;
+  private readonly refusals = new Map<Site | undefined, number>();
   /** Valid inputs that each took a new path. Those that reached a changed line come first. */
   readonly examples: Input[] = [];
   private readonly kept: Input[] = [];
@@ -132,7 +133,7 @@ export class Search {
     const reaches = runs.some(({ covered }) => covered.length > 0);
     if (isValid || found) runs.forEach((ran, side) => this.runners[side]?.keep(ran));
     if (isValid) this.valid++;
-    else if (usual) this.refusal ??= runs.find(({ end }) => end !== 'returned');
+    else if (usual) this.refuse(runs.find(({ end }) => end !== 'returned'));
     if (isValid && reaches) this.exercised++;
     const side = runs.findIndex(({ end }) => end === 'gap');
     if (side >= 0 && usual && !runs.some(({ end }) => end === 'fault'))
@@ -147,6 +148,12 @@ export class Search {
     this.kept.push(input);
     if (isValid || found) this.runners[0]?.keepFunctions();
     if (isValid && usual) this.examples[reaches ? 'unshift' : 'push'](input);
+  }
+
+  private refuse(ran: Ran | undefined): void {
+    const times = (this.refusals.get(ran?.site) ?? 0) + 1;
+    this.refusals.set(ran?.site, times);
+    if (!this.refusal || times > (this.refusals.get(this.refusal.site) ?? 0)) this.refusal = ran;
   }
 
   private isLate(): boolean {
