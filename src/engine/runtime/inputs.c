@@ -97,6 +97,7 @@ void set_up(void)
 	restore(0);
 	start_main();
 	__rt_entry_sim_setup();
+	fuel = full_fuel;
 	floor = position;
 	save(1);
 }
