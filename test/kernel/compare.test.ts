@@ -25,6 +25,7 @@ describe('the contracts accept 6.12', () => {
     ['include/linux/find.h', 'find_next_bit_wrap', 'find-bit', 64],
     ['include/linux/find.h', 'find_nth_bit', 'find-bit', 32],
     ['lib/find_bit.c', '_find_first_and_and_bit', 'find-bit', 64],
+    ['lib/find_bit.c', '__find_nth_bit', 'find-bit', 64],
     ['include/linux/find.h', 'for_each_set_bit_wrap', 'for-each-bit', 32],
     ['include/linux/find.h', 'for_each_clear_bitrange_from', 'for-each-bit', 64],
     ['include/linux/bitmap.h', 'bitmap_set', 'bitmap-ops', 64],

@@ -52,6 +52,8 @@ void sim_main(void)
 
 #if sim_arity(SIM_SUBJECT) == COUNT + 2
 	from = sim_input(is_nth ? "n" : "start", pick_position(wraps ? size : size + 1));
+	/* The wrappers call an out-of-line `nth` only with n below the size. */
+	sim_assume(!is_nth || from < size || __stringify(SIM_SUBJECT)[0] != '_');
 	if (!is_nth)
 		sim_view("start", from);
 	found = SIM_SUBJECT(MAPS, size, from);
