@@ -62,7 +62,7 @@ class Planner {
   }
 
   plan(): void {
-    const { harness, objects, setting } = this;
+    const { objects, setting } = this;
     for (const param of this.integers()) param.value = fixedValue(param.name, param.spelling);
     const isWords = (param: Parameter): boolean =>
       typeName(param.type) === 'unsigned long *' &&
