@@ -1,6 +1,6 @@
 /*
  * Calls the bitmap files' public functions on seeded inputs that callers may pass, and prints a
- * digest of all that they do. It is written by hand, and shares nothing with Patchsim's harnesses.
+ * digest of all that they do. It shares nothing with Patchsim's harnesses.
  */
 #include <linux/sbitmap.h>
 #include <sys/resource.h>

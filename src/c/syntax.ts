@@ -104,7 +104,14 @@ function shown(tokens: readonly Token[]): string[] {
     if (kind === 'name') {
       // After `(`, a name could be taken for a type. A number cannot.
       const bracketed = tokens[at - 1]?.text === '(' && tokens[at - 2]?.kind !== 'type';
-      return bracketed && [')', '(', '['].includes(next) ? '0' : 'x';
+      // In a parameter list or a cast, `name *` may be a pointer to an unknown type.
+      const opener = tokens[at - 2];
+      const isList =
+        opener?.text === ')' || (opener?.kind === 'name' && !KEYWORDS.has(opener.text));
+      const isFor = opener?.text === 'for';
+      const multiplies =
+        next === '*' && !isList && !isFor && !/^[)*]$/.test(tokens[at + 2]?.text ?? '');
+      return bracketed && (multiplies || [')', '(', '['].includes(next)) ? '0' : 'x';
     }
     if (kind !== 'punct') return '0';
     if (text === '...' && inCase) return '||';

@@ -29,6 +29,12 @@ describe('what tree-sitter alone misreads', () =>
     [11, 'int a = 0, b = !a++; return b * 10 + a;'],
     [-2, 'int a[2] = { 3, 1 }, *p = a, b = -*p++; return b + *p;'],
     [5, 'int a[2] = { 3, 1 }, *p = a, b = ++*p++; return b + *p;'],
+    [
+      1,
+      'int a = 2; return (a * ({ a; })) && f(a, (struct r){ a });',
+      'struct r { int a; }; int f(int a, struct r b) { return a; }',
+    ],
+    [1, 'void *p = (mystery_t *)8; return p != NULL;'],
     [-3, 'int a = 2; return -1 - a;'],
   ]));
 

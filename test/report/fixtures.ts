@@ -1,4 +1,4 @@
-// Reports written by hand, so that the formats and the debugger are tested without the engine.
+// Fixed reports, so that the formats and the debugger are tested without the engine.
 
 import type { Step } from '../../src/engine/steps';
 import type { Finding, Report, Result } from '../../src/review/model';
