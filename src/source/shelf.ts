@@ -13,14 +13,20 @@ const MAX_SHELVES = 400;
 const outlines = new Map<string, { text: string; outline: Outline }[]>();
 const shelves = new Map<string, Shelf>();
 
-/** The outline of a file. A few versions of each path are remembered. */
+/** Items are told apart by identity, so one file keeps one outline for as long as it lives. */
+const pinned = new WeakMap<SourceFile, Outline>();
+
+/** The outline of a file. The last few versions of each path are not scanned again. */
 export function outlineOf(file: SourceFile): Outline {
-  const versions = outlines.get(file.path) ?? [];
-  const known = versions.find((version) => version.text === file.text);
-  if (known) return known.outline;
+  const known = pinned.get(file);
+  if (known) return known;
+  const { path, text } = file;
+  const versions = outlines.get(path) ?? [];
+  const same = versions.find((version) => version.text === text);
+  const outline = same?.outline ?? scan(text);
   if (outlines.size > MAX_OUTLINES) outlines.clear();
-  const outline = scan(file.text);
-  outlines.set(file.path, [{ text: file.text, outline }, ...versions.slice(0, 3)]);
+  outlines.set(path, [{ text, outline }, ...versions.filter((each) => each !== same).slice(0, 3)]);
+  pinned.set(file, outline);
   return outline;
 }
 
