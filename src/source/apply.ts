@@ -27,11 +27,14 @@ interface Keys {
   whole: string[];
   eaten: (string | undefined)[];
   stream?: Stream;
+  /** For each line, the name in the heading that `diff -p` would give a hunk that starts there. */
+  headings: (string | undefined)[];
 }
 
 const MAX_FUZZ = 2;
 /** How many lines may have come between two changes of one hunk. */
 const MAX_SPREAD = 8;
+const MIN_TELLING = 2;
 
 function reverse(hunk: Hunk): Hunk {
   const flipped = { ' ': ' ', '+': '-', '-': '+' } as const;
@@ -39,12 +42,28 @@ function reverse(hunk: Hunk): Hunk {
   return { ...hunk, oldStart: hunk.newStart, oldCount: hunk.newCount, lines };
 }
 
+const nameIn = (heading: string): string | undefined => /(\w+)\s*\(/.exec(heading)?.[1];
+
+function headingsOf(base: readonly string[]): Keys['headings'] {
+  const headings: Keys['headings'] = [undefined];
+  for (const line of base)
+    headings.push(/^[A-Za-z_$]/.test(line) && !/^\w+:/.test(line) ? nameIn(line) : headings.at(-1));
+  return headings;
+}
+
 /** The nearest place to `wanted`, at or after `from`, where `part` stands in `keys`. */
-function nearest(keys: Keys, part: string[], wanted: number, from: number): number | undefined {
+function nearest(
+  keys: Keys,
+  part: string[],
+  wanted: number,
+  from: number,
+  heading?: string,
+): number | undefined {
   const end = keys.whole.length - part.length;
   const fits = (at: number): boolean =>
     at >= from &&
     at <= end &&
+    (heading === undefined || keys.headings[at] === heading) &&
     part.every((key, n) => keys.whole[at + n] === key || keys.eaten[at + n] === key);
   const start = Math.max(from, Math.min(wanted, end));
   for (let step = 0; start - step >= from || start + step <= end; step++) {
@@ -74,7 +93,13 @@ function placeHunk(
       const found = (keys.stream ??= new Stream(keys.whole)).reline(lines, stated + drift, from);
       if (found) return { ...found, offset: found.at - stated, fuzz };
     }
-    const at = nearest(keys, part, stated + drift, from);
+    // Another function may have the same few lines. With fuzz, so few do not place a hunk there.
+    const heading = nameIn(hunk.heading);
+    const isTelling =
+      fuzz === 0 || part.filter((key) => /\w\w.*[;(]/.test(key)).length >= MIN_TELLING;
+    const at =
+      nearest(keys, part, stated + drift, from, heading) ??
+      (isTelling ? nearest(keys, part, stated + drift, from) : undefined);
     if (at !== undefined) return { at, lines, offset: at - stated, fuzz };
   }
   return undefined;
@@ -167,7 +192,7 @@ export function applyHunks(
 ): Applied | undefined {
   const whole = base.map(squeeze);
   const eaten = base.map((line) => (line.includes('&') ? squeeze(eat(line)) : undefined));
-  const keys = { whole, eaten };
+  const keys = { whole, eaten, headings: headingsOf(base) };
   const attempt = (reversed: boolean, fuzz: number): Applied | undefined => {
     const places = placeAll(keys, reversed ? hunks.map(reverse) : hunks, fuzz);
     return places && rewrite(base, places, reversed);

@@ -65,6 +65,21 @@ describe('bases', () => {
     expect(texts(await only(DIFF, treeOf({ [PATH]: drifted(OLD) })))[1]).toBe(drifted(NEW));
   });
 
+  describe('a few common lines place a hunk only in the function that its heading names', () => {
+    const loop = (name, before, inside) =>
+      `void ${name}(void)\n{\n\t${before}();\n\n\tdo {\n\t\t${inside}();\n\t} while (1);\n}\n`;
+    const hunk = `--- a/${PATH}\n+++ b/${PATH}\n@@ -3,4 +3,5 @@ void drain(void)\n \tfirst();\n \n+\tadded();\n \tdo {\n \t\tnext();\n`;
+
+    test('when another is nearer', async () => {
+      const tree = treeOf({ [PATH]: loop('fill', 'a', 'b') + loop('drain', 'c', 'd') });
+      expect(texts(await only(hunk, tree))[1]).toMatch(/c\(\);\n\n\tadded/);
+    });
+
+    test('when that function is gone', async () => {
+      expect((await only(hunk, treeOf({ [PATH]: loop('fill', 'a', 'b') }))).base).toBe('hunks');
+    });
+  });
+
   test('a hunk that does not apply falls back to the hunks alone', async () => {
     const change = await only(DIFF, treeOf({ [PATH]: OLD.replace('i = from', 'i = 0') }));
     expect(change).toMatchObject({ base: 'hunks', after: { files: [{ partial: true }] } });
