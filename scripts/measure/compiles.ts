@@ -3,7 +3,7 @@
 import { loadParser } from '../../src/c/syntax';
 import { CompileError } from '../../src/c/tokens';
 import { nodeHost } from '../../src/host/host';
-import { optionsFor } from '../../src/review/compare/build';
+import { optionsFor } from '../../src/review/compare/options';
 import { survey, trapIn } from '../../src/review/compare/survey';
 import { Job } from '../../src/review/job';
 import { Workshop } from '../../src/review/side';

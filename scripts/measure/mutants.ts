@@ -1,7 +1,7 @@
 // One-token mutants of the bitmap files. Of those that gcc with sanitizers tells from the original,
 // how many does `compare` flag, as `differs` or with a finding?
 //
-// Arguments: versions, the number of mutants to draw for each (default 150), and `seed=N`.
+// Arguments: versions, files to keep to, the number of mutants to draw for each (default all), and `seed=N`.
 
 import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
@@ -131,11 +131,14 @@ class Oracle {
 }
 
 export async function main(args: string[], folder: string): Promise<void> {
-  const wanted = Number(args.find((arg) => /^\d+$/.test(arg)) ?? 150);
+  const wanted = Number(args.find((arg) => /^\d+$/.test(arg)) ?? Infinity);
   const seed = Number(args.find((arg) => arg.startsWith('seed='))?.slice('seed='.length) ?? 0);
+  const named = BITMAP_FILES.filter((path) => args.includes(path));
   for (const version of versionsIn(args)) {
     const oracle = new Oracle(version, join(folder, version));
-    const all = BITMAP_FILES.flatMap((path) => mutantsOf(version, path));
+    const all = (named.length > 0 ? named : BITMAP_FILES).flatMap((path) =>
+      mutantsOf(version, path),
+    );
     const dice = new Dice(seed * 1e6);
     const shuffled = all
       .map((mutant) => ({ mutant, key: dice.word() }))
@@ -155,7 +158,7 @@ export async function main(args: string[], folder: string): Promise<void> {
       totals.told++;
       totals.flagged += Number(isFlagged);
       totals.blamed += Number(blames(report));
-      if (totals.told % 10 === 0) console.log(`  so far: ${share(totals.flagged, totals.told)}`);
+      if (totals.told % 100 === 0) console.log(`  so far: ${share(totals.flagged, totals.told)}`);
       if (isFlagged) continue;
       const line = text.slice(0, at).split('\n').length;
       console.log(
