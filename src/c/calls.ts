@@ -5,12 +5,12 @@ import { integer, isWide, NOTHING, type Context, type Value } from './context';
 import { discard, unwrapped, useOf, valueOf, type Result } from './expressions';
 import { isChanged } from './frames';
 import { intrinsic } from './intrinsics';
-import { constant, type Func, type Operand } from './ir';
+import { constant, isConstant, type Func, type Operand } from './ir';
 import { MAX_CALLBACK, observedCall } from './observed';
 import { convert } from './operators';
 import { addressOf, newSlot, temporary, type Use } from './places';
 import type { Node } from './syntax';
-import { attempt, CompileError, spell } from './tokens';
+import { attempt, CompileError, spell, type Token } from './tokens';
 import { INT, typeName, VOID, type FunctionType, type Type } from './types';
 
 export function call(context: Context, node: Node, wanted: boolean): Result {
@@ -32,6 +32,11 @@ export function call(context: Context, node: Node, wanted: boolean): Result {
       if (context.unit.options.ignored(name)) return integer(0);
       if (/^(__builtin_|sim_)/.test(name)) throw node.error(`${name} is not supported`);
       if (observed) return outsideCall(context, name, binding?.func.type, args, wanted, use);
+      // A result can be guessed at, but not what a function does for its caller.
+      const acts = (): boolean =>
+        !wanted || args.some((arg) => typeOf(context, arg)?.kind !== 'int');
+      if (!binding && context.unit.options.isMissing?.(name) && acts())
+        throw node.error(`${name}() is not defined in the patch or in the tree`);
       // Its arguments matter only for their effects, so one that cannot be compiled is let go.
       for (const arg of args) if (compiles(context, arg)) discard(context, arg);
       return unknownCall(context, name, binding?.func.type.result ?? INT, wanted, use);
@@ -74,9 +79,15 @@ function outsideCall(
   return observedCall(context, name, { params: type?.params ?? [], result }, values, at);
 }
 
-export function compiles(context: Context, node: Node): boolean {
-  return attempt(() => context.unevaluated(() => valueOf(context, node))) !== undefined;
+function typeOf(context: Context, node: Node): Type | undefined {
+  return attempt(() => context.unevaluated(() => valueOf(context, node)))?.type;
 }
+
+export function compiles(context: Context, node: Node): boolean {
+  return typeOf(context, node) !== undefined;
+}
+
+const isPatched = ({ file, line }: Token): boolean => !file.partial && !!file.changed?.has(line);
 
 export function invoke(
   context: Context,
@@ -93,7 +104,16 @@ export function invoke(
   if (values.length < count || (values.length > count && !type.variadic && count > 0))
     throw new CompileError(`${name ?? 'it'} takes ${count} arguments, not ${values.length}`, at);
   const args = type.params.map((param, index) => {
-    const value = convert(context, values[index] ?? NOTHING, param.type, at);
+    const given = values[index] ?? NOTHING;
+    // No compiler takes this. It is what a patch looks like on a tree that it was not made for.
+    if (
+      param.type.kind === 'pointer' &&
+      given.type.kind === 'int' &&
+      !isConstant(given.operand) &&
+      isPatched(at)
+    )
+      throw new CompileError(`${name ?? 'it'} is given an integer in place of a pointer`, at);
+    const value = convert(context, given, param.type, at);
     return value.place ? addressOf(context, temporary(context, value, use)) : value.operand;
   });
   const place = type.result.kind === 'record' ? newSlot(type.result) : undefined;

@@ -10,12 +10,19 @@ import { attempt, type Token } from './tokens';
 import { INT, VOID, type Type } from './types';
 
 /** Jumps to `yes` or `no`, without making a value of each `&&`, `||` and `!` on the way. */
-export function branchOn(context: Context, outer: Node, yes: Block, no: Block): void {
+export function branchOn(
+  context: Context,
+  outer: Node,
+  yes: Block,
+  no: Block,
+  by = outer.token,
+): void {
   const { builder } = context;
   const node = unwrapped(outer);
-  const operator = node.optional('operator')?.token.text;
+  const sign = node.optional('operator')?.token;
+  const operator = sign?.text;
   if (node.type === 'unary_expression' && operator === '!')
-    return branchOn(context, node.get('argument'), no, yes);
+    return branchOn(context, node.get('argument'), no, yes, by);
   if (node.type === 'binary_expression' && (operator === '&&' || operator === '||')) {
     const rest = builder.block();
     branchOn(
@@ -23,16 +30,18 @@ export function branchOn(context: Context, outer: Node, yes: Block, no: Block): 
       node.get('left'),
       operator === '&&' ? rest : yes,
       operator === '&&' ? no : rest,
+      sign,
     );
     builder.current = rest;
-    return branchOn(context, node.get('right'), yes, no);
+    return branchOn(context, node.get('right'), yes, no, sign);
   }
-  builder.branch(truth(context, valueOf(context, node), node.token), yes, no);
+  context.decide(by, node, truth(context, valueOf(context, node), node.token), yes, no);
 }
 
 export function logical(context: Context, node: Node): Value {
   const { builder } = context;
-  const isOr = node.get('operator').token.text === '||';
+  const sign = node.get('operator').token;
+  const isOr = sign.text === '||';
   const side = (name: string): Value => {
     const operand = truth(context, valueOf(context, node.get(name)), node.token);
     return { type: INT, operand };
@@ -42,8 +51,13 @@ export function logical(context: Context, node: Node): Value {
   const result = builder.register(false);
   builder.move(result, constant(Number(isOr)));
   const [rest, done] = [builder.block(), builder.block()];
-  builder.branch(left, isOr ? done : rest, isOr ? rest : done, rest);
-  context.guard(node.token, () => builder.move(result, side('right').operand));
+  context.decide(sign, node.get('left'), left, isOr ? done : rest, isOr ? rest : done, rest);
+  context.guard(node.token, () => {
+    const right = side('right').operand;
+    builder.move(result, right);
+    // A comparison asks whether each part of a changed condition has gone both ways.
+    if (context.unit.options.observed) context.decide(sign, node.get('right'), right, done, done);
+  });
   builder.enter(done);
   return { type: INT, operand: result };
 }
@@ -67,7 +81,8 @@ function mergedType(context: Context, a: Value, b: Value, at: Token): Type {
 export function conditional(context: Context, node: Node): Value {
   const { builder } = context;
   const at = node.token;
-  const test = valueOf(context, node.get('condition'));
+  const condition = node.get('condition');
+  const test = valueOf(context, condition);
   const [middle, last] = [node.optional('consequence'), node.get('alternative')];
   const decided = truth(context, test, at);
   if (isConstant(decided)) {
@@ -80,7 +95,7 @@ export function conditional(context: Context, node: Node): Value {
     return convert(context, value, mergedType(context, value, unused, at), at);
   }
   const [yes, no, done] = [builder.block(), builder.block(), builder.block()];
-  builder.branch(decided, yes, no, yes);
+  context.decide(node.tokens[condition.tokens.length] ?? at, condition, decided, yes, no, yes);
   const first = { value: middle ? valueOf(context, middle) : test, end: builder.current };
   builder.current = no;
   const second = { value: valueOf(context, last), end: builder.current };

@@ -143,6 +143,15 @@ export class Context {
       this.builder.emit({ op: 'mark', site: this.site('cover', lines[0], { lines }), args: [] });
   }
 
+  /** Branches on a condition. `by` is the token that asks for the branch, such as `&&`. */
+  decide(by: Token, condition: Node, test: Operand, yes: Block, no: Block, next?: Block): void {
+    const from = this.builder.current;
+    this.builder.branch(test, yes, no, next);
+    const isWritten = !by.from || by.isArgument || by.file.changed?.has(by.line);
+    if (by.file.changed && isWritten && from.exit.op === 'branch')
+      [from.exit.changed] = changedLines(condition.tokens);
+  }
+
   assume(at: Position, text: string, guess: boolean): void {
     const site = this.site('assumption', at, { text, name: guess ? 'guess' : undefined });
     this.builder.emit({ op: 'mark', site, args: [] });

@@ -126,6 +126,8 @@ export interface Exit {
   /** A branch goes to the first when its condition is not zero. */
   targets: Block[];
   site?: Site;
+  /** Of a branch whose condition is written on a changed line: that line. */
+  changed?: Position;
 }
 
 export interface Block {

@@ -5,7 +5,7 @@
 // holds a small number in place of an address.
 
 import { integer, NOTHING, type Context, type Value } from './context';
-import { constant, type Func, type Operand } from './ir';
+import { constant, type Func, type Operand, type Site } from './ir';
 import { convert } from './operators';
 import { addressOf, newSlot } from './places';
 import type { Token } from './tokens';
@@ -14,8 +14,9 @@ import { isScalar, ULLONG, type FunctionType, type Type } from './types';
 /** A function pointer from 1 to this is a callback of the scenario's. */
 export const MAX_CALLBACK = 4095;
 
-function tell(context: Context, at: Token, value: Operand, type: Type, name?: string): void {
-  const site = context.site('access', at, { name, types: [type] });
+/** An argument's site has its parameter's name as `text`, and the call's has the callee as `name`. */
+function tell(context: Context, at: Token, value: Operand, details: Partial<Site>): void {
+  const site = context.site('access', at, details);
   context.builder.emit({ op: 'runtime', name: 'rt_observe', args: [value], site });
 }
 
@@ -44,12 +45,19 @@ export function observedCall(
 ): Value {
   const { builder, unit } = context;
   const args = values
-    .map((value, index) => asScalar(context, value, params[index]?.type, at))
+    .map((value, index) => ({
+      ...asScalar(context, value, params[index]?.type, at),
+      text: params[index]?.name,
+    }))
     .filter(({ type }) => isScalar(type));
-  for (const arg of args) tell(context, at, convert(context, arg, ULLONG, at).operand, arg.type);
+  for (const arg of args)
+    tell(context, at, convert(context, arg, ULLONG, at).operand, {
+      text: arg.text,
+      types: [arg.type],
+    });
   const named = typeof callee === 'string';
   const number = named ? constant(0) : builder.resize(callee, false);
-  tell(context, at, builder.resize(number, true), result, named ? callee : '');
+  tell(context, at, builder.resize(number, true), { name: named ? callee : '', types: [result] });
   for (const { type, operand } of args)
     if (type.kind === 'pointer') context.runtime(at, 'rt_lend', [operand]);
   const given = named

@@ -35,6 +35,8 @@ export interface UnitOptions {
   /** Whether the change alters this function's code, on either side. */
   changed(name: string): boolean;
   mentions(word: string): boolean;
+  /** Whether a function that nothing declares should have been in view. */
+  isMissing?(name: string): boolean;
   /** What the hunks show of a function. */
   stretches?(name: string): Stretches;
   /** If set, the host hears of calls to callbacks, and to functions unknown or left out. */

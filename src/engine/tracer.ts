@@ -218,6 +218,8 @@ export class Tracer {
       case 'assumption':
         this.guessed ||= name === 'guess';
         return void this.assumptions.add(site.text ?? '');
+      case 'cover':
+        return;
       default:
         return this.shown.show(name, args, site.types ?? []);
     }

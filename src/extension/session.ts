@@ -2,20 +2,19 @@
 
 import type { Inputs } from '../engine/steps';
 import { gravest, leadingFinding } from '../report/marks';
-import type { Finding, Report, Result, ShownRun } from '../review/model';
+import {
+  emptyReport,
+  type Finding,
+  type Report,
+  type Result,
+  type ShownRun,
+} from '../review/model';
 import type { Question, RunSelection, Selection, View } from '../webview/protocol';
 import { explainError } from './messages';
 import type { Job, Query, Review, Reviews } from './reviews';
 import type { Runner } from './runner';
 
-const EMPTY: Report = {
-  schema: 1,
-  results: [],
-  repairs: [],
-  skipped: [],
-  unreached: [],
-  errors: [],
-};
+const EMPTY = emptyReport();
 
 let sessions = 0;
 

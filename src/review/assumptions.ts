@@ -5,6 +5,8 @@ const PLURALS: Record<string, string> = {
   'is replaced by the scenario': 'these are replaced by the scenario',
   'has no body in reach, and is taken to do nothing':
     'these have no body in reach, and are taken to do nothing',
+  'is not run: it is taken to write nothing, and calls to it are compared':
+    'these are not run: they are taken to write nothing, and calls to them are compared',
 };
 const SHAPES: [pattern: RegExp, plural: string][] = [
   ...Object.entries(PLURALS).map(([one, many]): [RegExp, string] => [
@@ -28,8 +30,12 @@ const FEWEST = 3;
 
 export function folded(assumptions: string[]): string[] {
   return SHAPES.reduce((list, [pattern, plural]) => {
-    const names = list.flatMap((text) => pattern.exec(text)?.[1] ?? []);
+    const isFolded = (text: string): boolean => text.startsWith(`${plural}: `);
+    const names = list.flatMap((text) =>
+      isFolded(text) ? text.slice(plural.length + 2).split(', ') : (pattern.exec(text)?.[1] ?? []),
+    );
     if (names.length < FEWEST) return list;
-    return [...list.filter((text) => !pattern.test(text)), `${plural}: ${names.sort().join(', ')}`];
+    const others = list.filter((text) => !pattern.test(text) && !isFolded(text));
+    return [...others, `${plural}: ${[...new Set(names)].sort().join(', ')}`];
   }, assumptions);
 }

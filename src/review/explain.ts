@@ -6,6 +6,7 @@ import { attempt, closing, spell, split, tokenize, type Token } from '../c/token
 import { placeOf } from '../engine/places';
 import { ALIASES } from '../kernel/primitives';
 import type { Definition } from '../source/library';
+import { noChange } from '../source/model';
 import type { Item } from '../source/scan';
 import { outlineOf } from '../source/shelf';
 import { readChanges } from './input';
@@ -66,15 +67,7 @@ export async function explain(
   const covering = changes.find(({ copies }) =>
     copies.some(({ first, last }) => use.line >= first && use.line <= last),
   );
-  const change = covering ??
-    changes[0] ?? {
-      origin: { kind: 'source', line: 1 },
-      copies: [],
-      title: '',
-      base: 'none',
-      after: { files: [] },
-      assumptions: [],
-    };
+  const change = covering ?? changes[0] ?? noChange('');
   const { preprocessor } = new Job(change, request, host, new Workshop(host)).side(
     change.after,
     [],

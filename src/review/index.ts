@@ -3,7 +3,7 @@
 import { loadParser } from '../c/syntax';
 import { CompileError } from '../c/tokens';
 import { placeOf } from '../engine/places';
-import type { Change } from '../source/model';
+import { noChange, type Change } from '../source/model';
 import { blankResult, runCheck, type Check } from './check';
 import { compareChange, OWN_CHECKS } from './compare';
 import { unreachedLines } from './coverage';
@@ -12,7 +12,7 @@ import { readChanges, textOf } from './input';
 import { Job } from './job';
 import { checkLitmus, isLitmus } from './litmus';
 import { mergeConfigs } from './merge';
-import type { Report } from './model';
+import { emptyReport, type Report } from './model';
 import { plan } from './plan';
 import { InputError, type Host, type Request } from './request';
 import { isScenarioFile, loadScenarios, readScenario, type Scenario } from './scenarios';
@@ -22,21 +22,14 @@ export { explain } from './explain';
 
 export async function review(request: Request, host: Host): Promise<Report> {
   await loadParser((name) => host.wasm(name));
-  const report: Report = {
-    schema: 1,
-    results: [],
-    repairs: [],
-    skipped: [],
-    unreached: [],
-    errors: [],
-  };
+  const report = emptyReport();
   const workshop = new Workshop(host);
   if (isLitmus(request))
     return { ...report, results: [await checkLitmus(request, host, workshop)] };
   if (isScenarioFile(request.name)) {
     const scenario = readScenario({ path: request.name, text: textOf(request) }, host, true);
     const job = new Job(
-      treeAsItIs(scenario),
+      noChange(scenario.name),
       { ...request, scenario: scenario.name },
       host,
       workshop,
@@ -74,17 +67,6 @@ export async function review(request: Request, host: Host): Promise<Report> {
 function defines({ before, after }: Change, wanted: string): boolean {
   const functions = [after, before].flatMap((side) => (side ? callablesOf(side) : []));
   return functions.some(({ name }) => name === wanted || name === '__sim_snippet');
-}
-
-function treeAsItIs({ name }: Scenario): Change {
-  return {
-    origin: { kind: 'source', line: 1 },
-    copies: [],
-    title: name,
-    base: 'none',
-    after: { files: [] },
-    assumptions: [],
-  };
 }
 
 async function reviewChange(job: Job, scenarios: Scenario[], report: Report): Promise<void> {

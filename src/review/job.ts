@@ -24,6 +24,7 @@ export class Job {
   readonly reviewed: string[];
   readonly ordering: Ordering;
   private readonly texts: string[];
+  private readonly novel: string[];
 
   constructor(
     readonly change: Change,
@@ -35,6 +36,7 @@ export class Job {
     this.oldEdits = editsOf(change.before);
     this.reviewed = namesOf([...this.edits, ...this.oldEdits], /function|macro/);
     this.texts = [...change.after.files, ...(change.before?.files ?? [])].filter(isC).map(codeOf);
+    this.novel = host.tree ? novelNames(change, this.edits) : [];
     this.ordering = new Ordering(this);
   }
 
@@ -43,7 +45,7 @@ export class Job {
     scenario: SourceFile[],
     { subject, defines, weak = false, borrowed, bits = 64, calls }: SideOptions = {},
   ): Side {
-    const { request, reviewed, texts } = this;
+    const { request, reviewed, texts, novel } = this;
     const about =
       subject === undefined
         ? undefined
@@ -58,8 +60,23 @@ export class Job {
       defines: { ...defines, ...request.config, ...about },
       reviewed: subject === undefined ? reviewed : [...reviewed, subject],
       texts,
+      novel,
     });
   }
+}
+
+/** The names on changed lines that the old side has nowhere. None, if a file is seen only in part. */
+function novelNames({ before, after }: Change, edits: Edit[]): string[] {
+  if (!before || after.files.some(({ partial }) => partial)) return [];
+  const names = edits.flatMap((edit) =>
+    tokensOf(edit).flatMap(({ kind, text, line }) =>
+      kind === 'name' && edit.file.changed?.has(line) ? text : [],
+    ),
+  );
+  return [...new Set(names)].filter(
+    (name) =>
+      !before.files.some(({ text }) => new RegExp(`\\b${name.replaceAll('$', '')}\\b`).test(text)),
+  );
 }
 
 /** What a partial file shows, without its comments. A whole file is taken as it is. */

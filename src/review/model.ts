@@ -87,6 +87,10 @@ export interface Result {
   stats: { runs: number; states: number; ms: number };
 }
 
+export function emptyReport(): Report {
+  return { schema: 1, results: [], repairs: [], skipped: [], unreached: [], errors: [] };
+}
+
 export interface Report {
   schema: 1;
   results: Result[];

@@ -75,9 +75,15 @@ function isRelevant(job: Job, check: Check, subject: string | undefined): boolea
       if (request.function) return program.functions.some(({ name }) => name === request.function);
       if (!change.before)
         return program.functions.some(({ definition }) => definition.layer === 'review');
+      if (holdsChange(program, edits)) return true;
+      // Compiling is slow. A function that both sides have, and the new side does not use, cannot matter.
+      const names = new Set(program.definitions.flatMap(({ item }) => item.names));
+      const kept = new Set(callablesOf(change.after).map(({ name }) => name));
+      const isNamed = (name: string): boolean => names.has(name) || !kept.has(name);
       return (
-        holdsChange(program, edits) ||
-        (check.before !== undefined && holdsChange(check.before.program, oldEdits))
+        check.before !== undefined &&
+        oldEdits.some(({ item }) => item.names.length === 0 || item.names.some(isNamed)) &&
+        holdsChange(check.before.program, oldEdits)
       );
     }) ?? true
   );

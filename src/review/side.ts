@@ -27,6 +27,8 @@ export interface SideSpec {
   reviewed: string[];
   /** The code of both sides, for `sim_mentions`. */
   texts: string[];
+  /** Names that the change is the first to use, where a tree and whole files should define them. */
+  novel?: string[];
   /** For a comparison: calls to `cut`, and into source files other than to `run`, are recorded. */
   calls?: { run: string[]; cut: string[] };
 }
@@ -41,7 +43,7 @@ export class Workshop {
     this.kernel = loadPrimitives(host.shipped);
   }
 
-  unit({ revision, scenario, bits, defines, reviewed, texts, calls }: SideSpec): Unit {
+  unit({ revision, scenario, bits, defines, reviewed, texts, novel, calls }: SideSpec): Unit {
     const names = new Set(reviewed);
     const library = new Library({
       tree: this.tree,
@@ -56,11 +58,13 @@ export class Workshop {
       ignored: isTracepoint,
       observed: calls && {
         leavesOut: (func) =>
-          zoneOf(func) !== 'scenario' &&
-          (calls.cut.includes(func.name) ||
-            (func.definition.file.path.endsWith('.c') && !calls.run.includes(func.name))),
+          calls.cut.includes(func.name) ||
+          (zoneOf(func) !== 'scenario' &&
+            func.definition.file.path.endsWith('.c') &&
+            !calls.run.includes(func.name)),
       },
       changed: (name) => names.has(name),
+      isMissing: (name) => novel?.includes(name) === true,
       stretches: (name) => stretchesOf(name, texts),
       mentions: (word) =>
         texts.some((text) => new RegExp(`\\b${word.replace(/\W/g, '\\$&')}\\b`).test(text)),

@@ -74,3 +74,9 @@ export interface Change {
   /** Set when two readings of damaged text would behave differently: no verdict may be given. */
   ambiguous?: string;
 }
+
+/** For a check that runs on the tree as it is. */
+export function noChange(title: string): Change {
+  const origin: Origin = { kind: 'source', line: 1 };
+  return { origin, copies: [], title, base: 'none', after: { files: [] }, assumptions: [] };
+}

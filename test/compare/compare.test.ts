@@ -128,7 +128,7 @@ describe('what is compared', () => {
   test('a void pointer, as the struct that the code takes it for', async () => {
     const source = `struct data { long pad[20]; int n; }; struct q { void *private; };
       int f(struct q *q) { struct data *data = q->private; return data->n «>¦>=» 3; }`;
-    expect((await resultOf(source)).difference.new.inputs).toEqual({ 'private->n': 3 });
+    expect((await resultOf(source)).difference.new.inputs).toEqual({ 'data->n': 3 });
   });
 
   test('a leak', async () => {
@@ -146,6 +146,12 @@ describe('what is compared', () => {
     const source = `void flip(unsigned long *dst, const unsigned long *src, unsigned int nbits)
       { for (int i = 0; i < BITS_TO_LONGS(nbits); i++) { «¦dst[i] = 0;» dst[i] = ~src[i]; } }`;
     expect((await resultOf(source)).difference.new.inputs['dst overlaps']).toBe('src');
+  });
+
+  test('a distance to shift by is not taken for a size', async () => {
+    const source = `void claim(unsigned long *map, unsigned int pos, int order)
+      { int bits = 1 << order; for (int i = 0; i < bits / BITS_PER_LONG; i++) map[pos / BITS_PER_LONG «+¦-» i] = ~0UL; }`;
+    expect((await resultOf(source)).verdict).toBe('violated');
   });
 
   test('a size is found by use where no name gives it away', async () => {

@@ -93,3 +93,33 @@ static inline int find_first_bit(void *map, int size) { return 5; }
   );
   expect(result.findings[0].message).toBe('The sum is 10.');
 });
+
+test.each([
+  [
+    'calls a function that the tree lacks',
+    'counter_step(counter)',
+    /counter_step\(\) is not defined in the patch or in the tree/,
+  ],
+  [
+    'passes a number where the tree takes a pointer',
+    'bump(counter->value)',
+    /bump is given an integer in place of a pointer/,
+  ],
+])('a patch that %s is not blamed', async (_, call, reason) => {
+  const before = `${COUNTER}static void bump(int *value)\n{\n\t++*value;\n}\n`;
+  const result = mine(await check(before, before.replace('counter->value += STEP', call)));
+  expect(result).toMatchObject({
+    verdict: 'inconclusive',
+    findings: [],
+    reason: expect.stringMatching(reason),
+  });
+});
+
+test('an old side whose variable cannot be initialised does not stop the search', async () => {
+  const source = (value) =>
+    `static int table[2] = { ${value} };\nint look(int at)\n{\n\treturn table[at];\n}\n`;
+  const scenario =
+    '#include "lib/counter.c"\nvoid sim_main(void) { look(sim_choose("at", 0, 2)); }';
+  const result = mine(await check(source('1.5'), source('1'), { scenario, kind: 'inputs' }));
+  expect(summary(result)).toEqual(['present bad-access']);
+});

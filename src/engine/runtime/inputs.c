@@ -15,6 +15,8 @@ struct snapshot {
 struct snapshot snapshots[2];
 u32 heap_start;
 u32 first_heap_object;
+/* Every global has its first value. If one's initialiser fails, each run fails there too. */
+u32 started;
 /* How many choices sim_setup() made. */
 u32 floor;
 u32 needs_setup;
@@ -25,6 +27,9 @@ u32 runs;
 u32 sharing;
 u32 units;
 u32 in_unit;
+
+/* However short the runs are kept, their set-up may loop this often. */
+#define SET_UP_FUEL 20000
 
 #define kept(which, address) ((address) + (SNAPSHOTS - STATE) + (which) * (STATE_END - STATE))
 
@@ -82,6 +87,7 @@ void rt_start(void)
 	start_main();
 	__rt_entry_initialise();
 	save(0);
+	started = 1;
 }
 
 /* Starts again from the choices that are on the stack. */
@@ -93,9 +99,15 @@ void rt_rewind(void)
 
 void set_up(void)
 {
+	if (!started) {
+		status = FAILED;
+		return;
+	}
 	heap_changed = heap_written = 1;
 	restore(0);
 	start_main();
+	if (fuel < SET_UP_FUEL)
+		fuel = SET_UP_FUEL;
 	__rt_entry_sim_setup();
 	fuel = full_fuel;
 	floor = position;

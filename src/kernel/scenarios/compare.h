@@ -2,12 +2,15 @@
  * Support for the harnesses that `compare` and `run` write. Each input arrives as picks that hold
  * its value, so a run replays like any other. docs/compare.md is the manual.
  */
+#include "compare-calls.h"
+#include "compare-world.h"
 #include "sbitmap-layout.h"
 
 #define CONFIG_BLOCK 1
+#define CONFIG_SMP 1
 
 /* The objects that the harness made, from which the memory of the two sides is compared. */
-void *__harness_roots[64];
+void *__harness_roots[128];
 
 /* A function pointer whose calls go to __sim_callback(number). */
 #define __harness_callback(number) ((void *)number##UL)
@@ -31,6 +34,46 @@ static void *__harness_buffer(void)
 	return buffer;
 }
 
+/* `kinds` has an `n` for each number and a `b` for each buffer. */
+static void __harness_read(u64 *inputs, const char *kinds)
+{
+	for (; *kinds; kinds++)
+		*inputs++ = *kinds == 'n' ? __harness_number() : (unsigned long)__harness_buffer();
+}
+
+/* An entry joins only the first list that asks for it. */
+static void __harness_link(struct list_head *head, struct list_head *entry)
+{
+	static struct list_head *__harness_linked[32];
+
+	for (unsigned int at = 0; at < 32 && __harness_linked[at] != entry; at++)
+		if (!__harness_linked[at])
+			return list_add_tail(__harness_linked[at] = entry, head);
+}
+
+/* Bit 0 of `which` stands for the first entry, and bit 1 for the second. */
+static void __harness_list(struct list_head *head, u32 which, struct list_head *first, struct list_head *second)
+{
+	INIT_LIST_HEAD(head);
+	if (which & 1)
+		__harness_link(head, first);
+	if (which & 2)
+		__harness_link(head, second);
+}
+
+/* Only a reference that was killed can run out, so a live one has plenty. */
+static void __harness_reference(struct percpu_ref *ref, bool is_dying, long count, void *release)
+{
+	percpu_ref_init(ref, release, is_dying ? PERCPU_REF_INIT_DEAD : 0, GFP_KERNEL);
+	ref->count = is_dying ? count : 64;
+}
+
+/* What a function that is not run gives: `usual`, but at its second call `second` if that is not 0. */
+static inline u64 __harness_answer(u32 *calls, u64 usual, u64 second)
+{
+	return ++*calls == 2 && second ? second : usual;
+}
+
 /* The set-up is over, and the function is about to be called. */
 static inline void __harness_begin(void)
 {
@@ -38,34 +81,20 @@ static inline void __harness_begin(void)
 	sim_outcome(0);
 }
 
-#ifdef SIM_OVERRIDE
-static u32 __harness_random, __harness_failing, __harness_allocations, __harness_sleeps;
-static bool __harness_calling, __harness_constant;
-
-/* Inline functions take a path of their own when the compiler knows the size. */
-#define small_const_nbits(bits) (__harness_constant && (bits) > 0 && (bits) <= BITS_PER_LONG)
-
-/* Both sides must meet the same luck, so it is an input. */
-#define get_random_u32_below(limit) ({ u32 __limit = (limit); __limit ? __harness_random % __limit : 0; })
-#define get_random_u32() (__harness_random + 0)
-#define __sim_allocate(count, size, flags)					\
-	(__harness_calling && ++__harness_allocations == __harness_failing ? NULL :	\
-	 __rt_allocate((u64)(count) > U32_MAX ? (u64)(count) : (u64)(count) * (size), (flags) & __GFP_ZERO))
-/* Only a second thread could end a sleep. The first is taken to end at once, and the next ends the run. */
-#define schedule() (sleep_until_woken(), sim_assume(!__harness_sleeps++), __set_current_state(TASK_RUNNING))
-#endif
-
-/* Puts a waiter on wait queue n % 8 for each bit n. Waking one is a call to `wake`. */
-static void __harness_waiters(struct sbitmap_queue *sbq, const unsigned long *waiters, void *wake)
+/*
+ * Puts a waiter on wait queue n % 8 for each bit n. Waking one is a call to `wake`.
+ * One that is woken has left its queue, but counts as active until it runs.
+ */
+static void __harness_waiters(struct sbitmap_queue *sbq, const unsigned long *waiters, bool woken, void *wake)
 {
+#if sim_has_member(struct sbitmap_queue, ws_active)
+	atomic_add(hweight_long(*waiters) + woken, &sbq->ws_active);
+#endif
 	for (unsigned long left = *waiters; left; left &= left - 1) {
 		wait_queue_entry_t *wait = sim_alloc(sizeof(*wait));
 
 		wait->func = wake;
 		wait->private = (void *)__ffs(left);
 		add_wait_queue_exclusive(&sbq->ws[__ffs(left) % 8 % SBQ_WAIT_QUEUES].wait, wait);
-#if sim_has_member(struct sbitmap_queue, ws_active)
-		atomic_inc(&sbq->ws_active);
-#endif
 	}
 }

@@ -1,7 +1,7 @@
 // Compiles a function's harness for each side.
 
+import type { Func, Program } from '../../c/ir';
 import { CompileError } from '../../c/tokens';
-import type { Condition } from '../../source/scan';
 import { functionsOf } from '../edits';
 import type { Job, SideOptions } from '../job';
 import type { Side } from '../side';
@@ -11,7 +11,7 @@ import { planHarness, type Sizing } from './parameters';
 import { Runner } from './runner';
 import { count } from './slots';
 import type { Subject } from './subjects';
-import { scenarioOf, survey, type Survey } from './survey';
+import { scenarioOf, survey, trapIn, type Survey } from './survey';
 
 const PROBES = 300;
 
@@ -20,21 +20,6 @@ export interface Built {
   /** The new side, then the old one if it is compared. */
   sides: Side[];
   runners: Runner[];
-}
-
-/** The options without which a definition is not compiled at all. */
-export function optionsFor(condition: Condition | undefined): SideOptions {
-  if (!condition) return {};
-  const outer = optionsFor(condition.parent);
-  const { test, negated } = condition;
-  const width = /^\(?\s*BITS_PER_LONG\s*==\s*(32|64)\s*\)?\s*$/.exec(test)?.[1];
-  if (width) return { ...outer, bits: (width === '32') === negated ? 64 : 32 };
-  const names =
-    negated || test.includes('!') ? [] : (test.match(/\b(CONFIG_\w+|__BIG_ENDIAN)\b/g) ?? []);
-  return {
-    ...outer,
-    defines: { ...outer.defines, ...Object.fromEntries(names.map((name) => [name, '1'])) },
-  };
 }
 
 export function surveysOf(
@@ -47,6 +32,15 @@ export function surveysOf(
   const { old } = subject;
   const fresh = survey(job, after, subject, options);
   return compares && before && old ? [fresh, survey(job, before, old, options)] : [fresh];
+}
+
+/** One variable that cannot be given its value need not stop every run, unless it is what changes. */
+function dropBrokenInitialisers(program: Program): string[] {
+  const isEdited = ({ definition: { file, item } }: Func): boolean =>
+    [...(file.changed ?? [])].some((line) => line >= item.line && line <= item.endLine);
+  const broken = program.initialisers.filter((func) => trapIn(func) && !isEdited(func));
+  program.initialisers = program.initialisers.filter((func) => !broken.includes(func));
+  return broken.map(({ name }) => name);
 }
 
 function compile(
@@ -62,13 +56,10 @@ function compile(
     ...revisions.flatMap(({ files }) => files.filter((file) => file.path === path)),
     ...[workshop.tree.get(path) ?? []].flat(),
   ]);
-  const run = [
-    ...surveys.flatMap(({ functions }) => functions),
-    ...functionsOf({ files: libraries }),
-  ];
+  const needed = functionsOf({ files: libraries }).map(({ name }) => name);
   const calls = {
-    run: run.map(({ name }) => name),
-    cut: surveys.flatMap(({ cut }) => [...cut]),
+    run: [...surveys.flatMap(({ functions }) => functions.map(({ name }) => name)), ...needed],
+    cut: surveys.flatMap(({ cut }) => [...cut]).filter((name) => !needed.includes(name)),
   };
   const sides = surveys.map(({ func }, side) =>
     job.side(
@@ -84,6 +75,7 @@ function compile(
   const runners = sides.map(({ executable }, side) => {
     if (executable.threaded)
       throw new CompileError('it starts threads, which only a scenario can run');
+    harness.unset.push(...dropBrokenInitialisers(executable.program));
     return new Runner(executable, harness, side);
   });
   return { harness, sides, runners, candidates };
@@ -106,7 +98,7 @@ export function build(job: Job, surveys: Survey[], options: SideOptions): Built 
   const { body = '' } = surveys.at(-1) ?? {};
   const bounds = plain.candidates.filter((name) =>
     new RegExp(
-      `(<=?|>=|BITS_TO_LONGS \\(|find_\\w+ \\( \\w+ ,|_bit \\( \\w+ , \\w+ ,) ${name} [;,)&|]`,
+      `( <=?| >=|BITS_TO_LONGS \\(|find_\\w+ \\( \\w+ ,|_bit \\( \\w+ , \\w+ ,) ${name} [;,)&|]`,
     ).test(body),
   );
   for (const name of plain.candidates.length === 1 ? plain.candidates : bounds.slice(0, 2))

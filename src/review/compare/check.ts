@@ -5,8 +5,10 @@ import { blankResult, BUILT_IN, describeError, type Checked } from '../check';
 import type { Job, SideOptions } from '../job';
 import { mergeConfigs } from '../merge';
 import { reproducer } from '../reproducer';
-import { build, optionsFor, surveysOf } from './build';
+import { build, surveysOf } from './build';
+import { behindChange, buildingChange, optionsFor, testedBy } from './options';
 import { Search } from './search';
+import type { Tested } from './shortfall';
 import type { Subject } from './subjects';
 import { Judge } from './verdict';
 
@@ -17,6 +19,11 @@ export interface Compared extends Checked {
   guessed?: boolean;
   /** The functions that a valid run of the new side entered. Absent if there was no harness. */
   entered?: Set<string>;
+  tested?: Tested;
+  /** It has no verdict because some code does not compile. */
+  isStuck?: boolean;
+  /** Options that are off, and that decide what the changed lines do. */
+  options?: string[];
 }
 
 export interface Order {
@@ -50,20 +57,27 @@ function checkUnder(
       );
 
     const deadline = performance.now() + (request.timeout ?? DEFAULT_SECONDS) * 1000;
-    const search = new Search(space, built.runners, deadline);
+    const search = new Search(space, built.runners, deadline, guessed);
     const judge = new Judge(job, subject, built, search, result, isPrivate);
     if (request.inputs) judge.given(space.parse(request.inputs));
     else {
       search.run();
       judge.conclude();
     }
+    const on = Object.fromEntries(Object.keys(options.defines ?? {}).map((name) => [name, true]));
+    for (const run of result.difference ? [result.difference.new, result.difference.old] : [])
+      run.inputs = { ...run.inputs, ...on };
     if (compares && result.verdict === 'holds') result.properties.unshift('same-behaviour');
     for (const finding of request.reproducer ? result.findings : []) {
       const side = built.sides[Number(finding.side === 'old')];
       finding.reproducer = side && reproducer(side, finding, subject.name, host.shipped);
     }
     const entered = built.runners[0]?.entered;
-    return { result, reached: judge.reached, idle: judge.idle, guessed, entered };
+    const { reached, idle, tested, isStuck } = judge;
+    const behind = built.harness.surveys.flatMap((survey, side) =>
+      behindChange(survey, side ? job.oldEdits : job.edits),
+    );
+    return { result, reached, idle, guessed, entered, tested, isStuck, options: behind };
   } catch (error) {
     if (!(error instanceof CompileError)) throw error;
     result.reason = describeError(error);
@@ -73,24 +87,40 @@ function checkUnder(
   }
 }
 
-/** Options that the function's own text tests are tried off, and then on. */
+/** `holds` is withheld if, in every configuration that compiles it, a changed line was not tested. */
+function thorough(checked: Compared, all: Compared[]): Compared {
+  const entries = all.flatMap(({ tested = [] }) => [...tested]);
+  const isTested = (line: string): boolean => all.some(({ tested }) => tested?.get(line) === null);
+  const [, reason] = entries.find(([line]) => !isTested(line)) ?? [];
+  if (checked.result.verdict !== 'holds' || !reason) return checked;
+  const properties = checked.result.properties.filter((name) => name !== 'same-behaviour');
+  return { ...checked, result: { ...checked.result, verdict: 'inconclusive', reason, properties } };
+}
+
+/** Options that the function tests, or that its change depends on, are tried off and then on. */
 export function checkFunction(job: Job, order: Order): Compared {
   const { subject } = order;
-  const options = optionsFor(subject.item.condition);
-  const texts = [subject, subject.old ?? subject].map(({ file, item }) =>
-    file.text.slice(item.start, item.end),
+  const needed = optionsFor(subject.item.condition);
+  // Inputs that are handed back say under which options they were found.
+  const given = Object.entries(job.request.inputs ?? {}).filter(
+    ([name, on]) => /^CONFIG_\w+$/.test(name) && on === true,
   );
-  const tested = (
-    texts
-      .join()
-      .replace(/\/\*[^]*?\*\//g, '')
-      .match(/\bCONFIG_(?!64BIT)\w+/g) ?? []
-  ).filter((name) => !(name in { ...options.defines, ...job.request.config }));
+  const options = {
+    ...needed,
+    defines: { ...needed.defines, ...Object.fromEntries(given.map(([name]) => [name, '1'])) },
+  };
   const plain = checkUnder(job, order, options);
-  if (tested.length === 0 || job.request.inputs) return plain;
+  const isOpen = plain.result.verdict === 'holds' || plain.idle || plain.isStuck;
+  const tested = [
+    ...testedBy(subject),
+    ...((isOpen && plain.options) || []),
+    ...(plain.isStuck ? buildingChange(job).filter((name) => !/_(BLOCK|SBITMAP)$/.test(name)) : []),
+  ].filter((name) => !(name in { ...options.defines, ...job.request.config }));
+  if (tested.length === 0 || job.request.inputs) return thorough(plain, [plain]);
   const config = Object.fromEntries(tested.map((name) => [name, '1']));
   const set = checkUnder(job, order, { ...options, defines: { ...options.defines, ...config } });
-  if (plain.idle || set.idle) return plain.idle ? set : plain;
+  if (plain.isStuck && !set.isStuck && !set.idle) return thorough(set, [set]);
+  if (plain.idle || set.idle) return thorough(plain.idle ? set : plain, [plain, set]);
   const difference = plain.result.difference ?? set.result.difference;
   const merged =
     mergeConfigs([
@@ -99,5 +129,5 @@ export function checkFunction(job: Job, order: Order): Compared {
     ]) ?? plain;
   if (difference && merged.result.verdict !== 'violated')
     merged.result = { ...merged.result, verdict: 'differs', reason: null, difference };
-  return { ...plain, ...merged };
+  return thorough({ ...plain, ...merged }, [plain, set]);
 }

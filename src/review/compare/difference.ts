@@ -1,13 +1,14 @@
 // Finds the first thing that two runs did differently, and words it.
 
+import { RESULT } from './harness';
 import type { Entries } from './memory';
-import { RESULT, type Account, type Call } from './runner';
+import { LEAKED, type Account, type Call } from './runner';
 
 const MAX_LISTED = 6;
 
 export interface Difference {
   /** What differs, gravest first. */
-  what: 'result' | 'calls' | 'memory';
+  what: 'result' | 'calls' | 'memory' | 'lone';
   message: string;
   old: string;
   new: string;
@@ -52,15 +53,30 @@ function inCalls(fresh: Call[], stale: Call[], closer: Closer): Difference | und
     }
     const [own, other] = now.hash === then.hash ? [] : closer(at);
     const seen = own && other && firstWritten(own, other);
-    if (seen)
-      return {
-        what: 'calls',
-        message: `When ${now.name}() is called, ${seen.name} is ${seen.now}, where on the old side it is ${seen.then}.`,
-        new: `${seen.name} is ${seen.now} at the call`,
-        old: `${seen.name} is ${seen.then} at the call`,
-      };
+    if (!seen) continue;
+    const [name, is, was] = [seen.name, seen.now, seen.then].map((text) =>
+      text.replace(
+        /argument (\d+)/,
+        (label, number: string) => now.params[Number(number) - 1] ?? label,
+      ),
+    );
+    return {
+      what: 'calls',
+      message: `When ${now.name}() is called, ${name} is ${is}, where on the old side it is ${was}.`,
+      new: `${name} is ${is} at the call`,
+      old: `${name} is ${was} at the call`,
+    };
   }
   return undefined;
+}
+
+function inLone({ lone: now }: Account, { lone: then }: Account): Difference | undefined {
+  const message = now
+    ? `It writes ${now}, which only the new side has.`
+    : `It no longer writes ${then}, which only the old side has.`;
+  const writes = (name: string | undefined): string =>
+    name ? `writes ${name}` : 'has no such write';
+  return (now ?? then) ? { what: 'lone', message, new: writes(now), old: writes(then) } : undefined;
 }
 
 export function differenceOf(
@@ -68,14 +84,23 @@ export function differenceOf(
   stale: Account,
   closer: Closer,
 ): Difference | undefined {
+  if (fresh.isCut || stale.isCut) {
+    // The calls of a run that was cut short say nothing of those that it would have made next.
+    const known = Math.min(
+      ...[fresh, stale].map(({ isCut, calls }) => (isCut ? calls.length : Infinity)),
+    );
+    return inCalls(fresh.calls.slice(0, known), stale.calls.slice(0, known), closer);
+  }
   const result = firstWritten(fresh.memory, stale.memory, (name) => name === RESULT);
   if (result) {
     const message = `It returns ${result.now}, where the old side returns ${result.then}.`;
     return { what: 'result', message, new: `returns ${result.now}`, old: `returns ${result.then}` };
   }
   const calls = inCalls(fresh.calls, stale.calls, closer);
-  const written = calls ? undefined : firstWritten(fresh.memory, stale.memory);
-  if (!written) return calls;
+  const knowsLeaks = fresh.memory.has(LEAKED) && stale.memory.has(LEAKED);
+  const wanted = (name: string): boolean => knowsLeaks || name !== LEAKED;
+  const written = calls ? undefined : firstWritten(fresh.memory, stale.memory, wanted);
+  if (!written) return calls ?? inLone(fresh, stale);
   const { now, then } = written;
   const name = written.name.replace(RESULT, 'the result');
   const message = `Afterwards ${name} is ${now}, where on the old side it is ${then}.`;

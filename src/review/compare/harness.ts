@@ -2,43 +2,63 @@
 // the call. There is a text for each side, the new one first, and one space of inputs for both.
 
 import type { Type } from '../../c/types';
-import { RESULT } from './runner';
 import { NumberSlot, type NumberOptions, type Slot } from './slots';
 import { Space } from './space';
 import type { Survey } from './survey';
 
-const MAX_ROOTS = 64;
+const MAX_ROOTS = 128;
 const MAX_STOP = 4;
 
 /** C for one side, or nothing for a side that has no use for it. */
 export type Code = string | ((side: number) => string | undefined);
 
-export const variableOf = ({ index }: Slot): string => `__input${index}`;
+export const textOf = (code: Code, side: number): string | undefined =>
+  typeof code === 'string' ? code : code(side);
+
+/** One thing as each side has it: C for it, or its type. */
+export type Sides<T> = (T | undefined)[];
+
+export const RESULT = '__harness_result';
+export const INPUTS = '__harness_inputs';
+/** The function that builds the objects. Each of its statements has a line of its own. */
+export const BUILDER = '__harness_build';
+
+export function variableOf(slot: Slot): string {
+  const value = `${INPUTS}[${slot.index}]`;
+  return slot instanceof NumberSlot ? value : `((void *)(unsigned long)${value})`;
+}
 
 export class Harness {
   readonly space = new Space();
   /** The objects from which memory is compared. */
-  readonly roots: { name: string; types: (Type | undefined)[] }[] = [];
+  readonly roots: { name: string; types: Sides<Type> }[] = [];
   /** By number, from 1. `result` is C. */
   readonly callbacks: { name: string; result: string }[] = [];
   /** Files whose functions the set-up calls. */
   readonly libraries = new Set<string>();
+  /** Initialisers that cannot be compiled, and are left out. */
+  readonly unset: string[] = [];
   /** Its objects or its callees' results are made up, so no fault is blamed on the change. */
   guessed = false;
   readonly constants: number[];
   readonly bits: 32 | 64;
+  /** The code that either side can run. Tokens have a space between them. */
+  readonly code: string;
   private readonly globals: Code[] = [];
+  private readonly early: Code[] = [];
   private readonly statements: Code[] = [];
+  /** A condition or a loop that governs the statements now being added. */
+  private head = '';
 
   constructor(readonly surveys: Survey[]) {
     this.constants = [...new Set(surveys.flatMap(({ constants }) => constants))];
     this.bits = surveys[0]?.unit.target.bits ?? 64;
+    this.code = surveys.map(({ code }) => code).join(' ');
     this.space.wordBits = (): number => this.bits;
   }
 
-  /** Whether the code that either side can run matches. Tokens have a space between them. */
   mentions(pattern: RegExp): boolean {
-    return this.surveys.some(({ code }) => pattern.test(code));
+    return pattern.test(this.code);
   }
 
   number(name: string, options: NumberOptions, quiet = false): NumberSlot {
@@ -55,15 +75,47 @@ export class Harness {
     this.globals.push(code);
   }
 
+  /** A statement that comes before all that `add` gives. */
+  addEarly(code: Code): void {
+    this.early.push(code);
+  }
+
   add(code: Code): void {
-    this.statements.push(code);
+    const { head } = this;
+    this.statements.push((side) => {
+      const text = textOf(code, side);
+      return text && head ? `${head}{ ${text} }` : text;
+    });
+  }
+
+  /** The statements that `body` adds are governed by `head`, such as `if (x)`. */
+  under(head: string, body: () => void): void {
+    const outer = this.head;
+    this.head = head ? `${outer}${head} ` : outer;
+    body();
+    this.head = outer;
+  }
+
+  /** `body`, to be run later under whatever governs statements now. */
+  postponed(body: () => void): () => void {
+    const { head } = this;
+    return () => this.under(head.trimEnd(), body);
+  }
+
+  /** A new object of so many zero bytes, from which memory is compared. Gives C for its address. */
+  object(name: string, types: Sides<Type>, bytes: Code, spelling: Code = 'void'): string {
+    const variable = `__object${this.roots.length}`;
+    this.declare((side) => `static ${textOf(spelling, side) ?? 'void'} *${variable};`);
+    this.addEarly((side) => `${variable} = sim_alloc(${textOf(bytes, side) ?? 0});`);
+    this.root(name, variable, types);
+    return variable;
   }
 
   /** Memory is compared from the object that `pointer` points at, as an array of `types`. */
-  root(name: string, pointer: string, types: (Type | undefined)[]): void {
+  root(name: string, pointer: string, types: Sides<Type>): void {
     const index = this.roots.push({ name, types }) - 1;
     const text = `__harness_roots[${index}] = ${pointer}; sim_name(${pointer}, "${name}");`;
-    this.add((side) => types[side] && text);
+    this.addEarly((side) => types[side] && text);
   }
 
   get hasRoom(): boolean {
@@ -83,31 +135,41 @@ export class Harness {
       { range: () => [0, MAX_STOP], rare: true },
       true,
     );
-    const calls = `__calls${stop.index}`;
-    this.declare(`static u32 ${calls};`);
-    return this.callback(name, `++${calls} ${result.rank === 0 ? '!=' : '=='} ${variableOf(stop)}`);
+    return this.callback(
+      name,
+      `++${this.counter(stop)} ${result.rank === 0 ? '!=' : '=='} ${variableOf(stop)}`,
+    );
+  }
+
+  /** A variable that counts the calls which ask for this input. */
+  counter({ index }: Slot): string {
+    this.declare(`static u32 __calls${index};`);
+    return `__calls${index}`;
   }
 
   /** Whether a change to this global variable counts as something that the function did. */
   observes(name: string): boolean {
     if (name === RESULT || name === '__sim_tasks') return true;
-    if (/^__(harness_|input\d|calls\d|object\d|sim_)/.test(name)) return false;
+    return !/^__(harness_|calls\d|object\d|sim_)/.test(name);
+  }
+
+  /** Whether each side has a global variable of this name. */
+  shares(name: string): boolean {
     const isKnown = ({ unit, func, code }: Survey): boolean =>
       code.includes(` ${name} `) || unit.find(name, func.definition) !== undefined;
-    return this.surveys.every(isKnown);
+    return name === RESULT || this.surveys.every(isKnown);
   }
 
   text(side: number, args: string[]): string {
-    const lines = (codes: Code[]): string[] =>
-      codes.flatMap((code) => (typeof code === 'string' ? code : code(side)) ?? []);
+    const lines = (codes: Code[]): string[] => codes.flatMap((code) => textOf(code, side) ?? []);
     const { slots } = this.space;
-    const isNumber = (slot: Slot): boolean => slot instanceof NumberSlot;
+    const kinds = slots.map((slot) => (slot instanceof NumberSlot ? 'n' : 'b')).join('');
     const call = `(${this.surveys[side]?.func.name})(${args.join(', ')})`;
     const results = this.surveys.map(({ func }) => func.type.result);
     const result = results[side];
     const isKept = result && results.every(({ kind }) => kind !== 'void');
     return [
-      ...slots.map((slot) => `static ${isNumber(slot) ? 'u64 ' : 'void *'}${variableOf(slot)};`),
+      `static u64 ${INPUTS}[${slots.length + 1}];`,
       ...lines(this.globals),
       ...(isKept ? [`static typeof(${call}) ${RESULT};`] : []),
       'u64 __sim_callback(u32 number)\n{',
@@ -115,13 +177,10 @@ export class Harness {
         ({ result: value }, at) => `\tif (number == ${at + 1}) return (u64)(${value});`,
       ),
       '\treturn 0;\n}',
-      'static void __harness_build(void)\n{',
-      ...slots.map(
-        (slot) => `\t${variableOf(slot)} = __harness_${isNumber(slot) ? 'number' : 'buffer'}();`,
-      ),
-      ...lines(this.statements).map((line) => `\t${line}`),
+      `static void ${BUILDER}(void)\n{`,
+      ...lines([...this.early, ...this.statements]).map((line) => `\t${line}`),
       '}',
-      'void sim_setup(void)\n{\n\t__harness_build();\n}',
+      `void sim_setup(void)\n{\n\t__harness_read(${INPUTS}, "${kinds}");\n\t${BUILDER}();\n}`,
       'void sim_main(void)\n{\n\t__harness_begin();',
       `\t${isKept ? `${RESULT} = ` : ''}${call};\n}\n`,
     ].join('\n');

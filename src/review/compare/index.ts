@@ -6,9 +6,11 @@ import type { Skipped } from '../../source/model';
 import { holdsChange, unreachedLines } from '../coverage';
 import type { Job } from '../job';
 import type { Result } from '../model';
-import { optionsFor, surveysOf } from './build';
+import { surveysOf } from './build';
 import { checkFunction, type Compared } from './check';
-import { hasLoop, namesIn, Subjects, type Subject } from './subjects';
+import { optionsFor } from './options';
+import { DOES_NOT_FIT } from './shortfall';
+import { hasLoop, isMoved, namesIn, Subjects, type Subject } from './subjects';
 
 export const OWN_CHECKS = ['compare', 'run'];
 const MAX_CHECKS = 80;
@@ -19,6 +21,8 @@ export interface Comparisons {
   checked: Compared[];
   skipped: Skipped[];
 }
+
+const keyOf = ({ file, item }: Subject): string => `${file.path}:${item.line}`;
 
 class Comparer implements Comparisons {
   readonly checked: Compared[] = [];
@@ -50,7 +54,7 @@ class Comparer implements Comparisons {
   }
 
   private once(subject: Subject, compares: boolean): Compared | undefined {
-    const key = `${subject.file.path}:${subject.item.line}`;
+    const key = keyOf(subject);
     if (this.done.has(key)) return undefined;
     this.done.set(key, undefined);
     if (this.done.size > MAX_CHECKS)
@@ -87,7 +91,9 @@ class Comparer implements Comparisons {
   }
 
   private users(users: Subject[], limit: number): void {
-    const fresh = users.filter((user) => user.old && !this.subjects.isChanged(user));
+    const fresh = users.filter(
+      (user) => user.old && !this.subjects.isChanged(user) && !this.done.has(keyOf(user)),
+    );
     for (const user of fresh.slice(0, limit)) this.compare(user);
     const [next, ...rest] = fresh.slice(limit).map(({ name }) => name);
     const more = rest.length > 0 ? ` and ${rest.length} more` : '';
@@ -112,10 +118,15 @@ class Comparer implements Comparisons {
       subject.file.text.slice(subject.item.start, subject.item.end).split('(')[0] ?? '',
     );
     // A helper whose parameters change can only be compared through its callers.
-    if (!isBuilt && isPrivate && job.request.function === undefined && !subject.file.partial)
+    const hasCallers =
+      isPrivate ||
+      subjects.usersOf([subject.name], subject, true).some((user) => subjects.isChanged(user));
+    if (!isBuilt && hasCallers && job.request.function === undefined && !subject.file.partial)
       this.skip(subject.name, `it is compared through its callers: ${result.reason}`);
     else this.report(subject, checked);
     if (job.request.inputs || job.request.ranges || checked.idle) return;
+    if (result.verdict === 'holds' && isMoved(job, subject.name)) return;
+    if (result.reason?.startsWith(DOES_NOT_FIT)) return;
     const goesUp = isPrivate && (result.verdict !== 'holds' || (guessed && !subject.uses));
     if (subject.uses && !(goesUp && !guessed && isBuilt)) return;
     if (!isBuilt || (isInline && !goesUp))
@@ -176,6 +187,18 @@ class Comparer implements Comparisons {
     else if (!subject.old) this.users(this.subjects.usersOf([subject.name], subject), MAX_USERS);
   }
 
+  /** The users of what changes outside functions. */
+  private usersOfData(): void {
+    const { job, subjects } = this;
+    const done = new Set<string>();
+    for (const edit of [...job.edits, ...job.oldEdits]) {
+      const names = edit.item.kind === 'function' ? [] : namesIn(edit);
+      const fresh = names.filter((name) => !done.has(name) && subjects.isOnBothSides(name, edit));
+      for (const name of fresh) done.add(name);
+      this.users(subjects.usersOf(fresh, edit), edit.item.kind === 'macro' ? MAX_USERS : FEW_USERS);
+    }
+  }
+
   all(): void {
     const { job, subjects } = this;
     const { request, change } = job;
@@ -190,13 +213,7 @@ class Comparer implements Comparisons {
       .filter((subject) => (change.before ? subjects.isChanged(subject) : hasLoop(subject)));
     if (request.scenario !== 'run') {
       for (const subject of changed) if (subject.old) this.compare(subject);
-      for (const edit of [...job.edits, ...job.oldEdits].filter(
-        ({ item }) => item.kind !== 'function',
-      ))
-        this.users(
-          subjects.usersOf(namesIn(edit), edit),
-          edit.item.kind === 'macro' ? MAX_USERS : FEW_USERS,
-        );
+      this.usersOfData();
     }
     for (const name of subjects.removed())
       this.skip(name, 'it is removed, so it has no new side to run');

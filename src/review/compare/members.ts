@@ -1,13 +1,21 @@
 // Matches the members of a struct across the two sides, by name, so that its layout may change.
 
 import { attempt } from '../../c/tokens';
-import { typeName, type Member, type RecordType } from '../../c/types';
+import { typeName, type Member, type RecordType, type Type } from '../../c/types';
+import type { Sides } from './harness';
 import type { Survey } from './survey';
 
 /** One member, as each side has it. The new side comes first. */
 export interface Paired {
   name: string;
   members: (Member | undefined)[];
+}
+
+export const first = <T>(sides: Sides<T>): T | undefined =>
+  sides.find((each) => each !== undefined);
+
+export function targetsOf(types: Sides<Type>): Sides<Type> {
+  return types.map((type) => (type?.kind === 'pointer' ? type.target : undefined));
 }
 
 /** With the members of anonymous structs and unions in their place. */

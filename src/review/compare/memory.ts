@@ -25,6 +25,8 @@ export interface Root {
   type: Type;
   /** It is a variable, and not what a pointer of this name points at. */
   isVariable?: boolean;
+  /** Only this side has it. */
+  isLone?: boolean;
 }
 
 interface Visit {
@@ -35,6 +37,7 @@ interface Visit {
   id: number;
   name: string;
   isVariable?: boolean;
+  isLone?: boolean;
 }
 
 const hashes = new Map<string, number>();
@@ -48,6 +51,12 @@ export function idOf(text: string): number {
 export class Memory {
   hash = 0;
   entries: Entries | undefined;
+  /** The hash takes in every changed root, whether or not the pointers given lead to it. */
+  isQuick = false;
+  /** The first changed value that only this side has. It has a name only if there are `entries`. */
+  lone: string | undefined;
+  /** Such a value is a pointer, so the walk cannot tell what is still in reach. */
+  private hidesObjects = false;
   /** Values read so far, as a measure of work. */
   work = 0;
   private readonly view: DataView;
@@ -82,8 +91,13 @@ export class Memory {
     this.work += (this.top - LAYOUT.DATA) >> 6;
   }
 
+  /** How many bytes the call has allocated. */
+  get grown(): number {
+    return (this.machine.words[HEAP_TOP] ?? 0) - this.top;
+  }
+
   start(entries?: Entries): void {
-    this.hash = 0;
+    [this.hash, this.lone, this.hidesObjects] = [0, undefined, false];
     this.entries = entries;
     this.visits.clear();
     this.dirty.length = 0;
@@ -109,11 +123,11 @@ export class Memory {
     return visit;
   }
 
-  root({ name, object, type, isVariable }: Root): Visit {
+  root({ name, object, type, isVariable, isLone }: Root): Visit {
     const shape = this.shapes.of(type);
     return (
       this.visits.get(object) ??
-      this.visit({ object, start: 0, shape, id: idOf(name), name, isVariable })
+      this.visit({ object, start: 0, shape, id: idOf(name), name, isVariable, isLone })
     );
   }
 
@@ -126,20 +140,36 @@ export class Memory {
 
   /** Objects that the call left alone add nothing to the hash, so the walk ends with the others. */
   finish(): void {
-    const { dirty, entries } = this;
-    let met = 0;
-    for (const visit of this.queue) {
+    const { dirty, entries, queue } = this;
+    let met = this.isQuick && !entries ? this.walkDirty() : 0;
+    for (const visit of queue) {
       if (!entries && met === dirty.length) break;
       const isDirty = dirty.includes(visit.object);
       if (isDirty) met++;
       if (entries || isDirty || visit.shape.pointers.length > 0) this.object(visit, isDirty);
     }
-    this.queue.length = 0;
+    queue.length = 0;
+  }
+
+  /** Goes straight to the changed objects that have a name. Gives how many it met. */
+  private walkDirty(): number {
+    const { dirty, queue, roots } = this;
+    for (const root of roots.values()) if (dirty.includes(root.object)) this.root(root);
+    const clean: Visit[] = [];
+    for (const visit of queue)
+      if (dirty.includes(visit.object)) this.object(visit, true);
+      else clean.push(visit);
+    const met = queue.length - clean.length;
+    // Only a changed object can point at a new one, so the others are searched for old ones alone.
+    const isHidden = (object: number): boolean => !this.visits.has(object) && !this.isNew(object);
+    queue.splice(0, Infinity, ...(dirty.some(isHidden) ? clean : []));
+    return met;
   }
 
   /** How many of the objects that the call allocated are live, and were not met on this walk. */
-  lost(): number {
+  lost(): number | undefined {
     const { words } = this.machine;
+    if (this.hidesObjects) return undefined;
     let lost = 0;
     for (let object = (words[HEAP_TOP + 1] ?? 0) - 1; this.isNew(object); object--)
       if (words[OBJECTS + object * 4 + 3] === ON_HEAP && !this.visits.has(object)) lost++;
@@ -174,7 +204,9 @@ export class Memory {
         const place = mix(id + path.length, index);
         for (const leaf of leaves) {
           const text = where === undefined ? '' : pathOf(visit, where + leaf.path);
-          this.leaf(from + index * each.size + leaf.offset, leaf, place, text, isNew, mayBeUnset);
+          const address = from + index * each.size + leaf.offset;
+          if (leaf.isLone || visit.isLone) this.loneLeaf(address, leaf, text, isNew);
+          else this.leaf(address, leaf, place, text, isNew, mayBeUnset);
         }
       }
       this.work += total * leaves.length * (this.entries ? 20 : 2);
@@ -192,6 +224,15 @@ export class Memory {
     for (let at = base >> 2; at < (base + size + 3) >> 2; at++)
       if (words[at] !== this.wordsBefore[at - HEAP_TOP]) return false;
     return true;
+  }
+
+  private loneLeaf(address: number, { size, type }: Leaf, name: string, isNew: boolean): void {
+    const { bytes } = this.machine;
+    for (let at = address; at < address + size; at++) {
+      if (bytes[at] === (isNew ? 0 : this.before[at - LAYOUT.DATA])) continue;
+      this.lone ??= name;
+      this.hidesObjects ||= type.kind === 'pointer';
+    }
   }
 
   private leaf(
@@ -260,8 +301,10 @@ export class Memory {
     let visit = this.visits.get(owner) ?? (root && this.root(root));
     if (!visit) {
       if (!words[OBJECTS + owner * 4]) return this.say('a pointer to no live object');
-      const shape = this.shapes.of(target);
-      const start = offset > 0 && offset % shape.size !== 0 ? offset : 0;
+      const whole =
+        offset > 0 && this.shapes.around(target, offset, words[OBJECTS + owner * 4 + 2] ?? 0);
+      const shape = whole || this.shapes.of(target);
+      const start = !whole && offset > 0 && offset % shape.size !== 0 ? offset : 0;
       visit = this.visit({ object: owner, start, shape, id, name });
     }
     const { shape, start } = visit;

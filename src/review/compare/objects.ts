@@ -1,255 +1,324 @@
-// Structs as inputs. Only the members that the code names are filled in, and there is one object
-// of each type, so `rq->q` and `hctx->queue` are the same queue, as they are in the kernel.
+// Structs as inputs. Only the members that the code names are filled in. All pointers to a type
+// lead to its first object, so `rq->q` and `hctx->queue` are the same queue, as they are in the
+// kernel. A second object is made where the code can tell two apart.
 
 import { attempt } from '../../c/tokens';
-import { sizeOf, type IntType, type RecordType, type Type } from '../../c/types';
-import { BitsSlot } from './buffers';
-import { variableOf, type Harness } from './harness';
-import { hasTag, pairMembers, recordsNamed } from './members';
-import { buildSbitmap, INITIALISERS, type Sbitmap } from './sbitmaps';
-import { count, type NumberOptions } from './slots';
+import { sizeOf, type Member, type RecordType, type Type } from '../../c/types';
+import { anyNumber, ELEMENTS, usualName } from './guesses';
+import { variableOf, type Harness, type Sides } from './harness';
+import { fillKnown } from './known';
+import {
+  first,
+  hasTag,
+  membersOf,
+  pairMembers,
+  recordsNamed,
+  targetsOf,
+  type Paired,
+} from './members';
+import { INITIALISERS, type Sbitmap } from './sbitmaps';
+import { count } from './slots';
+import { resultOf } from './surroundings';
+import { Uses } from './uses';
 
-/** The length of an array behind a pointer, and the number of CPUs. */
-export const ELEMENTS = 4;
-const MAX_SLOTS = 120;
+const MAX_SLOTS = 400;
 const MAX_BYTES = 24_000;
-/** Their bytes belong to the primitives, and all zeros is their state at rest. */
-const AT_REST = /lock|mutex|sem|seqcount|rcu_|timer|work|completion|xarray|percpu_ref|task_struct/;
 
-/** One thing as each side has it: C for it, and its type. */
-export type Sides<T> = (T | undefined)[];
-
-export const first = <T>(sides: Sides<T>): T | undefined =>
-  sides.find((each) => each !== undefined);
-
-export function targetsOf(types: Sides<Type>): Sides<Type> {
-  return types.map((type) => (type?.kind === 'pointer' ? type.target : undefined));
+export interface Made {
+  name: string;
+  /** C for its address. */
+  address: string;
 }
 
-/** The values of an integer of which only the type and the name are known. */
-export function anyNumber(name: string, type: IntType, width = type.size * 8): NumberOptions {
-  const common = { type: { bits: width, signed: type.signed } };
-  if (type.rank === 0 || width === 1) return { range: () => [0, 1], isBool: true };
-  const values = [...(type.constants?.values() ?? [])].map(Number);
-  if (values.length > 0 && !/flags/.test(name))
-    return { ...common, range: () => [Math.min(...values), Math.max(...values)] };
-  if (/flags?$|state$|mask$|opf?$|features$|word$|cleared$/.test(name))
-    return { ...common, range: () => [0, 3], flags: true };
-  if (/cpu$/.test(name)) return { ...common, range: () => [0, ELEMENTS - 1] };
-  return { ...common, range: () => [0, Math.min(8, 2 ** width - 1)], beyond: 'far' };
+/** A part of an object that is to be filled in. */
+export interface Part {
+  /** Its path, as the report names it. */
+  name: string;
+  /** The member that it is, or is an element of, as `Uses` names it. */
+  member: string;
+  places: Sides<string>;
+  types: Sides<Type>;
+  /** The whole object that it is in. */
+  owner?: Made;
+  isElement?: boolean;
+  width?: number;
+}
+
+interface Making {
+  /** C for a type that has no tag. */
+  spelling?: Sides<string>;
+  /** The function under review is what sets it up. */
+  isBlank?: boolean;
+  /** It is per-CPU data, or the code indexes it. */
+  isArray?: boolean;
+}
+
+const isList = (type: Type | undefined): boolean =>
+  type?.kind === 'record' && /list_head|wait_queue_head/.test(type.name);
+
+function overlap(a: Member | undefined, b: Member | undefined): boolean {
+  const end = ({ offset, type }: Member): number => offset + (attempt(() => sizeOf(type)) ?? 0);
+  return !!a && !!b && !a.bits && !b.bits && a.offset < end(b) && b.offset < end(a);
+}
+
+/** With room for a few elements of an array that runs on past its end. */
+function roomFor(type: Type): number | undefined {
+  const last = type.kind === 'record' ? membersOf(type).at(-1)?.type : undefined;
+  const tail = last?.kind === 'array' && !last.length ? last.element : undefined;
+  return attempt(() => sizeOf(type) + (tail ? ELEMENTS * sizeOf(tail) : 0));
 }
 
 export class Objects {
-  /** The first one that was built. */
+  /** The first one that a parameter points at. */
   sbitmap: Sbitmap | undefined;
-  private readonly byType = new Map<string, string>();
-  private readonly pending: (() => void)[] = [];
-  private readonly links: (() => void)[] = [];
+  readonly byType = new Map<string, Made[]>();
+  /** Types of which one struct points at two, such as `tags` and `sched_tags`. */
+  private readonly twins = new Set<string>();
+  /** What is left to do: members first, then pointers, then the lists that may overlay them. */
+  readonly todo: Record<'members' | 'pointers' | 'lists', (() => void)[]> = {
+    members: [],
+    pointers: [],
+    lists: [],
+  };
+  private known: Uses | undefined;
 
-  constructor(private readonly harness: Harness) {}
+  constructor(readonly harness: Harness) {}
 
-  /** A new object, as C for its address. `spelling` names a type that has no tag. */
-  make(name: string, types: Sides<Type>, spelling?: Sides<string>, blank = false): string {
-    const { harness } = this;
-    const variable = `__object${harness.roots.length}`;
-    const record = first(types) as RecordType;
-    const sizes = types.map((type) => type && attempt(() => sizeOf(type)));
-    harness.declare((side) => {
-      const known = sizes[side] && (hasTag(record) ? record.name : spelling?.[side]);
-      return `static ${known || 'void'} *${variable};`;
-    });
-    // Per-CPU data, and an array that the code indexes, need more than one element.
-    const member = name.replace(/.*\W/, '');
-    const many = harness.mentions(
-      new RegExp(`_ptr \\( [\\w> .-]*\\b${member} [,)]|> ${member} \\[`),
-    );
-    const length = many && !INITIALISERS[record.name] ? ELEMENTS : 1;
-    harness.add(
-      (side) => `${variable} = sim_alloc(${Math.min((sizes[side] ?? 0) * length, MAX_BYTES)});`,
-    );
-    harness.root(name, variable, types);
-    if (hasTag(record) && !this.byType.has(record.name)) this.byType.set(record.name, variable);
-    const places = sizes.map((size) => (size ? `(*${variable})` : undefined));
-    if (!blank) this.pending.push(() => this.fill(`${name}->`, places, types));
-    return variable;
+  private get uses(): Uses {
+    return (this.known ??= new Uses(this.harness.surveys));
   }
 
-  /** The one object of a type, which is made at first need. */
-  shared(name: string, types: Sides<Type>, spelling?: Sides<string>): string | undefined {
+  get hasSlots(): boolean {
+    return this.harness.space.slots.length < MAX_SLOTS;
+  }
+
+  make(name: string, types: Sides<Type>, { spelling, isBlank, isArray }: Making = {}): Made {
+    const { harness } = this;
     const record = first(types) as RecordType;
-    if (record.name === 'struct task_struct') return 'current';
-    const known = this.byType.get(record.name);
-    if (known || !this.harness.hasRoom) return known;
-    const short = name.replace(/.*(->|\.)/, '').replace(/\[\d+\]/, '');
-    const isTaken = this.harness.roots.some((root) => root.name === short);
-    return this.make(isTaken ? name : short, types, spelling);
+    const sizes = types.map((type) => type && roomFor(type));
+    const fits = Math.floor(MAX_BYTES / Math.max(...sizes.map((size) => size ?? 1)));
+    const length = isArray && !INITIALISERS[record.name] && fits >= ELEMENTS ? ELEMENTS : 1;
+    const address = harness.object(
+      name,
+      types,
+      (side) => String(Math.min((sizes[side] ?? 0) * length, MAX_BYTES)),
+      (side) => (sizes[side] ? (hasTag(record) ? record.name : spelling?.[side]) : undefined),
+    );
+    const owner = { name, address };
+    if (hasTag(record))
+      this.byType.set(record.name, [...(this.byType.get(record.name) ?? []), owner]);
+    const place = length > 1 ? `${address}[__at]` : `(*${address})`;
+    const places = sizes.map((size) => (size ? place : undefined));
+    const loop = length > 1 ? `for (int __at = 0; __at < ${length}; __at++)` : '';
+    const fill = (): void => this.fill({ name, member: name, places, types, owner }, '->');
+    if (!isBlank) this.todo.members.push(() => harness.under(loop, fill));
+    return owner;
+  }
+
+  /** The first or the second object of a type, which is made at first need. */
+  shared(types: Sides<Type>, nth = 0, part?: Part): Made | undefined {
+    const { harness } = this;
+    const record = first(types) as RecordType;
+    if (record.name === 'struct task_struct') return { name: 'current', address: 'current' };
+    const [one, other] = this.byType.get(record.name) ?? [];
+    const known = nth === 0 ? one : other;
+    if (known || !harness.hasRoom || (nth > 0 && (!one || INITIALISERS[record.name]))) return known;
+    const member = part?.member.replace('[]', '');
+    const own = hasTag(record) ? usualName(harness.surveys, record.name) : undefined;
+    const names = [one && `${one.name}2`, own, member, part?.name, record.name.replace(/.* /, '')];
+    const name = names.find((each) => each && !harness.roots.some((root) => root.name === each));
+    // The side that does not reach it from here may reach it from elsewhere.
+    const others = hasTag(record) ? recordsNamed(harness.surveys, record.name) : [];
+    return this.make(
+      name ?? `object ${harness.roots.length}`,
+      types.map((type, side) => type ?? others[side]),
+      {
+        spelling: part?.places.map((place) => place && `typeof(*${place.replace('__at', '0')})`),
+        isArray:
+          !part?.isElement &&
+          harness.mentions(new RegExp(`_ptr \\( [\\w> .-]*> ${member} [,)]|> ${member} \\[`)),
+      },
+    );
   }
 
   /** Fills in all that has been made so far, and all that it leads to. */
   finish(): void {
-    for (let next = this.pending.shift(); next; next = this.pending.shift()) next();
-    for (const link of this.links.splice(0)) link();
+    const { members, pointers, lists } = this.todo;
+    for (let next; (next = members.shift() ?? pointers.shift() ?? lists.shift());) next();
   }
 
-  private each(places: Sides<string>, code: (place: string) => string): void {
+  /** Adds a statement on each side that has this part. */
+  each({ places }: Part, code: (place: string) => string): void {
     this.harness.add((side) => (places[side] === undefined ? undefined : code(places[side])));
   }
 
-  /** `label` ends in `->` or `.` for a struct. */
-  private fill(label: string, places: Sides<string>, types: Sides<Type>, width?: number): void {
+  /** `joint` stands between its name and those of its members. */
+  fill(given: Part, joint = '.'): void {
     const { harness } = this;
+    const { name, types, width } = given;
     const type = first(types);
-    const name = label.replace(/(->|\.)$/, '');
-    const own = places.map((place, side) => (types[side]?.kind === type?.kind ? place : undefined));
-    if (type?.kind === 'record') return this.record(label, own, types as Sides<RecordType>);
-    if (type?.kind === 'pointer') return this.pointer(name, own, targetsOf(types));
-    if (type?.kind === 'array') {
+    const places = given.places.map((place, side) =>
+      types[side]?.kind === type?.kind ? place : undefined,
+    );
+    const part = { ...given, places };
+    if (type?.kind === 'record') {
+      if (!fillKnown(this, part, joint)) this.members(part, joint);
+    } else if (type?.kind === 'pointer') this.pointer(part);
+    else if (type?.kind === 'array') {
       const elements = types.map((each) => (each?.kind === 'array' ? each.element : undefined));
       const lengths = types.flatMap((each) => (each?.kind === 'array' ? [each.length ?? 0] : []));
-      const most = type.element.kind === 'int' ? ELEMENTS : 2 * ELEMENTS;
-      for (const at of count(Math.min(...lengths, most)))
-        this.fill(
-          `${name}[${at}].`,
-          own.map((place) => place && `${place}[${at}]`),
-          elements,
-        );
-    } else if (type?.kind === 'int' && harness.space.slots.length < MAX_SLOTS) {
+      const most = isList(type.element) ? 2 * ELEMENTS : ELEMENTS;
+      this.elements({ ...part, types: elements }, Math.min(...lengths, most));
+    } else if (type?.kind === 'int' && this.hasSlots) {
       const slot = harness.number(name, anyNumber(name, type, width), true);
       harness.guessed = true;
-      this.each(own, (place) => `${place} = ${variableOf(slot)};`);
+      this.each(part, (place) => `${place} = ${variableOf(slot)};`);
     }
   }
 
-  private record(label: string, places: Sides<string>, types: Sides<RecordType>): void {
+  private elements(part: Part, length: number): void {
+    for (const at of count(length))
+      this.fill({
+        ...part,
+        name: `${part.name}[${at}]`,
+        places: part.places.map((place) => place && `${place}[${at}]`),
+        isElement: true,
+      });
+  }
+
+  /** With `only`, no other members are filled in. */
+  members({ name, places, types, owner }: Part, joint: string, only?: string[]): void {
     const { harness } = this;
-    const { name = '' } = first(types) ?? {};
-    const pairs = pairMembers(types);
-    const address = first(places)?.replace(/^/, '&');
-    if (name === 'struct list_head') return this.list(label.replace(/(->|\.)$/, ''), places);
-    if (name === 'struct wait_queue_head')
-      return this.each(places, (place) => `init_waitqueue_head(&${place});`);
-    if (INITIALISERS[name] && address && places.every((place) => `&${place}` === address)) {
-      const made = buildSbitmap(harness, name, address, label);
-      this.sbitmap ??= made;
-      if (!this.byType.has(name)) this.byType.set(name, `(${address})`);
-      return;
-    }
-    if (name === 'struct cpumask') {
-      const options = { size: (): number => ELEMENTS, unit: harness.bits, garbage: false };
-      const cpus = harness.space.add(new BitsSlot(label.replace(/(\[0\])?(->|\.)$/, ''), options));
-      cpus.quiet = label.endsWith('.');
-      return this.each(
-        places,
-        (place) => `${place}.bits[0] = *(unsigned long *)${variableOf(cpus)};`,
-      );
-    }
+    const pairs = pairMembers(types as Sides<RecordType>);
+    this.noteTwins(pairs);
     const isWrapper = pairs.length === 1 && pairs[0]?.name === 'counter';
-    if (AT_REST.test(name.replace(/block|clock/g, ''))) return;
-    for (const { name: member, members } of pairs) {
-      const [type, bits] = [first(members)?.type, first(members)?.bits];
-      const isList = type?.kind === 'record' && /list_head|wait_queue_head/.test(type.name);
-      if (!isList && !isWrapper && !members.some((each) => each?.named)) continue;
-      if (!isList && !isWrapper) harness.guessed = true;
-      this.fill(
-        isWrapper ? label : `${label}${member}.`,
-        members.map((each, side) => each && places[side] && `${places[side]}.${each.name}`),
-        members.map((each) => each?.type),
-        bits?.width,
+    const typeOf = ({ members }: Paired): Type | undefined => first(members)?.type;
+    const isNamed = ({ members }: Paired): boolean => members.some((each) => each?.named);
+    const clash = (a: Paired, b: Paired): boolean =>
+      a !== b && a.members.some((each, side) => overlap(each, b.members[side]));
+    const named = pairs.filter(
+      (pair) => isWrapper || (isNamed(pair) && only?.includes(pair.name) !== false),
+    );
+    // A list is set up even if only code that is not run names it.
+    const lists = pairs.filter(
+      (pair) =>
+        isList(typeOf(pair)) && (named.includes(pair) || !named.some((each) => clash(pair, each))),
+    );
+    const all = [...named.filter((pair) => !lists.includes(pair)), ...lists];
+    if (!isWrapper && all.length > lists.length) harness.guessed = true;
+    // Of a union's members the first is in use, unless an input says that a later one is.
+    const inUse = all.map((pair, at) =>
+      named.includes(pair) && all.slice(0, at).some((other) => clash(pair, other))
+        ? variableOf(harness.flag(`${name}${joint}${pair.name} is in use`, true, true))
+        : undefined,
+    );
+    for (const [at, pair] of all.entries()) {
+      const rivals = all.flatMap((other, n) =>
+        n > at && inUse[n] && clash(pair, other) ? `!${inUse[n]}` : [],
       );
+      const tests = [inUse[at] ?? [], rivals].flat().join(' && ');
+      const part = {
+        name: isWrapper ? name : `${name}${joint}${pair.name}`,
+        member: pair.name,
+        places: pair.members.map(
+          (each, side) => each && places[side] && `${places[side]}.${each.name}`,
+        ),
+        types: pair.members.map((each) => each?.type),
+        owner,
+        width: first(pair.members)?.bits?.width,
+      };
+      harness.under(tests && `if (${tests})`, () => this.fill(part));
     }
   }
 
-  /** A list is empty, or holds the one object of the type that the code takes from it. */
-  private list(name: string, places: Sides<string>): void {
-    const { harness } = this;
-    this.each(places, (place) => `INIT_LIST_HEAD(&${place});`);
-    const head = `[^,;]*\\b${name.replace(/\[\d+\]/g, '').replace(/.*\W/, '')}\\b[^,;]*`;
-    const code = harness.surveys.map((survey) => survey.code).join(' ');
-    const taken = new RegExp(`list_\\w*entry\\w* \\( ${head}, (struct \\w+) , (\\w+) \\)`).exec(
-      code,
-    );
-    const walked = new RegExp(
-      `list_for_each_entry\\w* \\( (\\w+) ,(?: \\w+ ,)? ${head}, (\\w+) \\)`,
-    ).exec(code);
-    const declared =
-      walked && new RegExp(`(struct \\w+) (?:\\* \\w+ , )*\\* ${walked[1]} [,;=]`).exec(code);
-    const [type, link] = taken ? taken.slice(1) : [declared?.[1], walked?.[2]];
-    const types = type === undefined ? [] : recordsNamed(harness.surveys, type);
-    const isLinked = pairMembers(types).some(
-      (pair) => pair.name === link && pair.members.every(Boolean),
-    );
-    const item = isLinked && this.shared(type?.split(' ')[1] ?? '', types);
-    if (!item) return;
-    harness.guessed = true;
-    const holds = variableOf(harness.flag(`${name} has an entry`, true));
-    const entry = `&${item}->${link}`;
-    this.links.push(() =>
-      this.each(
-        places,
-        (place) => `if (${holds} && list_empty(${entry})) list_add(${entry}, &${place});`,
-      ),
-    );
+  private noteTwins(pairs: Paired[]): void {
+    const targets = pairs.flatMap(({ members }) => {
+      const type = first(members)?.type;
+      return type?.kind === 'pointer' && type.target.kind === 'record' ? type.target.name : [];
+    });
+    for (const [at, name] of targets.entries())
+      if (targets.indexOf(name) < at) this.twins.add(name);
   }
 
-  private pointer(name: string, places: Sides<string>, targets: Sides<Type>): void {
+  private pointer(part: Part): void {
     const { harness } = this;
+    const targets = targetsOf(part.types);
     const target = first(targets);
-    if (!target || harness.space.slots.length >= MAX_SLOTS) return;
-    const spelling = places.map((place) => place && `typeof(*${place})`);
-    const member = name.replace(/\[\d+\]/g, '').replace(/.*\W/, '');
     // A `void *` points at whatever the code takes it for.
-    const taken = new RegExp(`(struct \\w+) \\* \\w+ = [\\w> .-]*> ${member} ;`);
-    const [, tag] = (target.kind === 'void' && taken.exec(harness.surveys[0]?.code ?? '')) || [];
+    const taken = new RegExp(
+      `(struct \\w+) \\* \\w+ = [\\w> .-]*> ${part.member.replace('[]', '')} ;`,
+    );
+    const tag = target?.kind === 'void' ? taken.exec(harness.code)?.[1] : undefined;
     const cast = tag ? recordsNamed(harness.surveys, tag) : [];
-    let value: string | undefined;
-    if (target.kind === 'function') value = this.operation(name, target.result);
-    else if (target.kind === 'record') value = this.shared(name, targets, spelling);
-    else if (cast.length > 0 && cast.every(Boolean)) value = this.shared(name, cast);
-    else if (harness.hasRoom) value = this.array(name, targets, spelling);
-    if (!value) return;
-    // It may be null only if the code does more with it than follow it.
-    const isTested = harness.mentions(new RegExp(`[>.] ${member} (?!->|\\()`));
-    const isNull = isTested ? variableOf(harness.flag(`${name} is NULL`, true, true)) : '0';
-    this.each(places, (place) => `${place} = ${isNull} ? NULL : (void *)${value};`);
+    const records = cast.length > 0 && cast.every(Boolean) ? cast : targets;
+    if (target?.kind === 'function')
+      this.point(part, harness.callback(part.name, resultOf(this, part.name, target.result)));
+    else if (first(records)?.kind === 'record') {
+      const object = this.shared(records, 0, part);
+      if (object)
+        this.todo.pointers.push(harness.postponed(() => this.choose(part, records, object)));
+    } else if (harness.hasRoom) this.point(part, this.array({ ...part, types: targets }));
   }
 
-  private array(name: string, types: Sides<Type>, spelling: Sides<string>): string {
+  /** Which object a pointer leads to. It waits until all twins are known. */
+  private choose(part: Part, types: Sides<Type>, one: Made): void {
+    const { harness, uses, twins } = this;
+    const { name, member, owner, isElement } = part;
+    const type = (first(types) as RecordType).name;
+    const isChain =
+      (uses.tested.has(member) || member.includes('next')) &&
+      this.byType.get(type)?.some((each) => each === owner);
+    const isPlural = isChain || isElement || uses.compared.has(member) || twins.has(type);
+    const other = isPlural && this.hasSlots ? this.shared(types, 1, part) : undefined;
+    const may = (object: Made): string =>
+      variableOf(harness.flag(`${name} is ${object.name}`, true, true));
+    // A link from a struct to its own kind must come to an end.
+    if (isChain) {
+      const next =
+        other && owner === one ? `${may(other)} ? (void *)${other.address} : NULL` : 'NULL';
+      this.each(part, (place) => `${place} = ${next};`);
+    } else if (!other || other.address === one.address) this.point(part, one.address);
+    else this.point(part, `(${may(other)} ? ${other.address} : ${one.address})`);
+  }
+
+  /** It may be NULL if the code tests for that. If only other code of the file does, or a changed line sets it, that is unusual. */
+  private point(part: Part, value: string): void {
     const { harness } = this;
-    const variable = `__object${harness.roots.length}`;
+    const isTested = this.uses.tested.has(part.member);
+    const test = new RegExp(
+      `(!|if \\(|&& |\\|\\| )\\w+->${part.member.replace('[]', '\\[\\w+\\]')}(\\)| &&| \\|\\|)`,
+    );
+    const mayBeNull =
+      isTested ||
+      this.uses.written.has(part.member) ||
+      harness.surveys.some(({ func }) => test.test(func.definition.file.text));
+    const options = { range: (): [number, number] => [0, 1], isBool: true, rare: true };
+    const usual = (_: unknown, isNull: number): boolean => isTested || !isNull;
+    const isNull =
+      mayBeNull &&
+      this.hasSlots &&
+      harness.number(`${part.name} is NULL`, { ...options, usual }, true);
+    this.each(
+      part,
+      (place) => `${place} = ${isNull ? `${variableOf(isNull)} ? NULL : ` : ''}(void *)${value};`,
+    );
+  }
+
+  /** What a pointer to integers or to pointers leads to. */
+  private array({ name, member, places, types }: Part): string {
     const isRaw = first(types)?.kind === 'void';
-    harness.declare((side) => `static ${spelling[side] ?? 'void'} *${variable};`);
-    harness.add(`${variable} = sim_alloc(${isRaw ? 64 : `${ELEMENTS} * sizeof(*${variable})`});`);
-    harness.root(name, variable, types);
-    for (const at of count(isRaw ? 0 : ELEMENTS))
-      this.fill(
-        `${name}[${at}].`,
-        types.map((type) => type && `${variable}[${at}]`),
-        types,
-      );
-    return variable;
-  }
-
-  /** C for what a function that is not run gives: a small number, or the one object of a type. */
-  resultOf(name: string, type: Type): string {
-    const { harness } = this;
-    if (type.kind === 'int') {
-      harness.guessed = true;
-      const options = anyNumber('', type);
-      const range = (): [number, number] => [0, 1];
-      return variableOf(harness.number(`${name}() returns`, { ...options, range }, true));
-    }
-    if (type.kind !== 'pointer') return '0';
-    harness.guessed = true;
-    const record = type.target.kind === 'record' && hasTag(type.target) ? type.target : undefined;
-    const types = record ? recordsNamed(harness.surveys, record.name) : [];
-    const object = first(types)
-      ? this.shared(record?.name.split(' ')[1] ?? name, types)
-      : undefined;
-    const isNull = variableOf(harness.flag(`${name}() returns NULL`, true, true));
-    return `${isNull} ? 0 : (unsigned long)${object ?? 'sim_alloc(256)'}`;
-  }
-
-  private operation(name: string, result: Type): string {
-    return this.harness.callback(name, this.resultOf(name, result));
+    const spelling = (side: number): string | undefined =>
+      places[side] && `typeof(*${places[side].replace('__at', '0')})`;
+    const bytes = (side: number): string | undefined =>
+      isRaw ? '64' : spelling(side) && `${ELEMENTS} * sizeof(${spelling(side)})`;
+    const address = this.harness.object(name, types, bytes, spelling);
+    const part = {
+      name,
+      member: `${member}[]`,
+      places: places.map((place) => place && address),
+      types,
+    };
+    if (!isRaw) this.todo.members.push(() => this.elements(part, ELEMENTS));
+    return address;
   }
 }

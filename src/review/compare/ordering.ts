@@ -1,10 +1,12 @@
 // Notices a change to what only a second CPU could see: barriers, locks, atomicity, and the side of
 // a barrier on which an access falls. A comparison on one CPU cannot say that such a change holds.
+// Nor can it of a read that moves across a call which is not run.
 
 import { isConstant, type Program } from '../../c/ir';
 import { ACCESS, LAYOUT } from '../../engine/layout';
+import { callsRuntime } from '../../engine/link';
 import { Machine, type Executable } from '../../engine/machine';
-import type { Survey } from './survey';
+import { tokensOf } from '../edits';
 
 const [PLAIN, ONCE] = [0, 1];
 /** Names whose effect no run with one thread shows. */
@@ -15,6 +17,10 @@ const UNSEEN: [pattern: RegExp, what: string][] = [
     'what it masks',
   ],
   [/\b(barrier|cond_resched|cpu_relax)\b/g, 'where it yields or stops the compiler'],
+  [
+    /\b(lockdep_\w+|might_sleep\w*|raw_cpu_\w+|raw_smp_processor_id)\b/g,
+    'what a debugging kernel checks',
+  ],
   [/\b_*GFP_(?!ZERO)\w+/g, 'its allocation flags'],
 ];
 
@@ -41,14 +47,32 @@ interface Pattern {
   marked: Set<string>;
   plain: Map<string, Set<string>>;
   isOrdered: boolean;
+  /** For each integer member that is read, the calls that were last handed its struct before a read. */
+  after: Map<string, Set<string>>;
 }
 
 function patternOf(executable: Executable, orders: Map<number, number>, picks: number[]): Pattern {
-  const pattern: Pattern = { events: [], marked: new Set(), plain: new Map(), isOrdered: false };
-  const { events, marked, plain } = pattern;
-  let [begun, fences, locks] = [false, 0, 0];
+  const pattern: Pattern = {
+    events: [],
+    marked: new Set(),
+    plain: new Map(),
+    isOrdered: false,
+    after: new Map(),
+  };
+  const { events, marked, plain, after } = pattern;
+  let [begun, fences, locks, calls] = [false, 0, 0, 0];
+  const [handed, lent] = [new Set<number>(), new Map<number, string>()];
   const machine: Machine = new Machine(executable.compiled(true), {
     outcome: () => (begun = true),
+    observe(value, number) {
+      const { name, types: [type] = [] } = executable.site(number) ?? {};
+      const { object, offset } = machine.image.split(value);
+      if (name === undefined && type?.kind === 'pointer' && offset === 0) handed.add(object);
+      if (name === undefined) return;
+      calls++;
+      for (const each of handed) lent.set(each, `${name ? `${name}()` : 'a callback'}#${calls}`);
+      handed.clear();
+    },
     fence(_, kind) {
       if (!begun) return;
       events.push(`barrier ${kind}`);
@@ -65,7 +89,9 @@ function patternOf(executable: Executable, orders: Map<number, number>, picks: n
       const { object } = image.split(pointer);
       const global = image.objects[object];
       if (!begun || object >= LAYOUT.FIRST_THREAD_OBJECT || global?.name.startsWith('__')) return;
-      const { field } = executable.site(number) ?? {};
+      const { field, types: [type] = [] } = executable.site(number) ?? {};
+      if (field && kind === ACCESS.READ && type?.kind === 'int')
+        after.set(field, (after.get(field) ?? new Set<string>()).add(lent.get(object) ?? ''));
       const location = field ?? global?.name ?? String(object - image.objects.length);
       const order = orders.get(number) ?? PLAIN;
       if (order > ONCE || (order === ONCE && kind !== ACCESS.READ)) {
@@ -97,22 +123,54 @@ function differs(fresh: Pattern, stale: Pattern): boolean {
   );
 }
 
-/** What the change alters that the comparison cannot judge, as seen on the runs of these picks. */
-export function unseenChange(
-  surveys: Survey[],
-  executables: Executable[],
-  runs: number[][],
-): string | undefined {
+/** A call that is not run is taken to write nothing, so a read that crosses it would seem harmless. */
+function movedRead(fresh: Pattern, stale: Pattern): string | undefined {
+  for (const [field, own] of fresh.after) {
+    const other = stale.after.get(field) ?? own;
+    const [call] = [...own, ...other]
+      .filter((each) => !own.has(each) || !other.has(each))
+      .sort()
+      .reverse();
+    if (call !== undefined) {
+      const callee = (call || [...own, ...other].find(Boolean))?.split('#')[0];
+      return `it reads ${field} on the other side of a call to ${callee}, which is not run and may change it`;
+    }
+  }
+  return undefined;
+}
+
+const alters = (what: string): string =>
+  `both sides do the same on one CPU, but the change alters ${what}, which a comparison cannot judge`;
+
+/** Why the comparison cannot judge the change, as seen on the runs of these picks. */
+export function unseenChange(executables: Executable[], runs: number[][]): string | undefined {
   const orders = executables.map(({ program }) => ordersOf(program));
-  for (const picks of orders.some(({ size }) => size > 0) ? runs : []) {
+  const hasCalls = executables.some(({ program }) => callsRuntime(program, 'rt_observe'));
+  for (const picks of hasCalls || orders.some(({ size }) => size > 0) ? runs : []) {
     const [fresh, stale] = executables.map((each, side) =>
       patternOf(each, orders[side] ?? new Map(), picks),
     );
-    if (fresh && stale && differs(fresh, stale))
-      return 'its barriers, locks or atomic accesses, or what they order';
+    if (!fresh || !stale) continue;
+    if (differs(fresh, stale))
+      return alters('its barriers, locks or atomic accesses, or what they order');
+    const moved = movedRead(fresh, stale);
+    if (moved) return moved;
   }
-  return UNSEEN.find(([pattern]) => {
-    const [fresh, stale] = surveys.map(({ code }) => spell(code.match(pattern) ?? []));
-    return fresh !== stale;
-  })?.[1];
+  const codes = executables.map(({ program }) =>
+    program.definitions
+      .filter(({ layer }) => layer === 'review' || layer === 'tree')
+      .filter(
+        ({ item }) =>
+          item.kind === 'macro' ||
+          program.functions.some(({ definition }) => definition.item === item),
+      )
+      .flatMap((definition) => tokensOf(definition).map(({ text }) => text))
+      .join(' '),
+  );
+  const [, what] =
+    UNSEEN.find(([pattern]) => {
+      const [fresh, stale] = codes.map((code) => spell(code.match(pattern) ?? []));
+      return fresh !== stale;
+    }) ?? [];
+  return what && alters(what);
 }

@@ -1,10 +1,11 @@
 // Turns a function's parameters into inputs, from their types, their names and their use.
 
-import { CHAR, sizeOf, typeName, type IntType } from '../../c/types';
+import { sizeOf, typeName, type IntType } from '../../c/types';
 import { BitsSlot, ListSlot, TextSlot } from './buffers';
-import { Harness, variableOf } from './harness';
-import { pairMembers, recordsNamed } from './members';
-import { first, Objects, targetsOf } from './objects';
+import { anyNumber } from './guesses';
+import { Harness, textOf, variableOf } from './harness';
+import { targetsOf } from './members';
+import { Objects } from './objects';
 import {
   countsWords,
   fixedValue,
@@ -13,9 +14,10 @@ import {
   sizeOptions,
   type Setting,
 } from './roles';
-import { INITIALISERS } from './sbitmaps';
 import { isConst, isSingle, isText, pairParameters, pointee, type Parameter } from './signature';
 import type { Input, NumberSlot, Range } from './slots';
+import { structArgument } from './structs';
+import { addSurroundings } from './surroundings';
 import type { Survey } from './survey';
 
 const PAGE = 4096;
@@ -72,7 +74,7 @@ class Planner {
     for (const param of this.left((each) =>
       /record|void/.test(pointee(each)?.kind ?? each.type.kind),
     ))
-      this.object(param);
+      param.value = structArgument(objects, param, this.params);
     objects.finish();
     setting.sbitmap = bitmaps.length > 0 ? undefined : objects.sbitmap;
     const { sbitmap } = setting;
@@ -83,7 +85,7 @@ class Planner {
     for (const param of this.integers()) this.integer(param);
     this.bitmaps(bitmaps);
     for (const param of this.left(() => true)) this.other(param);
-    this.surroundings();
+    addSurroundings(objects, setting.size);
     objects.finish();
   }
 
@@ -121,7 +123,8 @@ class Planner {
       param.value = `*(u${size} *)${variableOf(word)}`;
       return;
     }
-    const options = numberOptions(name, type, setting);
+    const options =
+      harness.guessed && !setting.size ? anyNumber(name, type) : numberOptions(name, type, setting);
     const slot = this.take(param, harness.number(name, options));
     if (options.usual) setting.unsized?.push(slot);
   }
@@ -144,68 +147,13 @@ class Planner {
     target.value = `(void *[]){ ${slots.join(', ')} }[${variableOf(same)}]`;
   }
 
-  private object(param: Parameter): void {
-    const { harness, objects, surveys } = this;
-    const { name, body, spelling, type } = param;
-    const byValue = type.kind === 'record';
-    const inside =
-      new RegExp(`container_of \\( ${name} , (struct \\w+) , ([\\w .]+) \\)`).exec(body) ??
-      new RegExp(`(struct \\w+) \\* \\w+ = from_timer \\( \\w+ , ${name} , ([\\w .]+) \\)`).exec(
-        body,
-      );
-    const cast = new RegExp(
-      `(struct \\w+) \\* (?:\\w+ = (?:\\( [^)]* \\) )?|\\) )${name} [;)]`,
-    ).exec(body);
-    const outer = (inside ?? (pointee(param)?.kind === 'void' ? cast : undefined))?.[1];
-    const records = outer ? recordsNamed(surveys, outer) : [];
-    if (outer && records.every(Boolean)) {
-      const object = objects.make(inside ? outer.slice('struct '.length) : name, records);
-      const member = inside?.[2]?.replaceAll(' ', '');
-      const isShared = pairMembers(records).some(
-        (pair) => pair.name === member?.split('.')[0] && pair.members.every(Boolean),
-      );
-      param.value = isShared ? `&${object}->${member}` : object;
-    } else if (pointee(param)?.kind === 'void') {
-      const variable = `__object${harness.roots.length}`;
-      harness.declare(`static void *${variable};`);
-      harness.add(`${variable} = sim_alloc(64);`);
-      harness.root(name, variable, targetsOf(param.types));
-      param.value = variable;
-    } else {
-      const types = byValue ? param.types : targetsOf(param.types);
-      const alias = spelling.replace(/\bconst\b|\*|\w+ *$/g, '').trim();
-      const isMade = surveys.some(
-        ({ func }) => func.name === INITIALISERS[typeName(first(types) ?? CHAR)],
-      );
-      const object = objects.make(
-        name,
-        types,
-        types.map(() => alias),
-        isMade,
-      );
-      const isTested = new RegExp(
-        `(! |if \\( |&& |\\|\\| )${name} (\\)|&&|\\|\\|)|[(=] ${name} (\\?|[!=]= NULL)`,
-      ).test(body);
-      const isNull = isTested && !byValue && harness.flag(`${name} is NULL`, true, true);
-      if (isNull) harness.guessed = true;
-      param.value = byValue
-        ? `*${object}`
-        : isNull
-          ? `(${variableOf(isNull)} ? NULL : ${object})`
-          : object;
-    }
-  }
-
   private text(param: Parameter): void {
     const { harness, params, surveys } = this;
     const { name } = param;
     if (param.value !== undefined) return;
     const next = params[params.indexOf(param) + 1];
     if (!isConst(param)) {
-      const variable = `__object${harness.roots.length}`;
-      harness.declare(`static char *${variable};`);
-      harness.add(`${variable} = sim_alloc(${PAGE});`);
-      harness.root(name, (param.value = variable), targetsOf(param.types));
+      param.value = harness.object(name, targetsOf(param.types), String(PAGE), 'char');
       return;
     }
     const slot = harness.space.add(
@@ -220,7 +168,7 @@ class Planner {
         { range, rare: true, usual: (input) => length(input) > 0 },
         true,
       );
-      next.value = `${param.value} + strlen(${param.value}) - 1 - (long)${variableOf(back)}`;
+      next.value = `${variableOf(slot)} + strlen(${variableOf(slot)}) - 1 - (long)${variableOf(back)}`;
     } else if (
       next?.type.kind === 'int' &&
       /len|count|size/.test(next.name) &&
@@ -263,7 +211,7 @@ class Planner {
       slot.quiet = !isIndexed;
     }
     param.value = variableOf(harness.space.add(slot));
-    harness.root(name, `(u${element.size * 8} *)${param.value}`, targetsOf(param.types));
+    harness.root(name, `(u${element.size * 8} *)${variableOf(slot)}`, targetsOf(param.types));
   }
 
   private other(param: Parameter): void {
@@ -273,42 +221,11 @@ class Planner {
       param.value = harness.iterator(param.name, target.result);
       return;
     }
-    const variable = (param.value = `__object${harness.roots.length}`);
-    harness.declare(`static void **${variable};`);
-    harness.add(`${variable} = sim_alloc(64);`);
-    harness.root(param.name, variable, targetsOf(param.types));
+    param.value = harness.object(param.name, targetsOf(param.types), '64', 'void *');
     harness.guessed = true;
     if (target?.kind !== 'pointer' || target.target.kind !== 'record') return;
-    const object = this.objects.shared(`*${param.name}`, targetsOf(targetsOf(param.types)));
-    if (object) harness.add(`*${variable} = ${object};`);
-  }
-
-  /** Inputs that no parameter carries: what unseen functions return, luck, and lack of memory. */
-  private surroundings(): void {
-    const { harness, surveys } = this;
-    for (const [name, type] of new Map(surveys.flatMap(({ results }) => [...results]))) {
-      const result = this.objects.resultOf(name, type);
-      harness.declare(`u64 __sim_result_${name}(void) { return ${result}; }`);
-    }
-    if (harness.mentions(/random/)) {
-      const size = this.setting.size ?? ((): number => 64);
-      const luck = harness.number('random number', { range: (input) => [0, size(input)] }, true);
-      harness.add(`__harness_random = ${variableOf(luck)};`);
-    }
-    // Only a function of a header can be inlined where a size is a constant.
-    if (
-      surveys.some(({ func }) => func.definition.file.path.endsWith('.h')) &&
-      harness.mentions(/small_const_nbits/)
-    )
-      harness.add(`__harness_constant = ${variableOf(harness.flag('size is a constant', true))};`);
-    if (surveys.some(({ allocates }) => allocates)) {
-      const failing = harness.number(
-        'allocation that fails',
-        { range: () => [0, 4], rare: true },
-        true,
-      );
-      harness.add(`__harness_failing = ${variableOf(failing)};`);
-    }
+    const object = this.objects.shared(targetsOf(targetsOf(param.types)));
+    if (object) harness.add(`*${param.value} = ${object.address};`);
   }
 }
 
@@ -329,7 +246,7 @@ export function planHarness(surveys: Survey[], sizing?: Sizing): Plan {
     own.sort((a, b) => (a.at[side] ?? 0) - (b.at[side] ?? 0));
     return harness.text(
       side,
-      own.map(({ value = '0' }) => value),
+      own.map(({ value = '0' }) => textOf(value, side) ?? '0'),
     );
   });
   return { harness, texts, candidates };

@@ -2,7 +2,7 @@
 // callers pass. A wrong guess costs coverage or a finding; it cannot make two sides differ.
 
 import type { IntType } from '../../c/types';
-import { anyNumber } from './objects';
+import { anyNumber } from './guesses';
 import type { Sbitmap } from './sbitmaps';
 import type { Input, NumberOptions, NumberSlot, Range } from './slots';
 
@@ -122,7 +122,7 @@ export function numberOptions(name: string, type: IntType, setting: Setting): Nu
       usual: (input) => size(input) > 0 && inside(input),
     };
   }
-  if (STARTS.test(name)) return { ...common, range: (input) => [0, size(input) + 1] };
+  if (STARTS.test(name)) return { ...common, range: (input) => [0, size(input) + Number(!alone)] };
   const last = BITS.test(name) && name !== 'nr' ? 1 : 0;
   return {
     ...common,

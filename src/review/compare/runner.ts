@@ -1,14 +1,15 @@
 // Runs one side's harness on one input at a time, and says what the call did.
 
-import type { Program, Site } from '../../c/ir';
-import { CompileError } from '../../c/tokens';
+import type { Func, Site } from '../../c/ir';
+import { CompileError, type Position } from '../../c/tokens';
 import { LAYOUT, REASON, STATUS } from '../../engine/layout';
 import { Machine, type Executable } from '../../engine/machine';
 import { propertyOf, UNSUPPORTED } from '../../engine/outcome';
-import { zoneOf } from '../../engine/places';
 import { mix } from './dice';
-import type { Harness } from './harness';
+import { Flow } from './flow';
+import { RESULT, type Harness } from './harness';
 import { FIRST_HEAP_OBJECT, idOf, Memory, type Entries, type Root } from './memory';
+import { Reader, type Reads } from './reads';
 import { Shapes } from './shapes';
 
 /** Loop iterations before a run is suspected of never ending, and before it is called endless. */
@@ -17,17 +18,24 @@ const FUEL = { first: 40_000, endless: 4_000_000 };
 const FUEL_IF_GUESSED = { first: 1500, endless: 100_000 };
 /** Past this many calls in one run, only their number is compared. */
 const MAX_CALLS = 1100;
+/** With made-up structs, a run that makes more calls or takes more memory than this is cut short. */
+const [MAX_CALLS_IF_GUESSED, MAX_BYTES_IF_GUESSED] = [60, 40_000];
+export const LEAKED = 'the number of leaked allocations';
 const LABELS: string[] = [];
-export const RESULT = '__harness_result';
 
 export interface Ran {
-  /** `unbuilt`: the set-up failed, so the function was not called. `gap`: it cannot be judged. */
-  end: 'returned' | 'fault' | 'gap' | 'unbuilt';
+  /**
+   * `unbuilt`: the set-up failed, so the function was not called. `gap`: it cannot be judged.
+   * `cut`: it went on for too long, and only its first calls can be compared.
+   */
+  end: 'returned' | 'fault' | 'gap' | 'unbuilt' | 'cut';
   /** For a fault. */
   property?: string;
   site?: Site;
   /** Of the result, the memory written and the calls made. */
   hash: number;
+  /** It wrote a member or a variable that only its side has. */
+  lone?: boolean;
   /** The marks of changed lines that it reached. */
   covered: number[];
   /** Of the set of blocks that it passed through. */
@@ -37,6 +45,8 @@ export interface Ran {
 export interface Call {
   name: string;
   args: string[];
+  /** The names of its parameters, where they are known. */
+  params: (string | undefined)[];
   /** Of what its arguments lead to. */
   hash: number;
   /** The same in words, for the one call that was asked about. */
@@ -47,30 +57,26 @@ export interface Call {
 export interface Account {
   calls: Call[];
   memory: Entries;
+  isCut?: boolean;
+  /** The first thing written that only this side has. */
+  lone?: string;
   /** The index of the call whose memory is wanted. */
   detail?: number;
 }
 
-/** Marks every block of the code under review, which tells inputs that take new paths. */
-function markBlocks({ functions, sites }: Program): void {
-  for (const func of functions.filter((each) => zoneOf(each) !== 'scenario'))
-    for (const { code } of func.blocks) {
-      const { file, item } = func.definition;
-      const site: Site = { id: sites.length, kind: 'cover', func, file, line: item.line };
-      sites.push(site);
-      code.unshift({ op: 'mark', site, args: [] });
-    }
-}
-
 export class Runner {
   readonly shapes: Shapes;
+  readonly flow: Flow;
   readonly fuel: typeof FUEL;
   /** The functions that runs which count have entered. */
   readonly entered = new Set<string>();
+  /** The blocks that any run has passed through. */
+  private readonly seen = new Set<number>();
+  private readonly changedSeen = new Set<number>();
   /** By site number: the changed lines that runs which count have reached. */
   private readonly kept = new Set<number>();
   private readonly machine: Machine;
-  private readonly memory: Memory;
+  readonly memory: Memory;
   private readonly covers: number[];
   private readonly blocks: [from: number, to: number];
   private readonly at: Record<string, number> = {};
@@ -82,6 +88,7 @@ export class Runner {
   private hash = 0;
   private account: Account | undefined;
   private iterations = 0;
+  private reader: Reader | undefined;
 
   constructor(
     readonly executable: Executable,
@@ -91,9 +98,8 @@ export class Runner {
     const { program } = executable;
     this.fuel = harness.guessed ? FUEL_IF_GUESSED : FUEL;
     this.covers = program.sites.flatMap(({ kind, id }) => (kind === 'cover' ? [id + 1] : []));
-    const first = program.sites.length + 1;
-    markBlocks(program);
-    this.blocks = [LAYOUT.MARKS + first, LAYOUT.MARKS + program.sites.length + 1];
+    this.flow = new Flow(program);
+    this.blocks = [LAYOUT.MARKS + this.flow.first, LAYOUT.MARKS + program.sites.length + 1];
     const machine = (this.machine = new Machine(executable.compiled(false), {
       outcome: () => this.begin(),
       observe: (value, site) => this.observe(value, executable.site(site)),
@@ -101,11 +107,20 @@ export class Runner {
     this.shapes = new Shapes(harness.surveys, side);
     this.variables = machine.image.objects.flatMap((global, object) =>
       global && !global.bytes && harness.observes(global.name)
-        ? [{ name: global.name, type: global.type, object, isVariable: true }]
+        ? [
+            {
+              name: global.name,
+              type: global.type,
+              object,
+              isVariable: true,
+              isLone: !harness.shares(global.name),
+            },
+          ]
         : [],
     );
     const objects = this.variables.map(({ object }) => object);
     this.memory = new Memory(machine, program.bits, this.shapes, objects);
+    this.memory.isQuick = harness.guessed;
     const names = 'choice depth position needs_setup status reason failed_site fuel full_fuel';
     for (const name of names.split(' ')) this.at[name] = machine.indexOf(name);
     const table = machine.image.objects.find((global) => global?.name === '__harness_roots');
@@ -120,6 +135,15 @@ export class Runner {
   /** Loop iterations and values read so far: a measure of time that is the same on every machine. */
   get work(): number {
     return this.iterations + this.memory.work;
+  }
+
+  private get isCut(): boolean {
+    const { harness, calls, memory } = this;
+    return (
+      harness.guessed &&
+      calls > 0 &&
+      (calls > MAX_CALLS_IF_GUESSED || memory.grown > MAX_BYTES_IF_GUESSED)
+    );
   }
 
   private begin(): void {
@@ -142,7 +166,9 @@ export class Runner {
   private observe(value: bigint, site: Site | undefined): void {
     const { args, memory, account } = this;
     if (site?.name === undefined) return void args.push({ value, site });
-    if (this.begun && ++this.calls <= MAX_CALLS) {
+    if (this.begun) this.calls++;
+    if (this.isCut) this.machine.words[this.at.fuel ?? 0] = 0;
+    else if (this.begun && this.calls <= MAX_CALLS) {
       const name = site.name || (this.harness.callbacks[Number(value) - 1]?.name ?? 'a callback');
       const entries: Entries | undefined = account && new Map();
       memory.start(entries);
@@ -158,7 +184,14 @@ export class Runner {
       this.hash = mix(mix(this.hash, idOf(name)), memory.hash | 0) | 0;
       if (entries) {
         const texts = labels.map((label) => entries.get(label)?.text ?? '?');
-        account?.calls.push({ name, args: texts, hash: memory.hash | 0, memory: memory.entries });
+        const params = args.map(({ site: from }) => from?.text);
+        account?.calls.push({
+          name,
+          args: texts,
+          params,
+          hash: memory.hash | 0,
+          memory: memory.entries,
+        });
       }
     }
     this.iterations += 100;
@@ -178,21 +211,31 @@ export class Runner {
     words[at.full_fuel ?? 0] = fuel;
     words[at.needs_setup ?? 0] = 1;
     const overflowed = !this.call();
-    this.iterations += 100 + fuel - (get('fuel') | 0);
+    this.iterations += 100 + Math.max(0, fuel - (get('fuel') | 0));
 
     const covered = this.begun ? this.covers.filter((cover) => bytes[LAYOUT.MARKS + cover]) : [];
     let path = 0;
     for (let mark = this.blocks[0] >> 2; mark < (this.blocks[1] + 3) >> 2; mark++)
       path = mix(path, words[mark] ?? 0) | 0;
+    if (account) account.isCut = this.isCut;
+    if (this.isCut)
+      return { end: 'cut', property: 'too many calls', hash: this.hash, covered, path };
     if (overflowed) return { end: 'gap', hash: 0, covered, path };
     // A run is also over, with nothing wrong, once it goes to sleep for good.
     if (get('status') === STATUS.RUNNING || (this.begun && get('status') === STATUS.DISCARDED))
-      return { end: 'returned', hash: this.finish(), covered, path };
+      return {
+        end: 'returned',
+        hash: this.finish(),
+        lone: this.memory.lone !== undefined,
+        covered,
+        path,
+      };
     const site = this.executable.site(get('failed_site'));
     const property = propertyOf(this.executable, get('reason'), get('failed_site'));
     // An input that asks for more memory than the engine has is let go, like one that is refused.
     const refused = get('status') !== STATUS.FAILED || get('reason') === REASON.OUT_OF_ROOM;
-    const end = !this.begun || refused ? 'unbuilt' : property === UNSUPPORTED ? 'gap' : 'fault';
+    const isGap = !refused && property === UNSUPPORTED;
+    const end = isGap ? 'gap' : !this.begun || refused ? 'unbuilt' : 'fault';
     return { end, property, site, hash: 0, covered, path };
   }
 
@@ -213,9 +256,10 @@ export class Runner {
     for (const root of this.roots.values()) memory.root(root);
     memory.finish();
     const lost = memory.lost();
-    account?.memory.set('the number of leaked allocations', { text: String(lost), changed: true });
+    if (account) account.lone = memory.lone;
+    if (lost !== undefined) account?.memory.set(LEAKED, { text: String(lost), changed: true });
     account?.memory.set('the number of calls', { text: String(this.calls), changed: true });
-    return mix(mix(mix(this.hash, this.calls), lost), memory.hash | 0) | 0;
+    return mix(mix(mix(this.hash, this.calls), lost ?? 0), memory.hash | 0) | 0;
   }
 
   /** Counts the changed lines of this run as reached. */
@@ -223,11 +267,39 @@ export class Runner {
     for (const cover of covered) this.kept.add(cover);
   }
 
-  /** Counts the functions of the last run as entered. */
-  keepFunctions(): void {
-    for (let mark = this.blocks[0]; mark < this.blocks[1]; mark++)
-      if (this.machine.bytes[mark])
-        this.entered.add(this.executable.site(mark - LAYOUT.MARKS)?.func.name ?? '');
+  /** The blocks that the last run passed through. */
+  passed(): number[] {
+    const [from, to] = this.blocks;
+    const blocks: number[] = [];
+    for (let mark = from; mark < to && this.begun; mark++)
+      if (this.machine.bytes[mark]) blocks.push(mark - from);
+    return blocks;
+  }
+
+  /** Notes the blocks of the last run. Gives whether it counts, and is the first in a changed one. */
+  keepBlocks(counts: boolean): boolean {
+    const { flow, seen, entered, changedSeen } = this;
+    const known = changedSeen.size;
+    for (const block of this.passed()) {
+      seen.add(block);
+      if (counts) entered.add(flow.blocks[block]?.func.name ?? '');
+      if (counts && flow.changed.has(block)) changedSeen.add(block);
+    }
+    return changedSeen.size > known;
+  }
+
+  /** The changed conditions that some run tested, and that have a way which no run took. */
+  untaken(): { func: Func; changed: Position }[] {
+    const { flow, seen } = this;
+    return flow.ways.flatMap(({ from, to, changed }) => {
+      const { func } = flow.blocks[from] ?? {};
+      return func && changed && seen.has(from) && !seen.has(to) ? { func, changed } : [];
+    });
+  }
+
+  reads(picks: number[]): Reads {
+    this.reader ??= new Reader(this.executable, this.flow, this.fuel.first);
+    return this.reader.read(picks);
   }
 
   /** By site number: the assumptions that any run met, and the changed lines that count. */

@@ -46,12 +46,13 @@ export function buildSbitmap(
   const isQueue = type !== 'struct sbitmap';
   const sb = isQueue ? `(&(${pointer})->sb)` : `(${pointer})`;
   const isInner = prefix.endsWith('.');
-  const quiet = space.size !== undefined;
+  const quiet = isInner || space.size !== undefined;
 
   const depth = harness.number(
     `${prefix}depth`,
     {
       range: () => [surveys.length === 1 ? 1 : 0, isInner ? MAX_INNER_DEPTH : MAX_DEPTH],
+      beyond: isInner ? 'near' : undefined,
       limit: 1024,
     },
     quiet,
@@ -59,7 +60,7 @@ export function buildSbitmap(
   const most = Math.log2(unit);
   const shift = harness.number(`${prefix}shift`, { range: () => [0, most], limit: most }, quiet);
   const width = (input: Input): number => 2 ** shift.of(input);
-  if (!space.size) [space.size, space.wordBits] = [depth, width];
+  if (!quiet) [space.size, space.wordBits] = [depth, width];
   const turns = uses('round_robin') ? variableOf(harness.flag(`${prefix}round_robin`, true)) : '0';
   const given: Record<string, string> = {
     depth: variableOf(depth),
@@ -114,7 +115,7 @@ export function buildSbitmap(
   for (const [name, high] of Object.entries(COUNTERS).filter(([word]) => uses(word))) {
     const value = variableOf(harness.number(prefix + name, { range: () => [0, high] }, true));
     harness.add((side) =>
-      has(side, type, name) ? `atomic_set(&(${pointer})->${name}, ${value});` : undefined,
+      has(side, type, name) ? `*(int *)&(${pointer})->${name} = ${value};` : undefined,
     );
   }
   if (uses('ws|ws_active')) {
@@ -123,7 +124,8 @@ export function buildSbitmap(
     );
     waiters.quiet = true;
     const wake = harness.callback('wake', '1');
-    harness.add(`__harness_waiters(${pointer}, ${variableOf(waiters)}, ${wake});`);
+    const woken = variableOf(harness.flag(`${prefix}has a woken waiter`, true, true));
+    harness.add(`__harness_waiters(${pointer}, ${variableOf(waiters)}, ${woken}, ${wake});`);
   }
   if (uses('wait_cnt')) {
     const spent = variableOf(

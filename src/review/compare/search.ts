@@ -7,20 +7,23 @@ import type { Site } from '../../c/ir';
 import { NO_TERMINATION } from '../../engine/outcome';
 import { Dice, mix } from './dice';
 import { differenceOf, type Closer, type Difference } from './difference';
+import { Guide } from './guide';
 import type { Account, Ran, Runner } from './runner';
 import type { Input, Slot } from './slots';
 import type { Listing, Space } from './space';
 
 const MAX_LISTED = 3000;
 const SAMPLES = 8000;
+const GUIDED_SAMPLES = 5000;
 const MAX_WORK = 9_000_000;
 const SHRINK_WORK = 2_500_000;
 const RESAMPLES = 600;
 /** Once the verdict is known, these are drawn in search of a graver finding. */
-const LATE_SAMPLES = 2000;
+const [LATE_SAMPLES, LATE_GUIDED_SAMPLES] = [2000, 1000];
 const MAX_KEPT = 2000;
 /** Once the sides are known to differ, this many more differences are looked into. */
-const MAX_ACCOUNTS = 30;
+const [MAX_ACCOUNTS, MAX_GUIDED_ACCOUNTS] = [30, 4];
+const MAX_FUTILE = 8;
 
 export interface Found {
   /** Which side alone faults, or that both return and differ. */
@@ -50,20 +53,29 @@ export class Search {
   private readonly refusals = new Map<Site | undefined, number>();
   /** Valid inputs that each took a new path. Those that reached a changed line come first. */
   readonly examples: Input[] = [];
+  /** Valid inputs that were each the first to get to some part of the changed code. */
+  readonly pioneers: Input[] = [];
   private readonly kept: Input[] = [];
+  /** Those of them that reached a changed line, which few drawn afresh may. */
+  private readonly reaching: Input[] = [];
   private readonly paths = new Set<number>();
   private readonly dice = new Dice();
   private readonly accounts = { usual: 0, unusual: 0 };
   /** Whether a usual input, and an unusual one, has been seen to make one side endless. */
   private readonly endless = new Set<boolean>();
+  private futile = 0;
   private isDecided = false;
+  private readonly guide: Guide | undefined;
 
   constructor(
     private readonly space: Space,
     /** The new side, and the old one if there is one. */
     private readonly runners: Runner[],
     private readonly deadline: number,
-  ) {}
+    isGuessed: boolean,
+  ) {
+    if (isGuessed) this.guide = new Guide(space, runners, this.dice);
+  }
 
   private get work(): number {
     return this.runners.reduce((sum, { work }) => sum + work, 0);
@@ -109,22 +121,35 @@ export class Search {
     });
     if (fresh?.end === 'fault' && (!stale || stale.end === 'returned'))
       return found('new', fresh.property);
-    if (fresh?.end !== 'returned' || !stale) return undefined;
-    if (stale.end === 'fault') return found('old', stale.property);
-    const difference =
-      looks && stale.end === 'returned' && fresh.hash !== stale.hash && this.difference(input);
+    if (!fresh || !stale) return undefined;
+    if (fresh.end === 'returned' && stale.end === 'fault') return found('old', stale.property);
+    if (![fresh, stale].every(({ end }) => end === 'returned' || end === 'cut')) return undefined;
+    if (fresh.hash === stale.hash)
+      return fresh.lone || stale.lone ? found('differs', 'lone') : undefined;
+    const difference = looks && this.difference(input);
+    // Quick hashes can differ in what a callee cannot reach. If they often do, exact ones cost less.
+    if (looks && !difference && ++this.futile === MAX_FUTILE)
+      for (const { memory } of this.runners) memory.isQuick = false;
     return difference ? found('differs', difference.what) : undefined;
   }
 
-  private try(input: Input): void {
+  /** A fresh input that fails has too much wrong with it to be worth mending. */
+  private try(input: Input, isFresh = false): void {
+    const work = this.work;
     const usual = !this.space.unusual(input);
     const isKnown = this.endless.has(usual);
     const runs = this.runAll(input, !isKnown);
     const tally = usual ? 'usual' : 'unusual';
-    const found = this.judge(input, runs, this.accounts[tally] < MAX_ACCOUNTS);
+    const found = this.judge(
+      input,
+      runs,
+      this.accounts[tally] < (this.guide ? MAX_GUIDED_ACCOUNTS : MAX_ACCOUNTS),
+    );
     this.tried++;
-    if (found?.kind === 'differs') this.accounts[tally]++;
-    this.isDecided ||= usual && found !== undefined;
+    if (found?.kind === 'differs' && runs[0]?.hash !== runs[1]?.hash) this.accounts[tally]++;
+    // With guessed structs a fault says little, so the search goes on for a difference in what is done.
+    const isTelling = this.guide ? found?.kind === 'differs' : usual && found !== undefined;
+    this.isDecided ||= isTelling && found?.detail !== 'lone';
     const isSure = !isKnown || found?.detail !== NO_TERMINATION;
     if (found?.detail === NO_TERMINATION) this.endless.add(usual);
     if (found && isSure && !this.found.has(keyOf(found))) this.found.set(keyOf(found), found);
@@ -143,11 +168,17 @@ export class Search {
       (hash, ran) => mix(hash, ran.path) | 0,
       Number(isValid) + 2 * Number(usual),
     );
-    if (this.paths.has(path) || this.kept.length >= MAX_KEPT) return;
+    this.guide?.charge(this.work - work);
+    if (this.paths.has(path) || (this.guide && isFresh && !isValid && !found)) return;
     this.paths.add(path);
+    const counts = isValid || (found !== undefined && this.runners.length > 1);
+    const firsts = this.runners.map((runner) => runner.keepBlocks(isValid || found !== undefined));
+    if (isValid && firsts.includes(true)) this.pioneers.push(input);
+    this.guide?.learn(input, counts, reaches, this.work - work);
+    if (this.kept.length >= MAX_KEPT) return;
     this.kept.push(input);
-    if (isValid || found) this.runners[0]?.keepFunctions();
-    if (isValid && usual) this.examples[reaches ? 'unshift' : 'push'](input);
+    if (isValid && reaches) this.reaching.push(input);
+    if (isValid && (usual || this.guide)) this.examples[reaches ? 'unshift' : 'push'](input);
   }
 
   private refuse(ran: Ran | undefined): void {
@@ -175,12 +206,21 @@ export class Search {
     const limit = this.work + MAX_WORK;
     // With no old side, an input that callers never pass shows nothing.
     const mayBeWild = this.runners.length > 1;
-    const samples = space.slots.length === 0 ? 0 : SAMPLES;
+    const samples = space.slots.length === 0 ? 0 : this.guide ? GUIDED_SAMPLES : SAMPLES;
     for (; this.sampled < samples && this.work < limit && !this.isLate(); this.sampled++) {
-      if (this.isDecided && this.sampled >= LATE_SAMPLES) break;
+      if (this.isDecided && this.sampled >= (this.guide ? LATE_GUIDED_SAMPLES : LATE_SAMPLES))
+        break;
+      const guided = this.guide && !dice.oneIn(10) && this.guide.next();
+      if (guided) {
+        this.try(guided);
+        continue;
+      }
       const wild = mayBeWild && dice.oneIn(6);
-      const base = dice.oneIn(2) ? dice.pick(kept) : undefined;
-      this.try(base ? space.vary(base, dice, wild) : space.draw(dice, wild));
+      const base =
+        !this.guide && dice.oneIn(2)
+          ? (dice.pick(dice.oneIn(2) ? this.reaching : kept) ?? dice.pick(kept))
+          : undefined;
+      this.try(base ? space.vary(base, dice, wild) : space.draw(dice, wild), true);
     }
   }
 

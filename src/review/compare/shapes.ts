@@ -18,7 +18,11 @@ export interface Leaf {
   size: number;
   type: Type;
   bits?: Member['bits'];
+  /** Only this side has it. */
+  isLone?: boolean;
 }
+
+type Matched = Member & { isLone?: boolean };
 
 export interface Shape {
   type: Type;
@@ -34,7 +38,9 @@ export class Shapes {
   /** Members that the code names but only this side has, so that they cannot be compared. */
   readonly unmatched = new Set<string>();
   private readonly known = new Map<Type, Shape>();
-  private readonly shared = new Map<RecordType, Member[]>();
+  private readonly containers = new Map<string, Shape | undefined>();
+  private pointees: Set<string> | undefined;
+  private readonly shared = new Map<RecordType, Matched[]>();
 
   constructor(
     private readonly surveys: Survey[],
@@ -50,31 +56,59 @@ export class Shapes {
       shape = { type, size, leaves: [], pointers: [], places: new Map() };
       this.flatten(shape, '', { name: '', type, offset: 0 });
       shape.leaves.sort((a, b) => BY_PATH.compare(a.path, b.path));
-      shape.pointers = shape.leaves.filter((leaf) => leaf.type.kind === 'pointer');
+      shape.pointers = shape.leaves.filter((leaf) => leaf.type.kind === 'pointer' && !leaf.isLone);
     }
     this.known.set(type, shape);
     return shape;
   }
 
-  private members(type: RecordType): Member[] {
+  /** The struct of this size, among those that the code points at, that has a `target` at this offset. */
+  around(target: Type, offset: number, size: number): Shape | undefined {
+    const { functions = [] } = this.surveys[this.side] ?? {};
+    this.pointees ??= new Set(
+      functions
+        .flatMap(({ blocks }) => blocks.flatMap(({ code }) => code))
+        .flatMap((instruction) => ('site' in instruction && instruction.site.types) || [])
+        .flatMap((type) =>
+          type.kind === 'pointer' && type.target.kind === 'record' && hasTag(type.target)
+            ? type.target.name
+            : [],
+        ),
+    );
+    const key = `${typeName(target)} ${offset} ${size}`;
+    if (!this.containers.has(key)) {
+      const fitting = [...this.pointees]
+        .flatMap((name) => recordsNamed(this.surveys, name)[this.side] ?? [])
+        .filter((type) => sizeOf(type) === size)
+        .map((type) => this.of(type));
+      this.containers.set(
+        key,
+        fitting.find((shape) => !this.place(shape, offset, target).includes('+')),
+      );
+    }
+    return this.containers.get(key);
+  }
+
+  private members(type: RecordType): Matched[] {
     const known = this.shared.get(type);
     if (known) return known;
     const records = hasTag(type) ? recordsNamed(this.surveys, type.name) : [];
     const pairs = records.length > 1 && records.every(Boolean) ? pairMembers(records) : undefined;
-    const members = membersOf(type).flatMap((member) => {
+    const members = membersOf(type).flatMap((member): Matched[] => {
       const pair = pairs?.find((each) => each.members[this.side]?.name === member.name);
       if (!pair) return [member];
       if (pair.members.every(Boolean)) return [{ ...member, name: pair.name }];
-      if (pair.members[this.side]?.named) this.unmatched.add(`${type.name}.${member.name}`);
-      return [];
+      if (!pair.members[this.side]?.named) return [];
+      this.unmatched.add(`${type.name.replace(/.* /, '')}.${member.name}`);
+      return [{ ...member, isLone: true }];
     });
     this.shared.set(type, members);
     return members;
   }
 
-  private flatten(shape: Shape, path: string, { type, offset, bits }: Member): void {
+  private flatten(shape: Shape, path: string, { type, offset, bits, isLone }: Matched): void {
     if (type.kind === 'int' || type.kind === 'pointer')
-      shape.leaves.push({ path, id: hashOf(path), offset, size: type.size, type, bits });
+      shape.leaves.push({ path, id: hashOf(path), offset, size: type.size, type, bits, isLone });
     else if (type.kind === 'record') {
       const members = this.members(type);
       // An atomic_t is read as the number that it wraps.
@@ -83,14 +117,16 @@ export class Shapes {
         this.flatten(shape, wraps ? path : `${path}.${member.name}`, {
           ...member,
           offset: offset + member.offset,
+          isLone: isLone ?? member.isLone,
         });
     } else if (type.kind === 'array') {
-      if (!type.length) shape.tail = { path, offset, type: type.element };
+      if (!type.length && !isLone) shape.tail = { path, offset, type: type.element };
       for (const at of count(Math.min(type.length ?? 0, MAX_ELEMENTS)))
         this.flatten(shape, `${path}[${at}]`, {
           name: '',
           type: type.element,
           offset: offset + at * sizeOf(type.element),
+          isLone,
         });
     }
   }

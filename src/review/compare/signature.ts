@@ -2,7 +2,7 @@
 
 import { CompileError } from '../../c/tokens';
 import { CHAR, typeName, type Type } from '../../c/types';
-import type { Sides } from './objects';
+import type { Code, Sides } from './harness';
 import type { Survey } from './survey';
 
 export interface Parameter {
@@ -15,7 +15,7 @@ export interface Parameter {
   spelling: string;
   body: string;
   /** C for the argument. */
-  value?: string;
+  value?: Code;
 }
 
 /** Matches by name, and by place where names changed. Throws if the new side needs more. */

@@ -14,8 +14,6 @@ export type Range = [low: number, high: number];
 export abstract class Slot {
   /** Its place in an input. */
   index = 0;
-  /** Its values are a guess at what callers pass, so no fault is blamed on the change. */
-  guessed = false;
   /** It is shown only when it is not at its least. */
   quiet = false;
 
@@ -37,6 +35,11 @@ export abstract class Slot {
     return true;
   }
 
+  /** A value that may send a run another way, given the constants that the code there uses. */
+  nudge(input: Input, dice: Dice, _near: number[]): Value {
+    return this.draw(input, dice, true);
+  }
+
   protected refuse(wanted: string): never {
     throw new InputError(`The input "${this.name}" must be ${wanted}.`);
   }
@@ -47,6 +50,8 @@ export const count = (length: number): number[] =>
 
 const EDGES = [8, 16, 32, 64, 96, 128, 192, 256];
 const EXTREMES = [-1, -2, 2 ** 31 - 1, 2 ** 31, 2 ** 32 - 1, 2 ** 32, 2 ** 16, 255, 256];
+/** Sizes of sectors, pages and requests, which shifts and divisions turn into small numbers. */
+const LARGE = [8, 16, 100, 512, 1024, 4096, 8192, 12_288, 1_000_000, 2 ** 20];
 const LISTED_BELOW = 300;
 
 export interface NumberOptions {
@@ -130,6 +135,22 @@ export class NumberSlot extends Slot {
     return dice.between(low, dice.oneIn(8) ? high : Math.min(high, low + LISTED_BELOW));
   }
 
+  override nudge(input: Input, dice: Dice, near: number[]): Value {
+    const { beyond, constants = [], flags } = this.options;
+    const [low, high] = this.range(input);
+    const value = this.of(input);
+    if (this.given || (!flags && (beyond !== 'far' || dice.oneIn(4))))
+      return high - low > 8 || (beyond === 'near' && dice.oneIn(3))
+        ? this.draw(input, dice, true)
+        : low + ((Math.abs(value - low) + 1 + dice.below(high - low)) % (high - low + 1));
+    const known = dice.pick(near.length === 0 || dice.oneIn(4) ? constants : near) ?? 1;
+    if (!dice.oneIn(4) === Boolean(flags)) return this.narrow(flipped(value, known, dice));
+    const other = dice.pick(input);
+    const base = [known, known, known, other, dice.pick(LARGE), dice.pick(EXTREMES)][dice.below(6)];
+    const step = dice.oneIn(2) ? 0 : dice.between(-1, 1);
+    return this.narrow(typeof base === 'number' ? base + step : known);
+  }
+
   /** The value that the C type would hold. A huge 64-bit one stays negative here. */
   private narrow(value: number): number {
     const { bits = 64, signed = true } = this.options.type ?? {};
@@ -191,6 +212,15 @@ export class NumberSlot extends Slot {
     if (limit < Infinity && (value < 0 || value > limit)) this.refuse(`from 0 to ${limit}`);
     return value;
   }
+}
+
+/** A constant beside a word of flags is a mask, the number of a bit, or a value for the low byte. */
+function flipped(word: number, known: number, dice: Dice): number {
+  const isSmall = known >= 0 && known < 256;
+  const way = dice.below(isSmall ? 4 : 2);
+  const lowByte = (word & 0xff) ^ known;
+  const mask = [known, known & (dice.oneIn(2) ? dice.word() : -known), lowByte, 1 << known][way];
+  return (word ^ (mask || 1 << dice.below(32))) >>> 0;
 }
 
 function drawFlags(dice: Dice, constants: number[]): number {

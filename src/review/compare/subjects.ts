@@ -1,5 +1,7 @@
 // Picks the functions to compare: those that change, and the users of whatever else does.
 
+import { KEYWORDS } from '../../c/simplify';
+import { split, type Token } from '../../c/tokens';
 import type { Revision, SourceFile } from '../../source/model';
 import type { Item } from '../../source/scan';
 import { folderOf, outlineOf, type Entry } from '../../source/shelf';
@@ -8,6 +10,9 @@ import type { Job } from '../job';
 
 /** How alike two bodies must be for one to count as the other, renamed. */
 const RENAMED = 0.6;
+/** Calls that only put a function aside for later. */
+const REGISTERS =
+  /^INIT_|^timer_setup|^cpuhp_setup|^open_softirq|^init_waitqueue_func|register|_callback$/;
 
 export interface Named extends Entry {
   name: string;
@@ -48,11 +53,35 @@ export function hasLoop({ file, item }: Entry): boolean {
   return [item, ...macros].some((each) => loops({ file, item: each }));
 }
 
+/** Whether a function or a macro is taken from one place and put in another, word for word. */
+export function isMoved({ edits, oldEdits }: Job, name: string): boolean {
+  const [fresh, stale] = [edits, oldEdits].map((side) =>
+    side
+      .filter(({ item }) => item.names[0] === name)
+      .flatMap(wordsOf)
+      .join(' '),
+  );
+  return fresh !== '' && fresh === stale;
+}
+
 function likeness(a: Entry, b: Entry): number {
   const pairs = (entry: Entry): Set<string> =>
     new Set(wordsOf(entry).map((word, at, all) => word + all[at + 1]));
   const [own, other] = [pairs(a), pairs(b)];
   return (2 * [...own].filter((pair) => other.has(pair)).length) / (own.size + other.size);
+}
+
+/** Whether the function named at `at` may run before its user returns, and is not just registered. */
+function mayCall(words: string[], at: number): boolean {
+  if (words[at + 1] === '(') return true;
+  const start = words.findLastIndex((word, index) => index < at && /^[;{}]$/.test(word));
+  return !words.slice(start + 1, at).some((word) => REGISTERS.test(word));
+}
+
+function isStruct(entry: Entry): boolean {
+  return (
+    entry.item.names.some((name) => /^(struct|union) /.test(name)) && wordsOf(entry).includes('{')
+  );
 }
 
 const conditionOf = ({ condition }: Item): string => `${condition?.test} ${condition?.negated}`;
@@ -100,6 +129,14 @@ export class Subjects {
     );
   }
 
+  /** A member that is added or removed can be named only by code that changes too. */
+  isOnBothSides(name: string, edit: Edit): boolean {
+    const [tag] = edit.item.names;
+    const has = ({ file, item }: Edit): boolean =>
+      item.names[0] === tag && wordsOf({ file, item }).includes(name);
+    return !isStruct(edit) || (this.job.edits.some(has) && this.job.oldEdits.some(has));
+  }
+
   /** A function of the change, or of a file that uses a changed header. */
   named(name: string): Subject[] {
     const own = this.fresh.filter((func) => func.name === name);
@@ -130,16 +167,22 @@ export class Subjects {
   }
 
   /** The functions that name any of `names`, directly or through macros of the changed files. */
-  usersOf(names: string[], { file, item }: Entry): Subject[] {
+  usersOf(names: string[], { file, item }: Entry, inAnyFile = false): Subject[] {
     const own = this.job.change.after.files.filter(isC);
     const files = file.path.endsWith('.h')
       ? [...own, ...this.around()]
-      : own.filter(({ path }) => path === file.path);
+      : own.filter(({ path }) => inAnyFile || path === file.path);
     const wanted = new Set(names);
+    const isMember = (name: string): boolean => isStruct({ file, item }) && names.includes(name);
     const mentions = (entry: Entry, name: string): boolean =>
       entry.item !== item &&
       entry.file.text.slice(entry.item.start, entry.item.end).includes(name) &&
-      wordsOf(entry).includes(name);
+      wordsOf(entry).some(
+        (word, at, all) =>
+          word === name &&
+          /^(\.|->)$/.test(all[at - 1] ?? '') === isMember(name) &&
+          (item.kind !== 'function' || mayCall(all, at)),
+      );
     const users = new Map<Item, Subject>();
     for (const name of wanted)
       for (const each of files.filter(({ text }) => text.includes(name)))
@@ -174,18 +217,52 @@ export class Subjects {
   }
 }
 
+/** Whether a token is inside the parameter list of a function pointer. */
+function isParameter(tokens: Token[], at: number): boolean {
+  const before = tokens.slice(0, at).map(({ text }) => text);
+  return before
+    .slice(before.lastIndexOf(';') + 1)
+    .join('')
+    .includes(')(');
+}
+
+/** The constants of an enum that are edited, or that take their value from one that is. */
+function shiftedConstants(entry: Entry): string[] {
+  const tokens = tokensOf(entry);
+  const body = tokens.slice(tokens.findIndex(({ text }) => text === '{') + 1);
+  const shifted: string[] = [];
+  let isAfterShift = false;
+  for (const [name, ...rest] of split(
+    body.slice(
+      0,
+      body.findLastIndex(({ text }) => text === '}'),
+    ),
+    ',',
+  )) {
+    const isEdited = [name, ...rest].some((token) => token && entry.file.changed?.has(token.line));
+    const follows: boolean =
+      rest[0]?.text === '=' ? rest.some(({ text }) => shifted.includes(text)) : isAfterShift;
+    isAfterShift = isEdited || follows;
+    if (name && isAfterShift) shifted.push(name.text);
+  }
+  // One that is not found here is under a directive, and may be shifted too.
+  const listed = split(body, ',').map(([name]) => name?.text);
+  return entry.item.enumerators.filter((name) => shifted.includes(name) || !listed.includes(name));
+}
+
 /** The names through which code meets a changed macro, constant, variable, type or member. */
 export function namesIn({ file, item }: Edit): string[] {
   const members = tokensOf({ file, item }).filter(
     ({ kind, line }, at, all) =>
-      kind === 'name' && file.changed?.has(line) && /^[;:[,]$/.test(all[at + 1]?.text ?? ''),
+      kind === 'name' &&
+      file.changed?.has(line) &&
+      (/^[;:[,]$/.test(all[at + 1]?.text ?? '') || all[at + 2]?.text === '(') &&
+      !isParameter(all, at),
   );
-  const isStruct =
-    item.names.some((name) => /^(struct|union) /.test(name)) &&
-    wordsOf({ file, item }).includes('{');
   if (item.kind === 'macro') return item.names;
-  if (item.enumerators.length > 0) return item.enumerators;
-  if (isStruct) return members.map(({ text }) => text);
+  if (item.enumerators.length > 0) return shiftedConstants({ file, item });
+  if (isStruct({ file, item })) return members.map(({ text }) => text);
   // A prototype changes nothing by itself.
-  return /^[^=]*\) ;$/.test(wordsOf({ file, item }).join(' ')) ? [] : item.names;
+  if (/^[^=]*\) ;$/.test(wordsOf({ file, item }).join(' '))) return [];
+  return item.names.filter((name) => !KEYWORDS.has(name) && !name.includes(' '));
 }

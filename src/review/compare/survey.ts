@@ -1,6 +1,6 @@
 // A first look at a function: compiles it without a harness, to learn what it needs as inputs.
 
-import { isConstant, type Func, type Site } from '../../c/ir';
+import { isConstant, type Func, type Instruction, type Site } from '../../c/ir';
 import { CompileError, type Token } from '../../c/tokens';
 import { VOID, type Type } from '../../c/types';
 import type { Unit } from '../../c/unit';
@@ -14,12 +14,17 @@ import type { Named } from './subjects';
 /** Past this many, calls to functions of source files are recorded and not run. */
 const MAX_FUNCTIONS = 40;
 const MAX_INLINE_FUNCTIONS = 300;
+/** A loop over bits would not end if these gave made-up results. */
+const BIT_HELPERS = /^lib\/(find_bit|bitmap)\.c$/;
+const RECORDED = 'scenarios/compare-calls.h';
 
 export interface Survey {
   unit: Unit;
   func: Func;
   /** The functions of the tree that it may run, itself first. */
   functions: Func[];
+  /** Those, and the primitives that they call. */
+  compiled: Func[];
   /** Functions that have a body and yet are not run: too far off, or not compilable. */
   cut: Set<string>;
   /** What each function that is not run returns, where that is used. */
@@ -39,11 +44,21 @@ export function trapIn({ blocks }: Func): Site | undefined {
   return blocks.find(({ exit }) => exit.site?.kind === 'trap')?.exit.site;
 }
 
+/** The constants that an instruction tests a value against, or passes on. */
+export function constantsIn(instruction: Instruction): number[] {
+  const tests = instruction.op === 'compute' && /^(eq|ne|[lg][te]_.|and)$/.test(instruction.name);
+  return (tests || instruction.op === 'call' ? instruction.args.filter(isConstant) : [])
+    .map(({ value, wide }) => Number(BigInt.asIntN(wide ? 64 : 32, value)))
+    .filter(Number.isSafeInteger);
+}
+
 /** A scenario with this text, that has the file at `path` and the harness's support in view. */
 export function scenarioOf({ host }: Job, path: string, text = ''): SourceFile[] {
   const head = `#include "${path}"\n#include "compare.h"\n`;
   return readScenario({ path: 'compare.sim.c', text: head + text }, host, false).files;
 }
+
+const isSource = ({ definition }: Func): boolean => definition.file.path.endsWith('.c');
 
 const spaced = (tokens: Token[]): string => tokens.map(({ text }) => text).join(' ');
 
@@ -74,14 +89,15 @@ export function survey(
     const { layer, file } = callee.definition;
     if (callee.type.variadic) return false;
     if (job.reviewed.includes(callee.name)) return true;
-    if (!file.path.endsWith('.c')) return functions.length < MAX_INLINE_FUNCTIONS;
+    if (!isSource(callee) || BIT_HELPERS.test(file.path))
+      return functions.length < MAX_INLINE_FUNCTIONS;
     const isNear = layer === 'review' || file.path === path || file.path.startsWith('lib/');
-    const sources = functions.filter(({ definition }) => definition.file.path.endsWith('.c'));
-    return isNear && sources.length < MAX_FUNCTIONS;
+    return isNear && functions.filter(isSource).length < MAX_FUNCTIONS;
   };
   const leavesOut = (callee: Func): boolean => {
-    if (zoneOf(callee) === 'scenario' || functions.includes(callee)) return false;
-    if (mayRun(callee)) functions.push(callee);
+    if (callee.definition.file.path.endsWith(RECORDED)) cut.add(callee.name);
+    else if (zoneOf(callee) === 'scenario' || functions.includes(callee)) return false;
+    else if (mayRun(callee)) functions.push(callee);
     else cut.add(callee.name);
     return cut.has(callee.name);
   };
@@ -102,11 +118,8 @@ export function survey(
         if (instruction.name === 'rt_observe' && callee && type.kind !== 'void')
           results.set(callee, type);
       }
-      const tests =
-        instruction.op === 'compute' && /^(eq|ne|[lg][te]_.|and)$/.test(instruction.name);
-      if (zoneOf(each) === 'scenario' || !(tests || instruction.op === 'call')) continue;
-      for (const { value, wide } of instruction.args.filter(isConstant))
-        constants.add(Number(BigInt.asIntN(wide ? 64 : 32, value)));
+      if (zoneOf(each) !== 'scenario')
+        for (const value of constantsIn(instruction)) constants.add(value);
     }
   }
   const broken = functions.filter(
@@ -122,9 +135,10 @@ export function survey(
     unit,
     func,
     functions,
+    compiled: [...reached],
     cut: new Set([...cut, ...broken.map((each) => each.name)]),
     results,
-    constants: [...constants].filter(Number.isSafeInteger),
+    constants: [...constants],
     pieces: piecesOf(all),
     head: spaced(own.slice(0, start)),
     body: spaced(own.slice(start)),

@@ -1,38 +1,28 @@
 // Turns a search into a result: which findings the change answers for, and what `holds` may claim.
 
-import { CompileError } from '../../c/tokens';
 import { NO_TERMINATION } from '../../engine/outcome';
-import { placeOf } from '../../engine/places';
 import { replay } from '../../engine/replay';
-import { describeError } from '../check';
-import {
-  lineKey,
-  reachedLines,
-  reachedSites,
-  unreachedLines,
-  usesChangedData,
-  type Searched,
-} from '../coverage';
+import { reachedLines } from '../coverage';
 import type { Job } from '../job';
 import type { Finding, Result, ShownRun, Status } from '../model';
 import { shownRun } from '../runs';
+import { describeSearch } from './bounds';
 import type { Built } from './build';
 import { summaryOf } from './difference';
-import { unseenChange } from './ordering';
 import type { Found, Search } from './search';
+import { shortfallOf, testedLines, unseenBy, type Tested } from './shortfall';
 import type { Input } from './slots';
 import type { Subject } from './subjects';
 
-/** A comparison rests on at least this many inputs, unless they are a fair share of all tried. */
-const [ENOUGH, FAIR_SHARE] = [50, 0.02];
-const ORDERING_RUNS = 24;
-const DIFFERENCES = ['result', 'calls', 'memory'];
+const DIFFERENCES = ['result', 'calls', 'memory', 'lone'];
 
 export class Judge {
   /** Changed lines of the new side that a run which counts has reached. */
   reached = new Set<string>();
   /** The search was whole, and met nothing that the change alters. */
   idle = false;
+  isStuck = false;
+  tested: Tested = new Map();
 
   constructor(
     private readonly job: Job,
@@ -89,12 +79,26 @@ export class Judge {
     return this.isPrivate ? 'It is static, and its callers may never pass this input.' : undefined;
   }
 
+  /** A warning, if the runs read a member that has no counterpart to be given the same value. */
+  private unmatched({ input, detail }: Found): string {
+    const { runners, harness } = this.built;
+    for (const [side, runner] of detail === 'lone' ? [] : runners.entries()) {
+      const lone = [...runner.shapes.unmatched];
+      const read = lone.length > 0 ? runner.reads(harness.space.picks(input)).fields : undefined;
+      const member = lone.find((name) => read?.has(name));
+      if (member)
+        return ` Only the ${side ? 'old' : 'new'} side has ${member}, so the two may start from states that do not match.`;
+    }
+    return '';
+  }
+
   private difference(found: Found): Result['difference'] {
     const [fresh, stale] = this.runs(found.input);
     if (!fresh || !stale) return undefined;
     if (found.kind === 'differs') {
       const difference = this.search.difference(found.input);
-      const doubt = found.usual ? '' : ` ${this.doubt(found)}`;
+      const isPlain = found.usual || this.built.harness.guessed;
+      const doubt = isPlain ? this.unmatched(found) : ` ${this.doubt(found)}`;
       return (
         difference && {
           message: difference.message + doubt,
@@ -105,7 +109,18 @@ export class Judge {
     }
     const [which, { failure }] = found.kind === 'new' ? ['new', fresh] : ['old', stale];
     const message = [`Only the ${which} side fails: ${failure?.message}`, this.doubt(found) ?? []];
-    return { message: message.flat().join(' '), new: fresh, old: stale };
+    return { message: message.flat().join(' ') + this.unmatched(found), new: fresh, old: stale };
+  }
+
+  /** A fault that cannot be blamed must not hide behind the difference that is shown. */
+  private addFaults(difference: { message: string }, faults: Found[]): void {
+    const { result, search } = this;
+    const [run] = faults[0] ? this.runs(search.shrink(faults[0]).input, 1) : [];
+    const inputs = Object.entries(run?.inputs ?? {}).map(
+      ([name, value]) => `${name}=${String(value)}`,
+    );
+    if (run?.failure)
+      difference.message += ` On another input (${inputs.join(', ') || 'the least'}), which callers may never pass, only the new side fails: ${run.failure.message}`;
   }
 
   /** Reports the one input that the user gave. */
@@ -135,7 +150,9 @@ export class Judge {
       program: runner.executable.program,
       marks: runner.marks(),
     }));
-    this.describe(sides);
+    const evidence = { job: this.job, subject: this.subject, built, search, sides };
+    if (sides[0]) this.reached = reachedLines(sides[0]);
+    describeSearch(evidence, this.reached, result);
     const all = [...search.found.values()];
     const compares = sides.length > 1;
     const isSure = (found: Found): boolean => !this.doubt(found);
@@ -156,15 +173,18 @@ export class Judge {
     for (const { property } of result.findings)
       if (!result.properties.includes(property)) result.properties.push(property);
 
+    const { guessed } = built.harness;
+    result.properties = result.properties.filter(
+      (name) =>
+        !compares ||
+        !faults.some((each) => each.detail === name && each.usual) ||
+        blamed.some((each) => each.detail === name),
+    );
+    // With guessed structs, what both sides do says more than a fault of one of them.
+    const order = guessed ? [...DIFFERENCES, 'new', 'old'] : ['new', ...DIFFERENCES, 'old'];
     const rank = ({ kind, detail, usual }: Found): number =>
-      (usual ? 0 : 10) +
-      (kind === 'differs'
-        ? 1 + DIFFERENCES.indexOf(detail)
-        : kind === 'new'
-          ? built.harness.guessed
-            ? 4
-            : 0
-          : 5);
+      order.indexOf(kind === 'differs' ? detail : kind) +
+      (usual ? 0 : guessed && kind === 'differs' ? 0.5 : order.length);
     // What the old side did with an input that no caller passes is nobody's loss.
     const [shown] = all
       .filter((found) =>
@@ -173,11 +193,17 @@ export class Judge {
       .sort((a, b) => rank(a) - rank(b));
     if (compares && shown && (shown.usual || blamed.length === 0))
       result.difference = this.difference(search.shrink(shown));
+    if (result.difference)
+      this.addFaults(
+        result.difference,
+        faults.filter((each) => each !== shown && each.usual && !isSure(each)),
+      );
     const doubtful = compares ? undefined : faults.find((found) => found.usual && !isSure(found));
     const lost =
       blamed.length + mended.length > result.findings.length ||
       (compares && shown && !result.difference);
-    const shortfall = this.shortfall(sides);
+    const { reason: shortfall, idle = false, isStuck = false } = shortfallOf(evidence) ?? {};
+    this.tested = testedLines(evidence);
     if (result.findings.some(({ status }) => status !== 'fixed')) result.verdict = 'violated';
     else if (result.difference) result.verdict = 'differs';
     else {
@@ -188,14 +214,29 @@ export class Judge {
         (doubtful &&
           `it fails on an input that may break a precondition: ${run?.failure?.message} ${this.doubt(doubtful)}`) ??
         shortfall ??
-        this.unseen() ??
+        unseenBy(evidence) ??
         null;
       result.verdict = result.reason ? 'inconclusive' : 'holds';
       this.sample();
     }
-    if (shortfall && result.verdict !== 'inconclusive' && (search.gap || search.stopped))
+    if (shortfall && result.verdict !== 'inconclusive' && (isStuck || search.stopped))
       result.bounds['not covered'] = shortfall;
-    this.idle &&= result.verdict === 'inconclusive';
+    if (guessed) this.narrowRanges();
+    this.isStuck = isStuck && result.verdict === 'inconclusive';
+    this.idle = idle && result.verdict === 'inconclusive';
+  }
+
+  /** Of a guessed struct's many numbers, only those that the shown run uses are offered for editing. */
+  private narrowRanges(): void {
+    const { result, built, job } = this;
+    const { picks } = (result.difference ?? result.sample)?.new.choices ?? {};
+    const used = picks ? built.runners.flatMap((runner) => runner.reads(picks).slots) : [];
+    const names = built.harness.space.slots.flatMap(({ name, index, quiet }) =>
+      !quiet || used.includes(index) || job.request.ranges?.[name] ? name : [],
+    );
+    result.ranges = Object.fromEntries(
+      Object.entries(result.ranges ?? {}).filter(([name]) => names.includes(name)),
+    );
   }
 
   /** A small run to step through. The last paths to be found are the longest. */
@@ -206,104 +247,5 @@ export class Judge {
     const input = (search.exercised > 0 ? small[0] : small.at(-1)) ?? search.examples[0];
     const [run] = input && !result.sample ? this.runs(input, 1) : [];
     if (run) result.sample = { new: run };
-  }
-
-  private unseen(): string | undefined {
-    const { harness, runners } = this.built;
-    if (runners.length < 2) return undefined;
-    const { examples } = this.search;
-    const step = Math.ceil(examples.length / ORDERING_RUNS);
-    const runs = examples
-      .filter((_, at) => at % step === 0)
-      .map((input) => harness.space.picks(input));
-    const what = unseenChange(
-      harness.surveys,
-      runners.map(({ executable }) => executable),
-      runs,
-    );
-    return (
-      what &&
-      `both sides do the same on one CPU, but the change alters ${what}, which a comparison cannot judge`
-    );
-  }
-
-  private shortfall(sides: Searched[]): string | undefined {
-    const { search, subject, job, built } = this;
-    const { gap, stopped, refusal, tried, valid } = search;
-    if (gap) {
-      const { site, side } = gap;
-      const text = site ? `${site.text} (in ${site.func.name})` : 'calls nest too deeply';
-      return `a run${side ? ' of the old side' : ''} reached code that cannot be run: ${describeError(new CompileError(text, site))}`;
-    }
-    if (stopped) return `the search did not finish: ${stopped}`;
-    const at = refusal?.site && placeOf(refusal.site);
-    const cause = `${refusal?.end === 'unbuilt' ? 'the set-up' : 'the call'} ends in ${refusal?.property}${at ? ` at ${lineKey(at)}` : ''}`;
-    const isFew = (count: number): boolean => count < ENOUGH && count < tried * FAIR_SHARE;
-    if (valid === 0 || isFew(valid)) return `only ${valid} of ${tried} inputs were valid: ${cause}`;
-    if (built.runners.length < 2) return undefined;
-
-    const edits = [job.edits, job.oldEdits];
-    const own = sides.map((_, side) =>
-      (edits[side] ?? []).filter(({ item }) => item === (side ? subject.old : subject)?.item),
-    );
-    const lines = own.flat().flatMap((edit) => edit.lines).length;
-    const missed = sides.flatMap((each, side) =>
-      unreachedLines(own[side] ?? [], reachedLines(each)),
-    ).length;
-    const hasNoLines =
-      own.flat().length > 0 ||
-      sides.some(({ program }, side) => usesChangedData(program, edits[side] ?? []));
-    if (lines > 0 ? missed === lines : search.exercised === 0 && !hasNoLines) {
-      this.idle = true;
-      return `no valid run reached a line that the change alters${valid < tried / 2 ? `; mostly, ${cause}` : ''}`;
-    }
-    return search.exercised > 0 && isFew(search.exercised)
-      ? `only ${search.exercised} of ${tried} inputs were valid and reached the change`
-      : undefined;
-  }
-
-  private describe(sides: Searched[]): void {
-    const { result, search, built, job } = this;
-    const { harness, runners } = built;
-    const [fresh] = sides;
-    this.reached = fresh ? reachedLines(fresh) : this.reached;
-    const used = job.edits.filter(({ item }) =>
-      fresh?.program.definitions.some((each) => each.item === item),
-    );
-    result.unreached = unreachedLines(used, this.reached);
-    result.stats.runs = search.tried * runners.length;
-    const { level, inputs } = search.listing;
-    const listed = level < 1 ? [] : [`all ${inputs.length} that are within ${level} of the least`];
-    result.bounds.inputs = [...listed, `${search.sampled} seeded samples from the ranges`].join(
-      ', and ',
-    );
-    const ranges = Object.entries(result.ranges ?? {}).filter(([name]) =>
-      harness.space.slots.some((slot) => slot.name === name && !slot.quiet),
-    );
-    if (ranges.length > 0)
-      result.bounds.ranges = ranges
-        .map(([name, [low, high]]) => `${name} ${low} to ${high}`)
-        .join(', ');
-    result.bounds['valid inputs'] = `${search.valid} of ${search.tried}`;
-    result.bounds.threads = 1;
-    const met = sides.flatMap((side) =>
-      reachedSites(side, 'assumption').map(({ text = '' }) => text),
-    );
-    const unmatched = runners.flatMap(({ shapes }) => [...shapes.unmatched]);
-    result.assumptions = [
-      ...new Set([
-        ...result.assumptions,
-        ...(harness.guessed
-          ? ['structs are filled in by guess, with one object of each type']
-          : []),
-        ...(unmatched.length > 0
-          ? [`members that only one side has are not compared: ${unmatched.join(', ')}`]
-          : []),
-        ...(runners.length > 1 && harness.mentions(/\b(pr_|dev_(err|warn|info)|trace_|printk)/)
-          ? ['messages and tracepoints are not compared']
-          : []),
-        ...met.filter((text) => !text.includes('replaced by the scenario')),
-      ]),
-    ];
   }
 }

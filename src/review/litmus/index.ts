@@ -1,6 +1,6 @@
 // The `litmus` check: whether a litmus test can end in the state that it asks about.
 
-import type { Change } from '../../source/model';
+import { noChange } from '../../source/model';
 import { runCheck } from '../check';
 import { textOf } from '../input';
 import { Job } from '../job';
@@ -42,14 +42,7 @@ export async function checkLitmus(
   const weaker = request.barrier === undefined ? undefined : weaken(text, request.barrier);
   if (request.barrier !== undefined && !weaker)
     throw new InputError(`There is no barrier or ordered access on line ${request.barrier}.`);
-  const change: Change = {
-    origin: { kind: 'source', line: 1 },
-    copies: [],
-    title: name,
-    base: 'none',
-    after: { files: [] },
-    assumptions: [],
-  };
+  const change = noChange(name);
   const { result } = await runCheck(new Job(change, request, host, workshop), {
     name: 'litmus',
     subject: name,
