@@ -1,8 +1,8 @@
 // Reviews the archive's patches from before 2024 that touch the bitmap and tag files and apply to
-// either tree, as `patchsim check` would.
+// either tree. Each gets two reviews: its loops and functions (`inputs`), and its races (`schedules`).
 //
-// Arguments: the repository, a folder for the reports, and `part=K/N` to share the work between N
-// processes. A patch whose report is in the folder is not reviewed again.
+// Arguments: the repository, a folder for the reports, and if only one kind is to be run, that kind.
+// A review whose report is in the folder is not made again, so a run can be stopped and taken up.
 
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -15,6 +15,7 @@ import { BITMAP_FILES, check, share, TAG_FILES, treeOf, type Version } from './c
 import { mails, type Mail } from './inbox';
 
 const BEFORE = 2024;
+const KINDS = ['inputs', 'schedules'] as const;
 const FILES = [...BITMAP_FILES, ...TAG_FILES];
 /** For each check. It is twice the default, so that a busy machine gives the same verdicts. */
 const SECONDS = 120;
@@ -63,9 +64,9 @@ async function patchesIn(repository: string): Promise<Patch[]> {
   return patches;
 }
 
-async function outcomeOf({ bytes, version }: Patch): Promise<Outcome> {
+async function outcomeOf({ bytes, version }: Patch, kind: Result['kind']): Promise<Outcome> {
   try {
-    return await check(version, { name: 'mail.eml', content: bytes, timeout: SECONDS });
+    return await check(version, { name: 'mail.eml', content: bytes, kind, timeout: SECONDS });
   } catch (error) {
     return (error as Error).stack ?? String(error);
   }
@@ -118,19 +119,28 @@ function summarise(done: [Patch, Outcome][]): void {
   console.log(`why a patch has no conclusive result:${tally(open.map(causeOf))}`);
 }
 
-export async function main([repository, folder, part = 'part=1/1']: string[]): Promise<void> {
-  const [, own, parts] = (/^part=(\d+)\/(\d+)$/.exec(part) ?? []).map(Number);
-  if (!repository || !folder || !own || !parts)
-    throw new Error('Give the archive, a folder for the reports, and if you like part=K/N.');
+function joined(a: Outcome, b: Outcome): Outcome {
+  if (typeof a === 'string' || typeof b === 'string') return typeof a === 'string' ? a : b;
+  return { ...a, results: [...a.results, ...b.results], skipped: [...a.skipped, ...b.skipped] };
+}
+
+export async function main([repository, folder, only]: string[]): Promise<void> {
+  const kinds = KINDS.filter((kind) => kind === (only ?? kind));
+  if (!repository || !folder || kinds.length === 0)
+    throw new Error(
+      'Give the archive, a folder for the reports, and if you like inputs or schedules.',
+    );
   mkdirSync(folder, { recursive: true });
   const patches = await patchesIn(repository);
-  const pathOf = ({ id }: Patch): string => join(folder, `${id}.json`);
-  for (const [at, patch] of patches.entries())
-    if (at % parts === own - 1 && !existsSync(pathOf(patch)))
-      writeFileSync(pathOf(patch), JSON.stringify(await outcomeOf(patch)));
-  const done = patches.filter((patch) => existsSync(pathOf(patch)));
-  console.log(`${patches.length} patches apply, and ${done.length} have been reviewed`);
-  summarise(
-    done.map((patch) => [patch, JSON.parse(readFileSync(pathOf(patch), 'utf8')) as Outcome]),
-  );
+  const pathOf = ({ id }: Patch, kind: string): string => join(folder, `${id}.${kind}.json`);
+  for (const kind of kinds)
+    for (const patch of patches)
+      if (!existsSync(pathOf(patch, kind)))
+        writeFileSync(pathOf(patch, kind), JSON.stringify(await outcomeOf(patch, kind)));
+  console.log(`${patches.length} patches apply`);
+  const read = (patch: Patch): Outcome =>
+    kinds
+      .map((kind) => JSON.parse(readFileSync(pathOf(patch, kind), 'utf8')) as Outcome)
+      .reduce(joined);
+  summarise(patches.map((patch) => [patch, read(patch)]));
 }
