@@ -4,7 +4,7 @@
  */
 #ifdef SIM_OVERRIDE
 static u32 __harness_random, __harness_failing, __harness_allocations, __harness_sleeps;
-static u32 __harness_cpu, __harness_context;
+static u32 __harness_cpu, __harness_context, __harness_flags, __harness_frees;
 static u64 __harness_clock;
 static bool __harness_calling, __harness_constant, __harness_apart, __harness_signal, __harness_resched;
 static struct cpumask __harness_online = { { (1UL << NR_CPUS) - 1 } };
@@ -14,9 +14,21 @@ static struct cpumask __harness_online = { { (1UL << NR_CPUS) - 1 } };
 
 #define get_random_u32_below(limit) ({ u32 __limit = (limit); __limit ? __harness_random % __limit : 0; })
 #define get_random_u32() (__harness_random + 0)
-#define __sim_allocate(count, size, flags)					\
-	(__harness_calling && ++__harness_allocations == __harness_failing ? NULL :	\
-	 __rt_allocate((u64)(count) > U32_MAX ? (u64)(count) : (u64)(count) * (size), (flags) & __GFP_ZERO))
+
+/* The comparison watches __harness_flags and __harness_frees, to see what no result shows. */
+#define __sim_allocate(count, size, flags) __harness_allocate(count, size, flags)
+#define kzalloc(size, flags) __sim_allocate(1, size, (flags) | __GFP_ZERO)
+#define kcalloc(count, size, flags) __sim_allocate(count, size, (flags) | __GFP_ZERO)
+#define kfree(pointer) (__harness_frees = 1, __rt_free(pointer))
+#define kvfree(pointer) kfree(pointer)
+
+static inline void *__harness_allocate(u64 count, u64 size, gfp_t flags)
+{
+	__harness_flags = flags & ~__GFP_ZERO;
+	if (__harness_calling && ++__harness_allocations == __harness_failing)
+		return NULL;
+	return __rt_allocate(count > U32_MAX ? count : count * size, flags & __GFP_ZERO);
+}
 
 /* Only a second thread could end a sleep. The first is taken to end at once, and the next ends the run. */
 #define schedule() (sleep_until_woken(), sim_assume(!__harness_sleeps++), __set_current_state(TASK_RUNNING))

@@ -44,9 +44,9 @@ static void __harness_read(u64 *inputs, const char *kinds)
 /* An entry joins only the first list that asks for it. */
 static void __harness_link(struct list_head *head, struct list_head *entry)
 {
-	static struct list_head *__harness_linked[32];
+	static struct list_head *__harness_linked[64];
 
-	for (unsigned int at = 0; at < 32 && __harness_linked[at] != entry; at++)
+	for (unsigned int at = 0; at < 64 && __harness_linked[at] != entry; at++)
 		if (!__harness_linked[at])
 			return list_add_tail(__harness_linked[at] = entry, head);
 }
@@ -68,10 +68,20 @@ static void __harness_reference(struct percpu_ref *ref, bool is_dying, long coun
 	ref->count = is_dying ? count : 64;
 }
 
-/* What a function that is not run gives: `usual`, but at its second call `second` if that is not 0. */
-static inline u64 __harness_answer(u32 *calls, u64 usual, u64 second)
+/* A function, so that a run reads all three whichever it gives. */
+static inline u64 __harness_answer(bool is_odd, u64 usual, u64 odd)
 {
-	return ++*calls == 2 && second ? second : usual;
+	return is_odd ? (odd == usual ? 0 : odd) : usual;
+}
+
+/* Waking the waiter is a call to `wake`. */
+static void __harness_wait(wait_queue_head_t *queue, unsigned long number, void *wake)
+{
+	wait_queue_entry_t *wait = sim_alloc(sizeof(*wait));
+
+	wait->func = wake;
+	wait->private = (void *)number;
+	add_wait_queue_exclusive(queue, wait);
 }
 
 /* The set-up is over, and the function is about to be called. */
@@ -82,19 +92,14 @@ static inline void __harness_begin(void)
 }
 
 /*
- * Puts a waiter on wait queue n % 8 for each bit n. Waking one is a call to `wake`.
- * One that is woken has left its queue, but counts as active until it runs.
+ * Puts a waiter on wait queue n % 8 for each bit n. One that is woken has left its queue, but
+ * counts as active until it runs.
  */
 static void __harness_waiters(struct sbitmap_queue *sbq, const unsigned long *waiters, bool woken, void *wake)
 {
 #if sim_has_member(struct sbitmap_queue, ws_active)
 	atomic_add(hweight_long(*waiters) + woken, &sbq->ws_active);
 #endif
-	for (unsigned long left = *waiters; left; left &= left - 1) {
-		wait_queue_entry_t *wait = sim_alloc(sizeof(*wait));
-
-		wait->func = wake;
-		wait->private = (void *)__ffs(left);
-		add_wait_queue_exclusive(&sbq->ws[__ffs(left) % 8 % SBQ_WAIT_QUEUES].wait, wait);
-	}
+	for (unsigned long left = *waiters; left; left &= left - 1)
+		__harness_wait(&sbq->ws[__ffs(left) % 8 % SBQ_WAIT_QUEUES].wait, __ffs(left), wake);
 }

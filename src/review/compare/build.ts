@@ -6,7 +6,7 @@ import { functionsOf } from '../edits';
 import type { Job, SideOptions } from '../job';
 import type { Side } from '../side';
 import { Dice } from './dice';
-import type { Harness } from './harness';
+import { Harness } from './harness';
 import { planHarness, type Sizing } from './parameters';
 import { Runner } from './runner';
 import { count } from './slots';
@@ -47,10 +47,11 @@ function compile(
   job: Job,
   surveys: Survey[],
   options: SideOptions,
+  renames: Harness['renames'],
   sizing?: Sizing,
 ): Built & { candidates: string[] } {
   const { change, workshop } = job;
-  const { harness, texts, candidates } = planHarness(surveys, sizing);
+  const { harness, texts, candidates } = planHarness(new Harness(surveys, renames), sizing);
   const revisions = [change.after, change.before ?? change.after];
   const libraries = [...harness.libraries].flatMap((path) => [
     ...revisions.flatMap(({ files }) => files.filter((file) => file.path === path)),
@@ -92,8 +93,13 @@ function staysInside({ harness: { space }, runners }: Built): boolean {
 }
 
 /** Throws a CompileError if there can be no harness. */
-export function build(job: Job, surveys: Survey[], options: SideOptions): Built {
-  const plain = compile(job, surveys, options);
+export function build(
+  job: Job,
+  surveys: Survey[],
+  options: SideOptions,
+  renames: Harness['renames'],
+): Built {
+  const plain = compile(job, surveys, options, renames);
   // No name gave the size of its bitmaps away. A lone integer that bounds a loop may be it.
   const { body = '' } = surveys.at(-1) ?? {};
   const bounds = plain.candidates.filter((name) =>
@@ -104,7 +110,7 @@ export function build(job: Job, surveys: Survey[], options: SideOptions): Built 
   for (const name of plain.candidates.length === 1 ? plain.candidates : bounds.slice(0, 2))
     for (const inWords of [false, true]) {
       if (!bounds.includes(name) && /bit$|^(nr|pos|start|off)/.test(name)) continue;
-      const sized = compile(job, surveys, options, { name, inWords });
+      const sized = compile(job, surveys, options, renames, { name, inWords });
       if (staysInside(sized)) return sized;
     }
   return plain;

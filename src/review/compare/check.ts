@@ -30,11 +30,12 @@ export interface Order {
   subject: Subject;
   compares: boolean;
   isPrivate: boolean;
+  renames: ReadonlyMap<string, string>;
 }
 
 function checkUnder(
   job: Job,
-  { subject, compares, isPrivate }: Order,
+  { subject, compares, isPrivate, renames }: Order,
   options: SideOptions,
 ): Compared {
   const { request, host } = job;
@@ -42,7 +43,7 @@ function checkUnder(
   const result = blankResult(job, compares ? 'compare' : 'run', subject.name, null);
   host.progress?.(`${result.check} on ${subject.name}`);
   try {
-    const built = build(job, surveysOf(job, subject, compares, options), options);
+    const built = build(job, surveysOf(job, subject, compares, options), options, renames);
     const { space, bits, guessed } = built.harness;
     if (request.ranges) space.restrict(request.ranges);
     result.ranges = space.ranges();

@@ -7,18 +7,20 @@ import type { Survey } from './survey';
 /** The length of an array behind a pointer, and the number of CPUs. */
 export const ELEMENTS = 4;
 
+/** The size of what a `void *` points at, if nothing says. */
+export const RAW_BYTES = 256;
+
 /** The values of an integer of which only the type and the name are known. */
 export function anyNumber(name: string, type: IntType, width = type.size * 8): NumberOptions {
   const common = { type: { bits: width, signed: type.signed } };
   if (type.rank === 0 || width === 1) return { range: () => [0, 1], isBool: true };
   const values = [...(type.constants?.values() ?? [])].map(Number);
   if (values.length > 0 && !/flags/.test(name))
-    return { ...common, range: () => [Math.min(...values), Math.max(...values)] };
+    return { ...common, range: () => [Math.min(...values), Math.max(...values)], beyond: 'far' };
   if (/flags?$|state$|mask$|opf?$|features$|word$|cleared$/.test(name))
     return { ...common, range: () => [0, 3], flags: true };
   // Any of them may be an index, or the number of elements in use.
-  const range = (): [number, number] => [0, ELEMENTS - 1];
-  return /cpu$/.test(name) ? { ...common, range } : { ...common, range, beyond: 'far' };
+  return { ...common, range: () => [0, ELEMENTS - 1], beyond: 'far' };
 }
 
 /** What the code and its file most often call a pointer to this struct. */

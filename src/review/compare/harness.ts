@@ -2,6 +2,9 @@
 // the call. There is a text for each side, the new one first, and one space of inputs for both.
 
 import type { Type } from '../../c/types';
+import { LAYOUT } from '../../engine/layout';
+import type { Machine } from '../../engine/machine';
+import { tokensOf } from '../edits';
 import { NumberSlot, type NumberOptions, type Slot } from './slots';
 import { Space } from './space';
 import type { Survey } from './survey';
@@ -18,6 +21,13 @@ export const textOf = (code: Code, side: number): string | undefined =>
 /** One thing as each side has it: C for it, or its type. */
 export type Sides<T> = (T | undefined)[];
 
+interface Root {
+  name: string;
+  types: Sides<Type>;
+  /** It starts as zeros, and not as the bytes of an input. */
+  isMade: boolean;
+}
+
 export const RESULT = '__harness_result';
 export const INPUTS = '__harness_inputs';
 /** The function that builds the objects. Each of its statements has a line of its own. */
@@ -31,7 +41,7 @@ export function variableOf(slot: Slot): string {
 export class Harness {
   readonly space = new Space();
   /** The objects from which memory is compared. */
-  readonly roots: { name: string; types: Sides<Type> }[] = [];
+  readonly roots: Root[] = [];
   /** By number, from 1. `result` is C. */
   readonly callbacks: { name: string; result: string }[] = [];
   /** Files whose functions the set-up calls. */
@@ -50,7 +60,11 @@ export class Harness {
   /** A condition or a loop that governs the statements now being added. */
   private head = '';
 
-  constructor(readonly surveys: Survey[]) {
+  constructor(
+    readonly surveys: Survey[],
+    /** The new names of the functions and variables that the change renames. */
+    readonly renames: ReadonlyMap<string, string>,
+  ) {
     this.constants = [...new Set(surveys.flatMap(({ constants }) => constants))];
     this.bits = surveys[0]?.unit.target.bits ?? 64;
     this.code = surveys.map(({ code }) => code).join(' ');
@@ -59,6 +73,13 @@ export class Harness {
 
   mentions(pattern: RegExp): boolean {
     return pattern.test(this.code);
+  }
+
+  /** Whether a changed line of the function itself has this word. */
+  changes(word: string): boolean {
+    return this.surveys.some(({ func: { definition } }) =>
+      tokensOf(definition).some(({ text, file, line }) => text === word && file.changed?.has(line)),
+    );
   }
 
   number(name: string, options: NumberOptions, quiet = false): NumberSlot {
@@ -107,15 +128,30 @@ export class Harness {
     const variable = `__object${this.roots.length}`;
     this.declare((side) => `static ${textOf(spelling, side) ?? 'void'} *${variable};`);
     this.addEarly((side) => `${variable} = sim_alloc(${textOf(bytes, side) ?? 0});`);
-    this.root(name, variable, types);
+    this.root(name, variable, types, true);
     return variable;
   }
 
   /** Memory is compared from the object that `pointer` points at, as an array of `types`. */
-  root(name: string, pointer: string, types: Sides<Type>): void {
-    const index = this.roots.push({ name, types }) - 1;
+  root(name: string, pointer: string, types: Sides<Type>, isMade = false): void {
+    const index = this.roots.push({ name, types, isMade }) - 1;
     const text = `__harness_roots[${index}] = ${pointer}; sim_name(${pointer}, "${name}");`;
     this.addEarly((side) => types[side] && text);
+  }
+
+  /** Each root with the number of its object, once a machine has run the set-up. */
+  rootsIn({ image, words }: Machine, bits: number): [object: number, root: Root][] {
+    const table = image.objects.find((global) => global?.name === '__harness_roots');
+    const [start, stride] = [((table && image.addresses.get(table)) ?? 0) >> 2, bits / 32];
+    return this.roots.flatMap((root, index): [number, Root][] => {
+      const object = (words[start + (index + 1) * stride - 1] ?? 0) >>> (32 - LAYOUT.OBJECT_BITS);
+      return object ? [[object, root]] : [];
+    });
+  }
+
+  /** What the new side calls a function or a variable of this side. */
+  nameOf(name: string, side: number): string {
+    return (side > 0 && this.renames.get(name)) || name;
   }
 
   get hasRoom(): boolean {
@@ -135,9 +171,18 @@ export class Harness {
       { range: () => [0, MAX_STOP], rare: true },
       true,
     );
+    const stops = `++${this.counter(stop)} == ${variableOf(stop)}`;
+    if (result.rank === 0) return this.callback(name, `!(${stops})`);
+    const values = [1, 2, -1, -22];
+    const labels = values.map(String);
+    const which = this.number(
+      `${name} stops with`,
+      { range: () => [0, values.length - 1], labels },
+      true,
+    );
     return this.callback(
       name,
-      `++${this.counter(stop)} ${result.rank === 0 ? '!=' : '=='} ${variableOf(stop)}`,
+      `${stops} ? (int[]){ ${labels.join(', ')} }[${variableOf(which)}] : 0`,
     );
   }
 
@@ -157,7 +202,9 @@ export class Harness {
   shares(name: string): boolean {
     const isKnown = ({ unit, func, code }: Survey): boolean =>
       code.includes(` ${name} `) || unit.find(name, func.definition) !== undefined;
-    return name === RESULT || this.surveys.every(isKnown);
+    return (
+      name === RESULT || [...this.renames].flat().includes(name) || this.surveys.every(isKnown)
+    );
   }
 
   text(side: number, args: string[]): string {

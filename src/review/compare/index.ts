@@ -22,12 +22,13 @@ export interface Comparisons {
   skipped: Skipped[];
 }
 
-const keyOf = ({ file, item }: Subject): string => `${file.path}:${item.line}`;
+const keyOf = ({ file, item }: Subject): string => `${file.path}:${item.start}`;
 
 class Comparer implements Comparisons {
   readonly checked: Compared[] = [];
   readonly skipped: Skipped[] = [];
   private readonly subjects: Subjects;
+  private renames: Map<string, string> | undefined;
   private readonly done = new Map<string, Compared | undefined>();
 
   constructor(
@@ -66,6 +67,7 @@ class Comparer implements Comparisons {
       subject,
       compares,
       isPrivate: this.subjects.isPrivate(subject),
+      renames: (this.renames ??= this.subjects.renames()),
     });
     this.done.set(key, checked);
     return checked;
@@ -151,6 +153,7 @@ class Comparer implements Comparisons {
           subject: { ...entry, uses: undefined },
           compares: false,
           isPrivate: false,
+          renames: new Map(),
         }),
       )
       .filter(({ entered }) => entered?.has(name));

@@ -11,7 +11,8 @@ import { buildSbitmap, INITIALISERS } from './sbitmaps';
 type Filler = (objects: Objects, part: Part, joint: string) => void;
 
 /** Their bytes belong to the primitives, and all zeros is their state at rest. */
-const AT_REST = /lock|mutex|sem|seqcount|rcu_|callback_head|timer|work|completion/;
+const AT_REST =
+  /^struct (callback_head|srcu_struct|seqcount\w*|lockdep_map|lock_class_key|workqueue_struct)$/;
 
 /** Both objects of a type, if there is room for them. */
 function pairOf(objects: Objects, type: string | undefined): [Made, Made] | undefined {
@@ -21,6 +22,35 @@ function pairOf(objects: Objects, type: string | undefined): [Made, Made] | unde
   if (other) objects.harness.guessed = true;
   return one && other && [one, other];
 }
+
+/** Where the code does not say what a list holds, it may hold a bare node. */
+function stranger(objects: Objects, part: Part): void {
+  const { harness } = objects;
+  if (part.isNamed === false || !harness.hasRoom || !objects.hasSlots) return;
+  const usual = (_: unknown, holds: number): boolean => !holds;
+  const holds = harness.number(
+    `${part.name} has a node`,
+    { range: () => [0, 1], isBool: true, usual },
+    true,
+  );
+  const node = harness.object(`${part.name}.node`, part.types, 'sizeof(struct list_head)');
+  objects.each(part, (place) => `__harness_list(&${place}, ${variableOf(holds)}, ${node}, NULL);`);
+}
+
+const waitQueue: Filler = (objects, part) => {
+  const { harness } = objects;
+  objects.each(part, (place) => `init_waitqueue_head(&${place});`);
+  if (part.isNamed === false || !objects.hasSlots) return;
+  const waiters = variableOf(
+    harness.number(`waiters on ${part.name}`, { range: () => [0, 3] }, true),
+  );
+  const wake = harness.callback(`${part.name}.wake`, '1');
+  objects.each(
+    part,
+    (place) =>
+      `for (int __n = 0; __n < ${waiters}; __n++) __harness_wait(&${place}, __n, ${wake});`,
+  );
+};
 
 const list: Filler = (objects, part) => {
   const { harness } = objects;
@@ -33,7 +63,7 @@ const list: Filler = (objects, part) => {
     ({ name, members }) => name === entry?.link && name !== member && members.every(Boolean),
   );
   const pair = isLinked && objects.hasSlots ? pairOf(objects, entry?.type) : undefined;
-  if (!pair) return;
+  if (!pair) return stranger(objects, part);
   const names = pair.map(({ name }) => name);
   const labels = ['nothing', ...names, names.join(', ')];
   const holds = variableOf(
@@ -109,10 +139,9 @@ const FILLERS: Record<string, Filler> = {
   'struct spinlock': lock,
   'struct raw_spinlock': lock,
   'struct mutex': lock,
-  'struct wait_queue_head': (objects, part) =>
-    objects.each(part, (place) => `init_waitqueue_head(&${place});`),
-  'struct timer_list': only('expires', 'pending'),
-  'struct work_struct': only('__state'),
+  'struct wait_queue_head': waitQueue,
+  'struct timer_list': only('expires', 'pending', 'function'),
+  'struct work_struct': only('__state', 'func'),
   'struct delayed_work': only('work', 'timer'),
   'struct task_struct': only('flags', 'plug', 'bio_list', 'io_context'),
   ...Object.fromEntries(Object.keys(INITIALISERS).map((type) => [type, sbitmap])),
@@ -122,5 +151,5 @@ const FILLERS: Record<string, Filler> = {
 export function fillKnown(objects: Objects, part: Part, joint: string): boolean {
   const { name } = first(part.types) as RecordType;
   FILLERS[name]?.(objects, part, joint);
-  return name in FILLERS || AT_REST.test(name.replace(/block|clock/g, ''));
+  return name in FILLERS || AT_REST.test(name);
 }

@@ -79,6 +79,8 @@ export class Memory {
     private readonly shapes: Shapes,
     /** The objects of the global variables that count. */
     private readonly variables: number[],
+    /** Gives a function or a variable the name that the new side has for it. */
+    private readonly renamed: (name: string) => string,
   ) {
     this.view = new DataView(machine.bytes.buffer);
   }
@@ -285,7 +287,7 @@ export class Memory {
       return offset;
     }
     if (object === LAYOUT.FUNCTION_OBJECT)
-      return this.say(image.functions[offset]?.name ?? 'a function');
+      return this.say(this.renamed(image.functions[offset]?.name ?? 'a function'));
     // A small negative offset has borrowed from the object's number.
     const owner = offset < 0 ? object + 1 : object;
     const global = image.objects[owner];
@@ -297,7 +299,8 @@ export class Memory {
       return this.say(text);
     }
     const root = this.roots.get(owner);
-    if (global && !root) return this.say(`&${global.name}${offset ? `+${offset}` : ''}`);
+    if (global && !root)
+      return this.say(`&${this.renamed(global.name)}${offset ? `+${offset}` : ''}`);
     let visit = this.visits.get(owner) ?? (root && this.root(root));
     if (!visit) {
       if (!words[OBJECTS + owner * 4]) return this.say('a pointer to no live object');

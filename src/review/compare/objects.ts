@@ -4,7 +4,7 @@
 
 import { attempt } from '../../c/tokens';
 import { sizeOf, type Member, type RecordType, type Type } from '../../c/types';
-import { anyNumber, ELEMENTS, usualName } from './guesses';
+import { anyNumber, ELEMENTS, RAW_BYTES, usualName } from './guesses';
 import { variableOf, type Harness, type Sides } from './harness';
 import { fillKnown } from './known';
 import {
@@ -22,12 +22,15 @@ import { resultOf } from './surroundings';
 import { Uses } from './uses';
 
 const MAX_SLOTS = 400;
-const MAX_BYTES = 24_000;
+/** Of an array of structs, and in elements, of one of integers inside a struct. */
+const [MAX_BYTES, MAX_INTEGERS] = [24_000, 16];
 
 export interface Made {
   name: string;
   /** C for its address. */
   address: string;
+  /** A second parameter of one type. What it points at need not be what the first does. */
+  isRival?: boolean;
 }
 
 /** A part of an object that is to be filled in. */
@@ -41,6 +44,8 @@ export interface Part {
   /** The whole object that it is in. */
   owner?: Made;
   isElement?: boolean;
+  /** False for a list that the code does not name. */
+  isNamed?: boolean;
   width?: number;
 }
 
@@ -55,6 +60,19 @@ interface Making {
 
 const isList = (type: Type | undefined): boolean =>
   type?.kind === 'record' && /list_head|wait_queue_head/.test(type.name);
+
+/** An atomic_t is filled in as the number that it wraps. */
+function unwrapped(part: Part): Part {
+  const inner = part.types.map((type) => {
+    const [member, ...rest] = type?.kind === 'record' ? membersOf(type) : [];
+    return member?.name === 'counter' && rest.length === 0 ? member : undefined;
+  });
+  return {
+    ...part,
+    places: part.places.map((place, side) => (place && inner[side] ? `${place}.counter` : place)),
+    types: part.types.map((type, side) => inner[side]?.type ?? type),
+  };
+}
 
 function overlap(a: Member | undefined, b: Member | undefined): boolean {
   const end = ({ offset, type }: Member): number => offset + (attempt(() => sizeOf(type)) ?? 0);
@@ -101,7 +119,7 @@ export class Objects {
     const address = harness.object(
       name,
       types,
-      (side) => String(Math.min((sizes[side] ?? 0) * length, MAX_BYTES)),
+      (side) => String((sizes[side] ?? 0) * length),
       (side) => (sizes[side] ? (hasTag(record) ? record.name : spelling?.[side]) : undefined),
     );
     const owner = { name, address };
@@ -155,22 +173,36 @@ export class Objects {
   /** `joint` stands between its name and those of its members. */
   fill(given: Part, joint = '.'): void {
     const { harness } = this;
-    const { name, types, width } = given;
+    const part = unwrapped(given);
+    const { name, types, width } = part;
     const type = first(types);
-    const places = given.places.map((place, side) =>
-      types[side]?.kind === type?.kind ? place : undefined,
-    );
-    const part = { ...given, places };
+    // A member whose kind changes, such as a pointer that becomes a struct, has inputs for each side.
+    if (types.some((each) => each && each.kind !== type?.kind)) {
+      for (const side of types.keys()) {
+        const own = <T>(all: Sides<T>): Sides<T> =>
+          all.map((each, at) => (at === side ? each : undefined));
+        this.fill({ ...part, places: own(part.places), types: own(types) }, joint);
+      }
+      return;
+    }
     if (type?.kind === 'record') {
       if (!fillKnown(this, part, joint)) this.members(part, joint);
     } else if (type?.kind === 'pointer') this.pointer(part);
     else if (type?.kind === 'array') {
       const elements = types.map((each) => (each?.kind === 'array' ? each.element : undefined));
-      const lengths = types.flatMap((each) => (each?.kind === 'array' ? [each.length ?? 0] : []));
-      const most = isList(type.element) ? 2 * ELEMENTS : ELEMENTS;
+      const lengths = types.flatMap((each) =>
+        each?.kind === 'array' ? [each.length || ELEMENTS] : [],
+      );
+      const most =
+        type.element.kind === 'int' ? MAX_INTEGERS : isList(type.element) ? 2 * ELEMENTS : ELEMENTS;
+      // Only a whole object has room for an array that runs on past its end.
+      if (!type.length && !/^\(\*\w+\)\.\w+$/.test(first(part.places) ?? '')) return;
       this.elements({ ...part, types: elements }, Math.min(...lengths, most));
     } else if (type?.kind === 'int' && this.hasSlots) {
-      const slot = harness.number(name, anyNumber(name, type, width), true);
+      const [narrowest = type] = types
+        .filter((each) => each?.kind === 'int')
+        .sort((a, b) => a.size - b.size);
+      const slot = harness.number(name, anyNumber(name, narrowest, width), true);
       harness.guessed = true;
       this.each(part, (place) => `${place} = ${variableOf(slot)};`);
     }
@@ -191,21 +223,18 @@ export class Objects {
     const { harness } = this;
     const pairs = pairMembers(types as Sides<RecordType>);
     this.noteTwins(pairs);
-    const isWrapper = pairs.length === 1 && pairs[0]?.name === 'counter';
     const typeOf = ({ members }: Paired): Type | undefined => first(members)?.type;
     const isNamed = ({ members }: Paired): boolean => members.some((each) => each?.named);
     const clash = (a: Paired, b: Paired): boolean =>
       a !== b && a.members.some((each, side) => overlap(each, b.members[side]));
-    const named = pairs.filter(
-      (pair) => isWrapper || (isNamed(pair) && only?.includes(pair.name) !== false),
-    );
+    const named = pairs.filter((pair) => isNamed(pair) && only?.includes(pair.name) !== false);
     // A list is set up even if only code that is not run names it.
     const lists = pairs.filter(
       (pair) =>
         isList(typeOf(pair)) && (named.includes(pair) || !named.some((each) => clash(pair, each))),
     );
     const all = [...named.filter((pair) => !lists.includes(pair)), ...lists];
-    if (!isWrapper && all.length > lists.length) harness.guessed = true;
+    if (all.length > lists.length) harness.guessed = true;
     // Of a union's members the first is in use, unless an input says that a later one is.
     const inUse = all.map((pair, at) =>
       named.includes(pair) && all.slice(0, at).some((other) => clash(pair, other))
@@ -218,7 +247,8 @@ export class Objects {
       );
       const tests = [inUse[at] ?? [], rivals].flat().join(' && ');
       const part = {
-        name: isWrapper ? name : `${name}${joint}${pair.name}`,
+        isNamed: named.includes(pair),
+        name: `${name}${joint}${pair.name}`,
         member: pair.name,
         places: pair.members.map(
           (each, side) => each && places[side] && `${places[side]}.${each.name}`,
@@ -245,8 +275,9 @@ export class Objects {
     const targets = targetsOf(part.types);
     const target = first(targets);
     // A `void *` points at whatever the code takes it for.
+    const place = `[\\w> .-]*> ${part.member.replace('[]', '')}`;
     const taken = new RegExp(
-      `(struct \\w+) \\* \\w+ = [\\w> .-]*> ${part.member.replace('[]', '')} ;`,
+      `(struct \\w+) \\* (?:\\w+ = (?:\\( [^)]* \\) )?${place} ;|\\) ${place} \\))`,
     );
     const tag = target?.kind === 'void' ? taken.exec(harness.code)?.[1] : undefined;
     const cast = tag ? recordsNamed(harness.surveys, tag) : [];
@@ -265,10 +296,10 @@ export class Objects {
     const { harness, uses, twins } = this;
     const { name, member, owner, isElement } = part;
     const type = (first(types) as RecordType).name;
-    const isChain =
-      (uses.tested.has(member) || member.includes('next')) &&
-      this.byType.get(type)?.some((each) => each === owner);
-    const isPlural = isChain || isElement || uses.compared.has(member) || twins.has(type);
+    const isOwnKind = this.byType.get(type)?.some((each) => each === owner);
+    const isChain = isOwnKind && (uses.tested.has(member) || member.includes('next'));
+    const isPlural =
+      isOwnKind || owner?.isRival || isElement || uses.compared.has(member) || twins.has(type);
     const other = isPlural && this.hasSlots ? this.shared(types, 1, part) : undefined;
     const may = (object: Made): string =>
       variableOf(harness.flag(`${name} is ${object.name}`, true, true));
@@ -281,7 +312,10 @@ export class Objects {
     else this.point(part, `(${may(other)} ? ${other.address} : ${one.address})`);
   }
 
-  /** It may be NULL if the code tests for that. If only other code of the file does, or a changed line sets it, that is unusual. */
+  /**
+   * It may be NULL if the code tests for that. If only other code of the file does, or a changed
+   * line sets it, that is unusual.
+   */
   private point(part: Part, value: string): void {
     const { harness } = this;
     const isTested = this.uses.tested.has(part.member);
@@ -310,7 +344,7 @@ export class Objects {
     const spelling = (side: number): string | undefined =>
       places[side] && `typeof(*${places[side].replace('__at', '0')})`;
     const bytes = (side: number): string | undefined =>
-      isRaw ? '64' : spelling(side) && `${ELEMENTS} * sizeof(${spelling(side)})`;
+      isRaw ? String(RAW_BYTES) : spelling(side) && `${ELEMENTS} * sizeof(${spelling(side)})`;
     const address = this.harness.object(name, types, bytes, spelling);
     const part = {
       name,

@@ -3,22 +3,29 @@
 import { sizeOf, typeName, type IntType } from '../../c/types';
 import { BitsSlot, ListSlot, TextSlot } from './buffers';
 import { anyNumber } from './guesses';
-import { Harness, textOf, variableOf } from './harness';
+import { textOf, variableOf, type Harness } from './harness';
 import { targetsOf } from './members';
 import { Objects } from './objects';
 import {
   countsWords,
-  fixedValue,
+  fixedValues,
   numberOptions,
   sizeAmong,
   sizeOptions,
   type Setting,
 } from './roles';
-import { isConst, isSingle, isText, pairParameters, pointee, type Parameter } from './signature';
+import {
+  isConst,
+  isSingle,
+  isTested,
+  isText,
+  pairParameters,
+  pointee,
+  type Parameter,
+} from './signature';
 import type { Input, NumberSlot, Range } from './slots';
 import { structArgument } from './structs';
-import { addSurroundings } from './surroundings';
-import type { Survey } from './survey';
+import { addSurroundings, resultOf } from './surroundings';
 
 const PAGE = 4096;
 const COUNTS = /^(n|nr|num|count|cnt|len|length|nr_\w+|num_\w+|n_\w+|\w+_(count|nr|len))$/;
@@ -30,7 +37,6 @@ export interface Sizing {
 }
 
 class Planner {
-  readonly harness: Harness;
   readonly params: Parameter[];
   /** Integer parameters, any of which may be the size that no name gave away. */
   candidates: string[] = [];
@@ -39,10 +45,10 @@ class Planner {
   private readonly numbers = new Map<string, NumberSlot>();
 
   constructor(
-    private readonly surveys: Survey[],
+    private readonly harness: Harness,
     private readonly sizing: Sizing | undefined,
   ) {
-    this.harness = new Harness(surveys);
+    const { surveys } = harness;
     this.objects = new Objects(this.harness);
     this.params = pairParameters(surveys);
     const frees = surveys.some(({ func }) => /_(clear|put|free)(_|$)/.test(func.name));
@@ -65,7 +71,7 @@ class Planner {
 
   plan(): void {
     const { objects, setting } = this;
-    for (const param of this.integers()) param.value = fixedValue(param.name, param.spelling);
+    for (const param of this.integers()) this.fixed(param);
     const isWords = (param: Parameter): boolean =>
       typeName(param.type) === 'unsigned long *' &&
       !(isSingle(param) && !/word|map|addr/.test(param.name));
@@ -85,8 +91,35 @@ class Planner {
     for (const param of this.integers()) this.integer(param);
     this.bitmaps(bitmaps);
     for (const param of this.left(() => true)) this.other(param);
+    for (const param of this.params) this.nullable(param);
     addSurroundings(objects, setting.size);
     objects.finish();
+  }
+
+  /** A value that matters to no run, unless the change is about it. */
+  private fixed(param: Parameter): void {
+    const { harness } = this;
+    const labels = fixedValues(param.name, param.spelling);
+    param.value = labels?.[0];
+    if (!labels || !harness.changes(param.name)) return;
+    const which = harness.number(param.name, { range: () => [0, 1], labels }, true);
+    param.value = `(${variableOf(which)} ? ${labels[1]} : ${labels[0]})`;
+  }
+
+  /** A pointer to anything but a struct is NULL only if the code tests for that, and seldom then. */
+  private nullable(param: Parameter): void {
+    const { harness } = this;
+    const { name, value } = param;
+    if (
+      pointee(param)?.kind === 'record' ||
+      typeof value !== 'string' ||
+      !pointee(param) ||
+      !isTested(name, harness.surveys)
+    )
+      return;
+    const options = { range: (): Range => [0, 1], isBool: true, rare: true };
+    const isNull = harness.number(`${name} is NULL`, { ...options, usual: (_, on) => !on }, true);
+    param.value = `(${variableOf(isNull)} ? NULL : (void *)${value})`;
   }
 
   private size(bitmaps: Parameter[]): void {
@@ -148,7 +181,7 @@ class Planner {
   }
 
   private text(param: Parameter): void {
-    const { harness, params, surveys } = this;
+    const { harness, params } = this;
     const { name } = param;
     if (param.value !== undefined) return;
     const next = params[params.indexOf(param) + 1];
@@ -157,7 +190,7 @@ class Planner {
       return;
     }
     const slot = harness.space.add(
-      new TextSlot(name, [...new Set(surveys.flatMap(({ pieces }) => pieces))]),
+      new TextSlot(name, [...new Set(harness.surveys.flatMap(({ pieces }) => pieces))]),
     );
     harness.root(name, `(char *)${(param.value = variableOf(slot))}`, targetsOf(param.types));
     const length = (input: Input): number => slot.of(input).length;
@@ -183,6 +216,22 @@ class Planner {
     const { name, body } = param;
     const element = pointee(param) as IntType;
     const isIndexed = new RegExp(` ${name} (\\[|\\+)`).test(body);
+    if (isSingle(param)) {
+      const slot = harness.number(
+        `*${name}`,
+        { ...anyNumber(name, element), range: () => [0, 8] },
+        true,
+      );
+      const address = harness.object(
+        name,
+        targetsOf(param.types),
+        String(element.size),
+        `u${element.size * 8}`,
+      );
+      harness.add(`*${address} = ${variableOf(slot)};`);
+      param.value = `(void *)${address}`;
+      return;
+    }
     const counter = isIndexed ? this.integers().find((each) => COUNTS.test(each.name)) : undefined;
     const { size, sbitmap } = setting;
     let slot: BitsSlot | ListSlot;
@@ -218,7 +267,11 @@ class Planner {
     const { harness } = this;
     const target = pointee(param);
     if (target?.kind === 'function') {
-      param.value = harness.iterator(param.name, target.result);
+      const { name } = param;
+      param.value =
+        target.result.kind === 'pointer'
+          ? harness.callback(name, resultOf(this.objects, name, target.result))
+          : harness.iterator(name, target.result);
       return;
     }
     param.value = harness.object(param.name, targetsOf(param.types), '64', 'void *');
@@ -237,11 +290,11 @@ export interface Plan {
 }
 
 /** Throws a CompileError if the two sides cannot be given the same inputs. */
-export function planHarness(surveys: Survey[], sizing?: Sizing): Plan {
-  const planner = new Planner(surveys, sizing);
+export function planHarness(harness: Harness, sizing?: Sizing): Plan {
+  const planner = new Planner(harness, sizing);
   planner.plan();
-  const { harness, params, candidates } = planner;
-  const texts = surveys.map((_, side) => {
+  const { params, candidates } = planner;
+  const texts = harness.surveys.map((_, side) => {
     const own = params.filter(({ at }) => at[side] !== undefined);
     own.sort((a, b) => (a.at[side] ?? 0) - (b.at[side] ?? 0));
     return harness.text(

@@ -1,5 +1,5 @@
 // What an integer parameter is for, told from its name and its neighbours, and so which values
-// callers pass. A wrong guess costs coverage or a finding; it cannot make two sides differ.
+// callers pass. A wrong guess can hide a difference; it cannot make one.
 
 import type { IntType } from '../../c/types';
 import { anyNumber } from './guesses';
@@ -39,10 +39,10 @@ export function sizeOptions(constants: number[], { unit, alone }: Setting): Numb
   return { range: () => [Number(alone), high], constants: marked, limit: LARGEST };
 }
 
-/** A value that is the same in every run, as C. */
-export function fixedValue(name: string, spelling: string): string | undefined {
-  if (/\bgfp_t\b/.test(spelling)) return 'GFP_KERNEL';
-  return /^(numa_)?node$/.test(name) ? 'NUMA_NO_NODE' : undefined;
+/** As C: the value that a parameter nearly always has, and another. */
+export function fixedValues(name: string, spelling: string): [string, string] | undefined {
+  if (/\bgfp_t\b/.test(spelling)) return ['GFP_KERNEL', 'GFP_ATOMIC | __GFP_ZERO'];
+  return /^(numa_)?node$/.test(name) ? ['NUMA_NO_NODE', '1'] : undefined;
 }
 
 export interface Setting {

@@ -7,6 +7,7 @@ import { Machine, type Executable } from '../../engine/machine';
 import { propertyOf, UNSUPPORTED } from '../../engine/outcome';
 import { mix } from './dice';
 import { Flow } from './flow';
+import { Tracker, type Footprint } from './footprint';
 import { RESULT, type Harness } from './harness';
 import { FIRST_HEAP_OBJECT, idOf, Memory, type Entries, type Root } from './memory';
 import { Reader, type Reads } from './reads';
@@ -88,6 +89,7 @@ export class Runner {
   private hash = 0;
   private account: Account | undefined;
   private iterations = 0;
+  private tracker: Tracker | undefined;
   private reader: Reader | undefined;
 
   constructor(
@@ -109,7 +111,7 @@ export class Runner {
       global && !global.bytes && harness.observes(global.name)
         ? [
             {
-              name: global.name,
+              name: harness.nameOf(global.name, side),
               type: global.type,
               object,
               isVariable: true,
@@ -119,12 +121,12 @@ export class Runner {
         : [],
     );
     const objects = this.variables.map(({ object }) => object);
-    this.memory = new Memory(machine, program.bits, this.shapes, objects);
+    this.memory = new Memory(machine, program.bits, this.shapes, objects, (name) =>
+      harness.nameOf(name, side),
+    );
     this.memory.isQuick = harness.guessed;
     const names = 'choice depth position needs_setup status reason failed_site fuel full_fuel';
     for (const name of names.split(' ')) this.at[name] = machine.indexOf(name);
-    const table = machine.image.objects.find((global) => global?.name === '__harness_roots');
-    this.at.roots = ((table && machine.image.addresses.get(table)) ?? 0) >> 2;
     if (machine.image.objects.length > FIRST_HEAP_OBJECT)
       throw new CompileError('the code in reach has more variables than the engine has room for');
     machine.words[(LAYOUT.DATA >> 2) + 1] = FIRST_HEAP_OBJECT;
@@ -147,18 +149,19 @@ export class Runner {
   }
 
   private begin(): void {
-    const { bytes, words } = this.machine;
+    const { bytes } = this.machine;
     const { roots, harness, side } = this;
     this.begun = true;
     for (const cover of this.covers) bytes[LAYOUT.MARKS + cover] = 0;
     bytes.fill(0, ...this.blocks);
-    const stride = this.executable.program.bits / 32;
     roots.clear();
-    harness.roots.forEach(({ name, types }, index) => {
-      const top = words[(this.at.roots ?? 0) + index * stride + stride - 1] ?? 0;
-      const [object, type] = [top >>> (32 - LAYOUT.OBJECT_BITS), types[side]];
-      if (object && type && !roots.has(object)) roots.set(object, { name, object, type });
-    });
+    for (const [object, { name, types }] of harness.rootsIn(
+      this.machine,
+      this.executable.program.bits,
+    )) {
+      const type = types[side];
+      if (type && !roots.has(object)) roots.set(object, { name, object, type });
+    }
     for (const variable of this.variables) roots.set(variable.object, variable);
     this.memory.begin(roots);
   }
@@ -169,7 +172,9 @@ export class Runner {
     if (this.begun) this.calls++;
     if (this.isCut) this.machine.words[this.at.fuel ?? 0] = 0;
     else if (this.begun && this.calls <= MAX_CALLS) {
-      const name = site.name || (this.harness.callbacks[Number(value) - 1]?.name ?? 'a callback');
+      const name =
+        this.harness.nameOf(site.name, this.side) ||
+        (this.harness.callbacks[Number(value) - 1]?.name ?? 'a callback');
       const entries: Entries | undefined = account && new Map();
       memory.start(entries);
       const labels = args.map(({ value: bits, site: from }, index) => {
@@ -179,6 +184,9 @@ export class Runner {
         if (type) memory.value(label, Number(low), Number(high), type);
         return label;
       });
+      // A callee can get at the global variables too.
+      for (const variable of this.variables)
+        if (!variable.name.startsWith('__')) memory.root(variable);
       if (account?.detail !== this.calls - 1) memory.entries = undefined;
       memory.finish();
       this.hash = mix(mix(this.hash, idOf(name)), memory.hash | 0) | 0;
@@ -295,6 +303,11 @@ export class Runner {
       const { func } = flow.blocks[from] ?? {};
       return func && changed && seen.has(from) && !seen.has(to) ? { func, changed } : [];
     });
+  }
+
+  footprint(picks: number[]): Footprint {
+    this.tracker ??= new Tracker(this.executable, this.harness, this.shapes, this.side);
+    return this.tracker.track(picks);
   }
 
   reads(picks: number[]): Reads {

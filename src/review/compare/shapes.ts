@@ -97,6 +97,9 @@ export class Shapes {
     const members = membersOf(type).flatMap((member): Matched[] => {
       const pair = pairs?.find((each) => each.members[this.side]?.name === member.name);
       if (!pair) return [member];
+      const kinds = new Set(pair.members.map((each) => each?.type.kind === 'pointer'));
+      if (pair.members.every(Boolean) && kinds.size > 1)
+        this.unmatched.add(`${type.name.replace(/.* /, '')}.${member.name}`);
       if (pair.members.every(Boolean)) return [{ ...member, name: pair.name }];
       if (!pair.members[this.side]?.named) return [];
       this.unmatched.add(`${type.name.replace(/.* /, '')}.${member.name}`);

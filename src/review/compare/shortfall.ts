@@ -7,9 +7,9 @@ import { lineKey, reachedLines, unreachedLines, usesChangedData, type Searched }
 import { functionsOf } from '../edits';
 import type { Job } from '../job';
 import type { Built } from './build';
-import { unseenChange } from './ordering';
 import type { Search } from './search';
 import { isMoved, type Subject } from './subjects';
+import { unseenChange } from './unseen';
 
 /** A comparison rests on at least this many inputs, unless they are a fair share of all tried. */
 const [ENOUGH, FAIR_SHARE] = [50, 0.02];
@@ -99,11 +99,16 @@ export function shortfallOf(evidence: Evidence): Shortfall | undefined {
 /** What the change alters that equal results do not vouch for. */
 export function unseenBy({ built: { harness, runners }, search }: Evidence): string | undefined {
   if (runners.length < 2) return undefined;
+  const [opaque] =
+    harness.surveys
+      .flatMap(({ results }) => [...results])
+      .find(([, { kind }]) => kind === 'record') ?? [];
+  if (opaque) return `${opaque}() is not run, and no input stands for the struct that it returns`;
   const { examples, pioneers } = search;
   const step = Math.ceil(examples.length / ORDERING_RUNS);
   const inputs = new Set([...pioneers, ...examples.filter((_, at) => at % step === 0)]);
   return unseenChange(
-    runners.map(({ executable }) => executable),
+    runners,
     [...inputs].map((input) => harness.space.picks(input)),
   );
 }

@@ -62,6 +62,16 @@ export const isText = (param: Parameter): boolean => pointee(param) === CHAR;
 /** Whether the body does no more with a pointer than read and write what it points at. */
 export function isSingle({ name, body }: Parameter): boolean {
   const uses = body.match(new RegExp(`(?<![>.]) ${name} `, 'g')) ?? [];
-  const follows = body.match(new RegExp(`(?<![\\w)\\]]) \\* ${name} (?!\\+\\+|--|\\[)`, 'g')) ?? [];
+  const follows =
+    body.match(new RegExp(`(?:(?<![\\w)\\]])|(?<=return)) \\* ${name} (?!\\+\\+|--|\\[)`, 'g')) ??
+    [];
   return follows.length > 0 && follows.length === uses.length;
+}
+
+/** Whether either side tests a parameter for NULL. */
+export function isTested(name: string, surveys: Survey[]): boolean {
+  const test = new RegExp(
+    `(! |if \\( |&& |\\|\\| )${name} (\\)|&&|\\|\\|)|[(=] ${name} (\\?|[!=]= NULL)`,
+  );
+  return surveys.some(({ body }) => test.test(body));
 }

@@ -1,12 +1,12 @@
 // The argument for a parameter that is a struct, points at one, or is taken for one.
 
 import { CHAR, LLONG, typeName } from '../../c/types';
-import { anyNumber, usualName } from './guesses';
+import { anyNumber, RAW_BYTES, usualName } from './guesses';
 import { variableOf, type Code } from './harness';
 import { first, recordsNamed, targetsOf } from './members';
 import type { Objects } from './objects';
 import { INITIALISERS } from './sbitmaps';
-import { pointee, type Parameter } from './signature';
+import { isTested, pointee, type Parameter } from './signature';
 import type { Survey } from './survey';
 
 /** The struct that a function finds around its parameter, and the member that the parameter is. */
@@ -52,7 +52,7 @@ function untyped(objects: Objects, { name, body, types }: Parameter): string {
   )?.[1];
   const records = cast ? recordsNamed(harness.surveys, cast) : [];
   if (cast && records.every(Boolean)) return objects.make(name, records).address;
-  const address = harness.object(name, targetsOf(types), '64');
+  const address = harness.object(name, targetsOf(types), String(RAW_BYTES));
   if (new RegExp(`\\b(long|int|u32|u64|bool) \\* \\w+ = ${name} ;`).test(body)) {
     const slot = harness.number(`*${name}`, anyNumber(name, LLONG), true);
     harness.add(`*(long *)${address} = ${variableOf(slot)};`);
@@ -68,11 +68,14 @@ function typed(objects: Objects, param: Parameter, others: Parameter[]): string 
   const types = byValue ? param.types : targetsOf(param.types);
   const alias = spelling.replace(/\bconst\b|\*|\w+ *$/g, '').trim();
   const initialiser = INITIALISERS[typeName(first(types) ?? CHAR)];
-  let { address } = objects.make(name, types, {
+  const isRival = objects.byType.has(typeName(first(types) ?? CHAR));
+  const made = objects.make(name, types, {
     spelling: types.map(() => alias),
     isBlank: harness.surveys.some(({ func }) => func.name === initialiser),
     isArray: new RegExp(`(?<![>.]) ${name} \\[|_ptr \\( ${name} [,)]`).test(body),
   });
+  made.isRival = isRival;
+  let { address } = made;
   if (byValue) return `*${address}`;
   const mayBe = (what: string, value: string): void => {
     address = `(${variableOf(harness.flag(`${name} is ${what}`, true, true))} ? ${value} : ${address})`;
@@ -83,10 +86,7 @@ function typed(objects: Objects, param: Parameter, others: Parameter[]): string 
     if (typeof value === 'string' && typeName(its) === typeName(type))
       if (harness.mentions(new RegExp(` (${name} [!=]= ${other}|${other} [!=]= ${name}) `)))
         mayBe(other, value);
-  const test = new RegExp(
-    `(! |if \\( |&& |\\|\\| )${name} (\\)|&&|\\|\\|)|[(=] ${name} (\\?|[!=]= NULL)`,
-  );
-  if (harness.surveys.some((survey) => test.test(survey.body))) mayBe('NULL', 'NULL');
+  if (isTested(name, harness.surveys)) mayBe('NULL', 'NULL');
   return address;
 }
 

@@ -116,6 +116,32 @@ export class Subjects {
     return this.fresh.map((func) => this.subject(func));
   }
 
+  /** The new name of each function and variable that is renamed, by its old one. */
+  renames(): Map<string, string> {
+    const { edits, oldEdits } = this.job;
+    const variables = edits.flatMap((fresh) =>
+      oldEdits.flatMap((stale): [string, string][] => {
+        const [now, then] = [wordsOf(fresh), wordsOf(stale)];
+        const changed = now.flatMap((word, at): [string, string][] =>
+          word === then[at] ? [] : [[then[at] ?? '', word]],
+        );
+        const isName = ([from, to]: [string, string]): boolean =>
+          stale.item.names.includes(from) && fresh.item.names.includes(to);
+        const isRename =
+          fresh.item.kind === 'declaration' &&
+          !isStruct(fresh) &&
+          now.length === then.length &&
+          changed.length === 1;
+        return isRename ? changed.filter(isName) : [];
+      }),
+    );
+    const functions = this.all().flatMap(({ name, old }): [string, string][] =>
+      old && old.name !== name ? [[old.name, name]] : [],
+    );
+    const kept = new Set(edits.flatMap(({ item }) => item.names));
+    return new Map([...functions, ...variables.filter(([from]) => !kept.has(from))]);
+  }
+
   /** The names of the functions that only the old side has. */
   removed(): string[] {
     const kept = new Set(this.all().map(({ old }) => old?.name));

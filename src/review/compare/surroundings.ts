@@ -1,18 +1,17 @@
-// Inputs that no parameter carries: what unseen functions return, global variables, the clock,
-// the CPUs, luck, and lack of memory. compare-world.h has the other half.
+// Inputs that no parameter carries: what unseen functions return, the clock, the CPUs,
+// luck, and lack of memory. compare-world.h has the other half.
 
-import type { Global } from '../../c/ir';
-import { spell } from '../../c/tokens';
 import type { Type } from '../../c/types';
-import { tokensOf } from '../edits';
 import { anyNumber, ELEMENTS } from './guesses';
-import { variableOf, type Harness } from './harness';
+import { variableOf } from './harness';
 import { first, hasTag, recordsNamed } from './members';
 import type { Objects } from './objects';
-import type { Input, NumberOptions } from './slots';
-import type { Survey } from './survey';
+import type { Input, NumberOptions, Range } from './slots';
+import { addVariables } from './variables';
 
 const PAGE = 4096;
+/** One of so many first calls to a function may get another answer than the rest. */
+const LAST_CALL = 4;
 const FLAG: NumberOptions = { range: () => [0, 1], isBool: true };
 const TIME: NumberOptions = { range: () => [0, 3], beyond: 'far' };
 
@@ -60,16 +59,16 @@ export function resultOf(objects: Objects, name: string, type: Type): string {
   if (type.kind === 'int') {
     const options = anyNumber('', type);
     const usual = harness.number(`${name}() returns`, options, true);
-    const what = options.isBool ? 'the opposite ' : '';
-    const second = harness.number(
-      `${name}() returns ${what}at its second call`,
-      { ...options, rare: true },
+    const range = (): Range => [0, LAST_CALL];
+    const odd = harness.number(`${name}() answers otherwise at call`, { range, rare: true }, true);
+    const isOdd = `++${harness.counter(odd)} == ${variableOf(odd)}`;
+    if (options.isBool) return `${variableOf(usual)} ^ (${isOdd})`;
+    const other = harness.number(
+      `${name}() then returns`,
+      { ...options, range: () => [1, 3] },
       true,
     );
-    const [calls, value, other] = [harness.counter(second), variableOf(usual), variableOf(second)];
-    return options.isBool
-      ? `${value} ^ (++${calls} == 2 && ${other})`
-      : `__harness_answer(&${calls}, ${value}, ${other})`;
+    return `__harness_answer(${isOdd}, ${variableOf(usual)}, ${variableOf(other)})`;
   }
   const record = type.target.kind === 'record' && hasTag(type.target) ? type.target : undefined;
   const types = record ? recordsNamed(harness.surveys, record.name) : [];
@@ -81,42 +80,10 @@ export function resultOf(objects: Objects, name: string, type: Type): string {
     true,
   );
   const isNull = `${variableOf(fails)} && ++${harness.counter(fails)} >= ${variableOf(fails)}`;
-  return `${isNull} ? 0 : (unsigned long)${object ?? `sim_alloc(${PAGE})`}`;
-}
-
-/** Whether code elsewhere may have changed it. One that the patch edits keeps the value it is given. */
-function mayVary({ unit }: Survey, { name }: Global): boolean {
-  const definition = [...unit.used].find(
-    ({ item, layer }) =>
-      item.kind === 'declaration' && item.names.includes(name) && /review|tree/.test(layer),
-  );
-  if (!definition) return false;
-  const { file, item } = definition;
-  const tokens = tokensOf(definition);
-  if (/\bconst\b/.test(spell(tokens)) || tokens.some(({ line }) => file.changed?.has(line)))
-    return false;
-  const rest = file.text.slice(0, item.start) + file.text.slice(item.end);
-  const set = `&${name}\\b|(\\+\\+|--)${name}\\b|\\b${name}\\s*([-+|&]?=[^=]|\\+\\+|--)|module_param\\w*\\([^;]*\\b${name}\\b`;
-  return !item.isStatic || new RegExp(set).test(rest);
-}
-
-function addVariables(harness: Harness): void {
-  const read = harness.surveys.map((survey) => {
-    const code = survey.functions.flatMap(({ blocks }) => blocks.flatMap((block) => block.code));
-    const globals = code.flatMap((each) =>
-      each.op === 'load' && each.base?.kind === 'global' ? each.base : [],
-    );
-    return new Map(globals.map((global) => [global.name, global]));
-  });
-  for (const [name, global] of new Map(read.flatMap((globals) => [...globals]))) {
-    const varies = harness.surveys.every(
-      (survey, side) => !read[side]?.has(name) || mayVary(survey, global),
-    );
-    if (global.type.kind !== 'int' || !varies) continue;
-    const slot = harness.number(name, anyNumber(name, global.type), true);
-    harness.guessed = true;
-    harness.add(`if (sim_compiles(${name} = 0)) ${name} = ${variableOf(slot)};`);
-  }
+  const isError =
+    harness.mentions(/IS_ERR|PTR_ERR/) && harness.flag(`${name}() returns an error`, true, true);
+  const error = isError ? `${variableOf(isError)} ? -ENOMEM : ` : '';
+  return `${error}${isNull} ? 0 : (unsigned long)${object ?? `sim_alloc(${PAGE})`}`;
 }
 
 /** `size` is that of the bitmaps among the arguments. */
@@ -127,7 +94,7 @@ export function addSurroundings(objects: Objects, size: (input: Input) => number
     harness.addEarly(`${setter} ${variableOf(harness.number(name, options, true))};`);
   for (const [name, type] of new Map(surveys.flatMap(({ results }) => [...results])))
     harness.declare(`u64 __sim_result_${name}(void) { return ${resultOf(objects, name, type)}; }`);
-  addVariables(harness);
+  addVariables(objects);
   if (harness.mentions(/\bcurrent ->/)) {
     const types = recordsNamed(surveys, 'struct task_struct');
     objects.fill(

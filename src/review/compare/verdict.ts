@@ -74,8 +74,16 @@ export class Judge {
   private doubt({ input }: Found): string | undefined {
     const { space, guessed } = this.built.harness;
     const unusual = space.unusual(input);
+    if (unusual?.name.includes(' ')) return `Callers may never meet the case that ${unusual.name}.`;
     if (unusual) return `Callers may never pass this ${unusual.name}.`;
     if (guessed) return 'Its objects are filled in by guess, so callers may never get here.';
+    const prints = this.built.runners.map((runner) => runner.footprint(space.picks(input)));
+    if (
+      prints.some(
+        ({ blanks, usesRaw }) => usesRaw || [...blanks].some((use) => use.startsWith('reads')),
+      )
+    )
+      return 'It uses memory that no input sets, so callers may never get here.';
     return this.isPrivate ? 'It is static, and its callers may never pass this input.' : undefined;
   }
 
@@ -114,7 +122,7 @@ export class Judge {
 
   /** A fault that cannot be blamed must not hide behind the difference that is shown. */
   private addFaults(difference: { message: string }, faults: Found[]): void {
-    const { result, search } = this;
+    const { search } = this;
     const [run] = faults[0] ? this.runs(search.shrink(faults[0]).input, 1) : [];
     const inputs = Object.entries(run?.inputs ?? {}).map(
       ([name, value]) => `${name}=${String(value)}`,
@@ -155,7 +163,8 @@ export class Judge {
     describeSearch(evidence, this.reached, result);
     const all = [...search.found.values()];
     const compares = sides.length > 1;
-    const isSure = (found: Found): boolean => !this.doubt(found);
+    const sure = new Set(all.filter((found) => found.kind !== 'differs' && !this.doubt(found)));
+    const isSure = (found: Found): boolean => sure.has(found);
     // With no old side, a WARN_ON is how the function states what it expects of its callers.
     const faults = all.filter(
       ({ kind, detail }) => kind === 'new' && (compares || detail !== 'warning'),
