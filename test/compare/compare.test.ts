@@ -199,6 +199,14 @@ describe('subjects', () => {
     expect(result.assumptions).toContain('count_bits() is taken to be tally(), renamed');
   });
 
+  test('of two new functions like an old one, only the closer is its heir', async () => {
+    const body = (name, call) =>
+      `int ${name}(int a, int b)\n{\n\treturn a > b ? ${call}(a, b) : b - a;\n}\n`;
+    expect(
+      await briefs(`«${body('take', 'get')}¦${body('grab', 'get')}${body('give', 'put')}»`),
+    ).toEqual(['compare grab holds', 'run give holds']);
+  });
+
   test('a helper that is split out runs through its caller', async () => {
     const report = await edit(
       `«¦static int twice(int n)\n{\n\treturn n + n;\n}\n»int f(int n)\n{\n\treturn «2 * n¦twice(n)»;\n}`,

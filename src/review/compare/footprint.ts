@@ -154,7 +154,8 @@ export class Tracker {
     const { object, offset } = this.machine.image.split(value);
     if (name === undefined && type?.kind === 'pointer' && offset === 0) this.handed.add(object);
     if (name === undefined) return;
-    const call = `${name ? `${name}()` : 'a callback'}#${++this.counts.calls}`;
+    const callee = name || (this.harness.callbacks[Number(value) - 1]?.name ?? 'a callback');
+    const call = `${this.harness.nameOf(callee, this.side)}()#${++this.counts.calls}`;
     for (const each of [...this.handed, VARIABLES]) this.lent.set(each, call);
     this.handed.clear();
   }

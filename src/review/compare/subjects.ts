@@ -108,7 +108,11 @@ export class Subjects {
       ? []
       : stale.filter(({ name }) => !fresh.some((each) => each.name === name));
     const [closest] = gone.sort((a, b) => likeness(b, func) - likeness(a, func));
-    const old = same[0] ?? (closest && likeness(closest, func) >= RENAMED ? closest : undefined);
+    const added = fresh.filter(({ name }) => closest && !stale.some((each) => each.name === name));
+    const alike = closest ? likeness(closest, func) : 0;
+    const isHeir =
+      alike >= RENAMED && added.every((other) => closest && likeness(closest, other) <= alike);
+    const old = same[0] ?? (isHeir ? closest : undefined);
     return { ...func, uses, old };
   }
 

@@ -21,6 +21,10 @@ const UNSEEN: [pattern: RegExp, what: string][] = [
   [/\b_*GFP_(?!ZERO)\w+/g, 'its allocation flags'],
 ];
 
+/** Names of calls after which an object may belong to someone else. */
+const LETS_GO =
+  /free|put_(tag|rq|request)|_put\(|end|complete|destroy|release|exit|finish|queue_rq|submit/;
+
 const spell = (set: Iterable<string>): string => [...set].sort().join();
 
 const alters = (what: string): string =>
@@ -46,10 +50,13 @@ function reordered(fresh: Footprint, stale: Footprint): string | undefined {
 function movedRead(fresh: Footprint, stale: Footprint): string | undefined {
   for (const [field, { isPointer, calls: own }] of fresh.after) {
     const other = stale.after.get(field)?.calls ?? own;
-    const later = [...own].filter((call) => call && !other.has(call));
-    // A pointer seldom changes, so it may be read earlier. But its struct may be gone after the call.
-    const moved = isPointer || spell(own) === spell(other) ? later : [...later, ...other, ...own];
-    const callee = moved.find(Boolean)?.split('#')[0];
+    const later = [...own].filter((call) => !other.has(call));
+    const earlier = [...other].filter((call) => !own.has(call));
+    // A pointer seldom changes, so it matters only if its struct may be gone by the time it is read.
+    const moved = isPointer ? later.filter((call) => LETS_GO.test(call)) : [...later, ...earlier];
+    const callee = (
+      moved.find(Boolean) ?? (moved.length > 0 ? [...own, ...other].find(Boolean) : undefined)
+    )?.split('#')[0];
     if (callee)
       return `it reads ${field} on the other side of a call to ${callee}, which is not run and may change it`;
   }
