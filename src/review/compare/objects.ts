@@ -1,25 +1,15 @@
-// Structs as inputs. Only the members that the code names are filled in. All pointers to a type
-// lead to its first object, so `rq->q` and `hctx->queue` are the same queue, as they are in the
-// kernel. A second object is made where the code can tell two apart.
+// Structs as inputs. Only the members that the code names are filled in, and there are at most two
+// objects of a type beside the parameters.
 
 import { attempt } from '../../c/tokens';
 import { sizeOf, type Member, type RecordType, type Type } from '../../c/types';
-import { anyNumber, ELEMENTS, RAW_BYTES, usualName } from './guesses';
+import { anyNumber, ELEMENTS, usualName } from './guesses';
 import { variableOf, type Harness, type Sides } from './harness';
 import { fillKnown } from './known';
-import {
-  first,
-  hasTag,
-  membersOf,
-  pairMembers,
-  recordsNamed,
-  targetsOf,
-  type Paired,
-} from './members';
+import { first, hasTag, membersOf, pairMembers, recordsNamed, type Paired } from './members';
+import { Pointers } from './pointers';
 import { INITIALISERS, type Sbitmap } from './sbitmaps';
 import { count } from './slots';
-import { resultOf } from './surroundings';
-import { Uses } from './uses';
 
 const MAX_SLOTS = 400;
 /** Of an array of structs, and in elements, of one of integers inside a struct. */
@@ -90,20 +80,16 @@ export class Objects {
   /** The first one that a parameter points at. */
   sbitmap: Sbitmap | undefined;
   readonly byType = new Map<string, Made[]>();
-  /** Types of which one struct points at two, such as `tags` and `sched_tags`. */
-  private readonly twins = new Set<string>();
   /** What is left to do: members first, then pointers, then the lists that may overlay them. */
   readonly todo: Record<'members' | 'pointers' | 'lists', (() => void)[]> = {
     members: [],
     pointers: [],
     lists: [],
   };
-  private known: Uses | undefined;
+  private readonly pointers: Pointers;
 
-  constructor(readonly harness: Harness) {}
-
-  private get uses(): Uses {
-    return (this.known ??= new Uses(this.harness.surveys));
+  constructor(readonly harness: Harness) {
+    this.pointers = new Pointers(this);
   }
 
   get hasSlots(): boolean {
@@ -187,7 +173,7 @@ export class Objects {
     }
     if (type?.kind === 'record') {
       if (!fillKnown(this, part, joint)) this.members(part, joint);
-    } else if (type?.kind === 'pointer') this.pointer(part);
+    } else if (type?.kind === 'pointer') this.pointers.fill(part);
     else if (type?.kind === 'array') {
       const elements = types.map((each) => (each?.kind === 'array' ? each.element : undefined));
       const lengths = types.flatMap((each) =>
@@ -208,7 +194,7 @@ export class Objects {
     }
   }
 
-  private elements(part: Part, length: number): void {
+  elements(part: Part, length: number): void {
     for (const at of count(length))
       this.fill({
         ...part,
@@ -222,7 +208,7 @@ export class Objects {
   members({ name, places, types, owner }: Part, joint: string, only?: string[]): void {
     const { harness } = this;
     const pairs = pairMembers(types as Sides<RecordType>);
-    this.noteTwins(pairs);
+    this.pointers.noteTwins(pairs);
     const typeOf = ({ members }: Paired): Type | undefined => first(members)?.type;
     const isNamed = ({ members }: Paired): boolean => members.some((each) => each?.named);
     const clash = (a: Paired, b: Paired): boolean =>
@@ -259,100 +245,5 @@ export class Objects {
       };
       harness.under(tests && `if (${tests})`, () => this.fill(part));
     }
-  }
-
-  private noteTwins(pairs: Paired[]): void {
-    const targets = pairs.flatMap(({ members }) => {
-      const type = first(members)?.type;
-      return type?.kind === 'pointer' && type.target.kind === 'record' ? type.target.name : [];
-    });
-    for (const [at, name] of targets.entries())
-      if (targets.indexOf(name) < at) this.twins.add(name);
-  }
-
-  private pointer(part: Part): void {
-    const { harness } = this;
-    const targets = targetsOf(part.types);
-    const target = first(targets);
-    // A `void *` points at whatever the code takes it for.
-    const place = `[\\w> .-]*> ${part.member.replace('[]', '')}`;
-    const taken = new RegExp(
-      `(struct \\w+) \\* (?:\\w+ = (?:\\( [^)]* \\) )?${place} ;|\\) ${place} \\))`,
-    );
-    const tag = target?.kind === 'void' ? taken.exec(harness.code)?.[1] : undefined;
-    const cast = tag ? recordsNamed(harness.surveys, tag) : [];
-    const records = cast.length > 0 && cast.every(Boolean) ? cast : targets;
-    if (target?.kind === 'function')
-      this.point(part, harness.callback(part.name, resultOf(this, part.name, target.result)));
-    else if (first(records)?.kind === 'record') {
-      const object = this.shared(records, 0, part);
-      if (object)
-        this.todo.pointers.push(harness.postponed(() => this.choose(part, records, object)));
-    } else if (harness.hasRoom) this.point(part, this.array({ ...part, types: targets }));
-  }
-
-  /** Which object a pointer leads to. It waits until all twins are known. */
-  private choose(part: Part, types: Sides<Type>, one: Made): void {
-    const { harness, uses, twins } = this;
-    const { name, member, owner, isElement } = part;
-    const type = (first(types) as RecordType).name;
-    const isOwnKind = this.byType.get(type)?.some((each) => each === owner);
-    const isChain = isOwnKind && (uses.tested.has(member) || member.includes('next'));
-    const isPlural =
-      isOwnKind || owner?.isRival || isElement || uses.compared.has(member) || twins.has(type);
-    const other = isPlural && this.hasSlots ? this.shared(types, 1, part) : undefined;
-    const may = (object: Made): string =>
-      variableOf(harness.flag(`${name} is ${object.name}`, true, true));
-    // A link from a struct to its own kind must come to an end.
-    if (isChain) {
-      const next =
-        other && owner === one ? `${may(other)} ? (void *)${other.address} : NULL` : 'NULL';
-      this.each(part, (place) => `${place} = ${next};`);
-    } else if (!other || other.address === one.address) this.point(part, one.address);
-    else this.point(part, `(${may(other)} ? ${other.address} : ${one.address})`);
-  }
-
-  /**
-   * It may be NULL if the code tests for that. If only other code of the file does, or a changed
-   * line sets it, that is unusual.
-   */
-  private point(part: Part, value: string): void {
-    const { harness } = this;
-    const isTested = this.uses.tested.has(part.member);
-    const test = new RegExp(
-      `(!|if \\(|&& |\\|\\| )\\w+->${part.member.replace('[]', '\\[\\w+\\]')}(\\)| &&| \\|\\|)`,
-    );
-    const mayBeNull =
-      isTested ||
-      this.uses.written.has(part.member) ||
-      harness.surveys.some(({ func }) => test.test(func.definition.file.text));
-    const options = { range: (): [number, number] => [0, 1], isBool: true, rare: true };
-    const usual = (_: unknown, isNull: number): boolean => isTested || !isNull;
-    const isNull =
-      mayBeNull &&
-      this.hasSlots &&
-      harness.number(`${part.name} is NULL`, { ...options, usual }, true);
-    this.each(
-      part,
-      (place) => `${place} = ${isNull ? `${variableOf(isNull)} ? NULL : ` : ''}(void *)${value};`,
-    );
-  }
-
-  /** What a pointer to integers or to pointers leads to. */
-  private array({ name, member, places, types }: Part): string {
-    const isRaw = first(types)?.kind === 'void';
-    const spelling = (side: number): string | undefined =>
-      places[side] && `typeof(*${places[side].replace('__at', '0')})`;
-    const bytes = (side: number): string | undefined =>
-      isRaw ? String(RAW_BYTES) : spelling(side) && `${ELEMENTS} * sizeof(${spelling(side)})`;
-    const address = this.harness.object(name, types, bytes, spelling);
-    const part = {
-      name,
-      member: `${member}[]`,
-      places: places.map((place) => place && address),
-      types,
-    };
-    if (!isRaw) this.todo.members.push(() => this.elements(part, ELEMENTS));
-    return address;
   }
 }
