@@ -51,9 +51,10 @@ static inline void *__harness_allocate(u64 count, u64 size, gfp_t flags)
 #define num_online_cpus() cpumask_weight(cpu_online_mask)
 #define for_each_online_cpu(cpu) for_each_cpu(cpu, cpu_online_mask)
 
-/* CPUs that are apart form nodes of two, and nodes share nothing. */
+/* CPUs that are apart form nodes of two, and nodes share nothing. Only the first has memory. */
 #define cpu_to_node(cpu) ((int)(cpu) / 2 * __harness_apart)
 #define numa_node_id() cpu_to_node(smp_processor_id())
+#define local_memory_node(node) ((node) > 0 ? 0 : (node))
 #define cpus_share_cache(a, b) (cpu_to_node(a) == cpu_to_node(b))
 #define cpus_equal_capacity(a, b) (!__harness_apart || (a) % 2 == (b) % 2)
 

@@ -12,7 +12,7 @@ import type { Survey } from './survey';
 const DEPTH = 3;
 /** The primitives stand for what these choose between. */
 const MODELLED =
-  /^CONFIG_(64BIT|SMP|BLOCK|PREEMPT\w*|\w*(LOCKDEP|DEBUG|PROVE|SAN|ARCH|GENERIC|TRAC)\w*)$/;
+  /^CONFIG_(64BIT|SMP|BLOCK|PREEMPT\w*|\w*(LOCKDEP|DEBUG(?!_FS)|PROVE|SAN|ARCH|GENERIC|TRAC)\w*)$/;
 
 const optionsIn = (text: string): string[] => text.match(/\bCONFIG_(?!64BIT)\w+/g) ?? [];
 

@@ -18,6 +18,7 @@ const UNSEEN: [pattern: RegExp, what: string][] = [
     /\b(lockdep_\w+|might_sleep\w*|raw_cpu_\w+|raw_smp_processor_id)\b/g,
     'what a debugging kernel checks',
   ],
+  [/\bkv([mzc]alloc|free)/g, 'which allocator it uses'],
   [/\b_*GFP_(?!ZERO)\w+/g, 'its allocation flags'],
 ];
 
