@@ -33,6 +33,7 @@ test.each([
   'int f(void) { int error; if (step() || step()) return 1; error = step(); return «error¦0»; }',
   'int f(struct lane *lane) { return «local_memory_node¦»(cpu_to_node(lane->cpu)); }',
   '#ifdef CONFIG_BLK_DEBUG_FS\nvoid unlist(struct lane *);\n#else\nstatic inline void unlist(struct lane *lane) {}\n#endif\nvoid f(struct lane *lane) { «unlist(lane);¦» lane->mode = 0; }',
+  '#ifdef CONFIG_A\n#ifdef CONFIG_B\nvoid drop(int);\n#else\nstatic inline void drop(int n) {}\n#endif\n#else\nstatic inline void drop(int n) {}\n#endif\nvoid f(struct lane *lane) { «drop(1);¦» lane->mode = 0; }',
   'void f(int node) { place(«node¦NUMA_NO_NODE»); }',
   'int f(struct lane *lane) { return «lane->cpu¦(unsigned short)lane->cpu»; }',
   'int f(struct lane *lane) { return lane«->parent¦»->mode; }',

@@ -112,14 +112,27 @@ export function checkFunction(job: Job, order: Order): Compared {
   };
   const plain = checkUnder(job, order, options);
   const isOpen = plain.result.verdict === 'holds' || plain.idle || plain.isStuck;
-  const tested = [
+  const unset = (names: string[]): string[] =>
+    names.filter((name) => !(name in { ...options.defines, ...job.request.config }));
+  const tested = unset([
     ...testedBy(subject),
     ...((isOpen && plain.options) || []),
     ...(plain.isStuck ? buildingChange(job).filter((name) => !/_(BLOCK|SBITMAP)$/.test(name)) : []),
-  ].filter((name) => !(name in { ...options.defines, ...job.request.config }));
+  ]);
   if (tested.length === 0 || job.request.inputs) return thorough(plain, [plain]);
-  const config = Object.fromEntries(tested.map((name) => [name, '1']));
-  const set = checkUnder(job, order, { ...options, defines: { ...options.defines, ...config } });
+  const withOn = (names: string[], isLast = false): [Record<string, string>, Compared] => {
+    const config = Object.fromEntries(names.map((name) => [name, '1']));
+    const checked = checkUnder(job, order, {
+      ...options,
+      defines: { ...options.defines, ...config },
+    });
+    // One option may only bring in a stub that depends on another.
+    const more =
+      checked.result.verdict === 'holds' || checked.idle ? unset(checked.options ?? []) : [];
+    const isSettled = isLast || more.every((name) => name in config);
+    return isSettled ? [config, checked] : withOn([...names, ...more], true);
+  };
+  const [config, set] = withOn(tested);
   if (plain.isStuck && !set.isStuck && !set.idle) return thorough(set, [set]);
   if (plain.idle || set.idle) return thorough(plain.idle ? set : plain, [plain, set]);
   const difference = plain.result.difference ?? set.result.difference;
