@@ -111,7 +111,7 @@ export function checkFunction(job: Job, order: Order): Compared {
     defines: { ...needed.defines, ...Object.fromEntries(given.map(([name]) => [name, '1'])) },
   };
   const plain = checkUnder(job, order, options);
-  const isOpen = plain.result.verdict === 'holds' || plain.idle || plain.isStuck;
+  const isOpen = /holds|inconclusive/.test(plain.result.verdict);
   const unset = (names: string[]): string[] =>
     names.filter((name) => !(name in { ...options.defines, ...job.request.config }));
   const tested = unset([
