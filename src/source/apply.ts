@@ -73,6 +73,15 @@ function nearest(
   return undefined;
 }
 
+/** Whether each change starts a definition of its own, so that it matters little which comes before. */
+function isTopLevel({ lines }: Hunk): boolean {
+  const shown = lines.filter(({ text }) => text.trim() !== '');
+  return shown.every(
+    ({ mark, text }, at) =>
+      mark === ' ' || shown[at - 1]?.mark === mark || /^(?!\w+:)[\w/#]/.test(text),
+  );
+}
+
 function placeHunk(
   keys: Keys,
   hunk: Hunk,
@@ -96,7 +105,9 @@ function placeHunk(
     // Another function may have the same few lines. With fuzz, so few do not place a hunk there.
     const heading = nameIn(hunk.heading);
     const isTelling =
-      fuzz === 0 || part.filter((key) => /\w\w.*[;(]/.test(key)).length >= MIN_TELLING;
+      fuzz === 0 ||
+      isTopLevel(hunk) ||
+      part.filter((key) => /\w\w.*[;(]/.test(key)).length >= MIN_TELLING;
     const at =
       nearest(keys, part, stated + drift, from, heading) ??
       (isTelling ? nearest(keys, part, stated + drift, from) : undefined);

@@ -75,6 +75,12 @@ describe('bases', () => {
       expect(texts(await only(hunk, tree))[1]).toMatch(/c\(\);\n\n\tadded/);
     });
 
+    test('unless it adds a whole definition', async () => {
+      const added = `--- a/${PATH}\n+++ b/${PATH}\n@@ -8,6 +8,8 @@ void gone(void)\n \tlast();\n }\n \n+int count;\n+\n void fill(void)\n {\n \tother();\n`;
+      const tree = treeOf({ [PATH]: `${loop('drain', 'c', 'd')}\n${loop('fill', 'a', 'b')}` });
+      expect(texts(await only(added, tree))[1]).toMatch(/int count;\n\nvoid fill/);
+    });
+
     test('when that function is gone', async () => {
       expect((await only(hunk, treeOf({ [PATH]: loop('fill', 'a', 'b') }))).base).toBe('hunks');
     });
