@@ -207,6 +207,12 @@ describe('subjects', () => {
     ).toEqual(['compare grab holds', 'run give holds']);
   });
 
+  test('a static function is reached through a caller that passes what no range holds', async () => {
+    const source = `static int code(int n)\n{\n\tif (n * 7 == 863947)\n\t\treturn «1¦2»;\n\treturn 0;\n}
+      int f(void) { return code(123421); }`;
+    expect(await briefs(source)).toEqual(['compare code inconclusive', 'compare f differs']);
+  });
+
   test('a helper that is split out runs through its caller', async () => {
     const report = await edit(
       `«¦static int twice(int n)\n{\n\treturn n + n;\n}\n»int f(int n)\n{\n\treturn «2 * n¦twice(n)»;\n}`,

@@ -126,7 +126,9 @@ class Comparer implements Comparisons {
     if (!isBuilt && hasCallers && job.request.function === undefined && !subject.file.partial)
       this.skip(subject.name, `it is compared through its callers: ${result.reason}`);
     else this.report(subject, checked);
-    if (job.request.inputs || job.request.ranges || checked.idle) return;
+    if (job.request.inputs || job.request.ranges) return;
+    // The callers of a static function may pass what no range foresaw.
+    if (checked.idle && (!isPrivate || guessed || subject.uses)) return;
     if (result.verdict === 'holds' && isMoved(job, subject.name)) return;
     if (result.reason?.startsWith(DOES_NOT_FIT)) return;
     const goesUp = isPrivate && (result.verdict !== 'holds' || (guessed && !subject.uses));
