@@ -195,6 +195,17 @@ function rewrite(base: readonly string[], places: Place[], reversed: boolean): A
   return { before, after, reversed, offset, fuzz };
 }
 
+/** The first lines of the functions that go. A file that still has one has not had the patch. */
+function removedSignatures(hunks: Hunk[]): string[] {
+  const marked = (mark: string): string[] =>
+    hunks
+      .flatMap(({ lines }) =>
+        lines.filter((line) => line.mark === mark && /^[a-z].* \*?\w+\(/.test(line.text)),
+      )
+      .map(({ text }) => squeeze(text));
+  return marked('-').filter((key) => !marked('+').includes(key));
+}
+
 /** Undefined when a hunk fits nowhere. With `only`, there is one direction and no fuzz. */
 export function applyHunks(
   base: readonly string[],
@@ -210,8 +221,12 @@ export function applyHunks(
   };
   if (only) return attempt(only === 'backward', 0);
   const added = hunks.reduce((sum, hunk) => sum + hunk.newCount - hunk.oldCount, 0);
+  const isUndone = removedSignatures(hunks).some((key) => whole.includes(key));
   for (let fuzz = 0; fuzz <= MAX_FUZZ; fuzz++) {
-    const [forward, backward] = [attempt(false, fuzz), attempt(true, fuzz)];
+    const [forward, backward] = [
+      attempt(false, fuzz),
+      fuzz > 0 && isUndone ? undefined : attempt(true, fuzz),
+    ];
     if (forward && backward) {
       // Both fit in repetitive code: believe the nearer, then the one that matched more lines.
       const nearer = backward.offset - forward.offset;

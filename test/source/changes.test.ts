@@ -81,6 +81,12 @@ describe('bases', () => {
       expect(texts(await only(added, tree))[1]).toMatch(/int count;\n\nvoid fill/);
     });
 
+    test('and a removal is not taken as applied while the function is still there', async () => {
+      const removal = `--- a/${PATH}\n+++ b/${PATH}\n@@ -8,11 +8,6 @@ void gone(void)\n \tlast();\n }\n \n-void drain(void)\n-{\n-\tother();\n-}\n-\n void fill(void)\n {\n \tother();\n`;
+      const tree = treeOf({ [PATH]: `${loop('drain', 'c', 'd')}\n${loop('fill', 'a', 'b')}` });
+      expect((await only(removal, tree)).base).toBe('hunks');
+    });
+
     test('when that function is gone', async () => {
       expect((await only(hunk, treeOf({ [PATH]: loop('fill', 'a', 'b') }))).base).toBe('hunks');
     });
