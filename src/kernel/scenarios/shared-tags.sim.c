@@ -185,6 +185,8 @@ static void set_up_race(void)
 	case SLEEPER_IS_OWED_THE_IDLE_SHARE:
 		make_about_to_idle(sda);
 		fill(sdb);
+		/* A queue that already has every tag is owed none when another goes idle. */
+		sim_assume(story != SLEEPER_IS_OWED_THE_IDLE_SHARE || sdb->count < depth);
 		sleeping = true;
 		sim_spawn(sleep_for_tag, NULL, "sleeper");
 		if (story == SLEEPER_IS_OWED_THE_IDLE_SHARE)

@@ -8,7 +8,7 @@ import { propertyOf, UNSUPPORTED } from '../../engine/outcome';
 import { mix } from './dice';
 import { Flow } from './flow';
 import { Tracker, type Footprint } from './footprint';
-import { RESULT, type Harness } from './harness';
+import type { Harness } from './harness';
 import { FIRST_HEAP_OBJECT, idOf, Memory, type Entries, type Root } from './memory';
 import { Reader, type Reads } from './reads';
 import { Shapes } from './shapes';
