@@ -93,6 +93,13 @@ describe('each property can fail', () => {
       expect.arrayContaining(properties.map((property) => `${scenario} present ${property}`)),
     );
   });
+
+  test('a queue that takes every tag is owed no wake-up', async () => {
+    const [[path, swaps]] = Object.entries(EDITS['a share that is never applied']);
+    const findings = findingsOf(await reviewFile(path, swaps, { scenario: 'shared-tags' }));
+    expect(findings).toContain('shared-tags present share-exceeded');
+    expect(findings).not.toContain('shared-tags present missed-wakeup');
+  });
 });
 
 test('6.12 loses the timer if a scan falls between arming it and marking the request', async () => {
