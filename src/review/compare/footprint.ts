@@ -102,8 +102,7 @@ export class Tracker {
   }
 
   private begin(): void {
-    const { harness, machine, executable } = this;
-    this.roots = new Map(harness.rootsIn(machine, executable.program.bits));
+    this.roots = new Map(this.harness.rootsIn(this.machine));
     for (const [pointer, size] of this.written)
       for (const name of this.namesAt(pointer, size)) this.known.add(name);
   }
@@ -154,8 +153,7 @@ export class Tracker {
     const { object, offset } = this.machine.image.split(value);
     if (name === undefined && type?.kind === 'pointer' && offset === 0) this.handed.add(object);
     if (name === undefined) return;
-    const callee = name || (this.harness.callbacks[Number(value) - 1]?.name ?? 'a callback');
-    const call = `${this.harness.nameOf(callee, this.side)}()#${++this.counts.calls}`;
+    const call = `${this.harness.calleeOf(name, value, this.side)}()#${++this.counts.calls}`;
     for (const each of [...this.handed, VARIABLES]) this.lent.set(each, call);
     this.handed.clear();
   }

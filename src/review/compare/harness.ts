@@ -55,6 +55,8 @@ export class Harness {
   /** The code that either side can run. Tokens have a space between them. */
   readonly code: string;
   private readonly globals: Code[] = [];
+  /** Where each build keeps its roots. Every run asks. */
+  private readonly tables = new Map<Machine['image'], number>();
   private readonly early: Code[] = [];
   private readonly statements: Code[] = [];
   /** A condition or a loop that governs the statements now being added. */
@@ -140,9 +142,13 @@ export class Harness {
   }
 
   /** Each root with the number of its object, once a machine has run the set-up. */
-  rootsIn({ image, words }: Machine, bits: number): [object: number, root: Root][] {
-    const table = image.objects.find((global) => global?.name === '__harness_roots');
-    const [start, stride] = [((table && image.addresses.get(table)) ?? 0) >> 2, bits / 32];
+  rootsIn({ image, words }: Machine): [object: number, root: Root][] {
+    let start = this.tables.get(image);
+    if (start === undefined) {
+      const table = image.objects.find((global) => global?.name === '__harness_roots');
+      this.tables.set(image, (start = ((table && image.addresses.get(table)) ?? 0) >> 2));
+    }
+    const stride = this.bits / 32;
     return this.roots.flatMap((root, index): [number, Root][] => {
       const object = (words[start + (index + 1) * stride - 1] ?? 0) >>> (32 - LAYOUT.OBJECT_BITS);
       return object ? [[object, root]] : [];
@@ -152,6 +158,11 @@ export class Harness {
   /** What the new side calls a function or a variable of this side. */
   nameOf(name: string, side: number): string {
     return (side > 0 && this.renames.get(name)) || name;
+  }
+
+  /** The name of a recorded call: a function's, or if that is empty, that of callback `number`. */
+  calleeOf(name: string, number: bigint, side: number): string {
+    return this.nameOf(name, side) || (this.callbacks[Number(number) - 1]?.name ?? 'a callback');
   }
 
   get hasRoom(): boolean {

@@ -155,10 +155,7 @@ export class Runner {
     for (const cover of this.covers) bytes[LAYOUT.MARKS + cover] = 0;
     bytes.fill(0, ...this.blocks);
     roots.clear();
-    for (const [object, { name, types }] of harness.rootsIn(
-      this.machine,
-      this.executable.program.bits,
-    )) {
+    for (const [object, { name, types }] of harness.rootsIn(this.machine)) {
       const type = types[side];
       if (type && !roots.has(object)) roots.set(object, { name, object, type });
     }
@@ -172,9 +169,7 @@ export class Runner {
     if (this.begun) this.calls++;
     if (this.isCut) this.machine.words[this.at.fuel ?? 0] = 0;
     else if (this.begun && this.calls <= MAX_CALLS) {
-      const name =
-        this.harness.nameOf(site.name, this.side) ||
-        (this.harness.callbacks[Number(value) - 1]?.name ?? 'a callback');
+      const name = this.harness.calleeOf(site.name, value, this.side);
       const entries: Entries | undefined = account && new Map();
       memory.start(entries);
       const labels = args.map(({ value: bits, site: from }, index) => {
