@@ -5,7 +5,18 @@ import globals from 'globals';
 import ts from 'typescript-eslint';
 
 // Imports point only towards the start of this list. The fronts do not import one another.
-const layers = ['mail', 'source', 'c', 'engine', 'kernel', 'review', 'report', 'host'];
+const layers = [
+  'mail',
+  'source',
+  'c',
+  'engine',
+  'kernel',
+  'model',
+  'checks',
+  'review',
+  'report',
+  'host',
+];
 const fronts = ['cli', 'extension', 'webview'];
 const doesIo = ['host', 'cli', 'extension'];
 const pure = ['assert', 'buffer', 'crypto', 'path', 'util'];

@@ -14,17 +14,17 @@ export default defineConfig({
     projects: [
       project('unit', {
         include: tests(['**']),
-        exclude: tests([...built, 'kernel', 'editor', 'package']),
+        exclude: tests([...built, 'system']),
       }),
       project('built', { include: tests(built), globalSetup }),
-      project('kernel', { include: tests(['kernel']), globalSetup, testTimeout: 300_000 }),
+      project('kernel', { include: tests(['system/trees']), globalSetup, testTimeout: 300_000 }),
       // One server and one workbench at a time.
       project('editor', {
-        include: tests(['editor']),
-        globalSetup: 'test/editor/setup.ts',
+        include: tests(['system/editor']),
+        globalSetup: 'test/system/editor/setup.ts',
         fileParallelism: false,
       }),
-      project('package', { include: tests(['package']), testTimeout: 600_000 }),
+      project('package', { include: tests(['system/package']), testTimeout: 600_000 }),
     ],
   },
 });

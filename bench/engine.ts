@@ -5,8 +5,8 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { Reviewer } from '../src/host/reviewer';
-import { buildPeer, HEADER, ITERATOR, SANITIZERS } from '../test/kernel/iterator-peer';
-import { diffOf, kernelTree } from '../test/kernel/trees';
+import { buildPeer, HEADER, ITERATOR, SANITIZERS } from '../test/system/trees/iterator-peer';
+import { diffOf, kernelTree } from '../test/system/trees/trees';
 
 const RUNS = 13_762_574;
 const scratch = mkdtempSync(join(tmpdir(), 'patchsim-bench-'));

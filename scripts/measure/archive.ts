@@ -8,9 +8,9 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { nodeHost } from '../../src/host/host';
 import { readInput } from '../../src/mail';
-import { editsOf } from '../../src/review/edits';
-import type { Report, Result } from '../../src/review/model';
-import { findChanges } from '../../src/source/changes';
+import { editsOf } from '../../src/checks/edits';
+import type { Report, Result } from '../../src/model/report';
+import { findChanges } from '../../src/source/patch/changes';
 import { BITMAP_FILES, check, share, TAG_FILES, treeOf, type Version } from './common';
 import { mails, type Mail } from './inbox';
 

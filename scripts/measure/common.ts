@@ -4,10 +4,10 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { nodeHost } from '../../src/host/host';
 import { review } from '../../src/review';
-import { functionsOf } from '../../src/review/edits';
-import type { Report } from '../../src/review/model';
-import type { Request } from '../../src/review/request';
-import { kernelTree } from '../../test/kernel/trees';
+import { functionsOf } from '../../src/checks/edits';
+import type { Report } from '../../src/model/report';
+import type { Request } from '../../src/checks/request';
+import { kernelTree } from '../../test/system/trees/trees';
 
 export type Version = '6.1' | '6.12';
 

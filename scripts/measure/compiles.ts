@@ -3,11 +3,11 @@
 import { loadParser } from '../../src/c/syntax';
 import { CompileError } from '../../src/c/tokens';
 import { nodeHost } from '../../src/host/host';
-import { optionsFor } from '../../src/review/compare/options';
-import { survey, trapIn } from '../../src/review/compare/survey';
-import { Job } from '../../src/review/job';
-import { Workshop } from '../../src/review/side';
-import { sourceChange } from '../../src/source/changes';
+import { optionsFor } from '../../src/checks/compare/subjects/options';
+import { survey, trapIn } from '../../src/checks/compare/subjects/survey';
+import { Job } from '../../src/checks/context';
+import { Compiler } from '../../src/checks/side';
+import { sourceChange } from '../../src/source/patch/changes';
 import {
   BITMAP_FILES,
   share,
@@ -17,7 +17,7 @@ import {
   versionsIn,
   type Version,
 } from './common';
-import { functionsOf } from '../../src/review/edits';
+import { functionsOf } from '../../src/checks/edits';
 
 /** For each function of a file, what stops it from compiling, if anything does. */
 export async function trapsIn(version: Version, path: string): Promise<[string, string?][]> {
@@ -25,7 +25,7 @@ export async function trapsIn(version: Version, path: string): Promise<[string, 
   await loadParser((name) => host.wasm(name));
   const { text } = sourceOf(version, path);
   const change = sourceChange(path, text);
-  const job = new Job(change, { name: path, content: text }, host, new Workshop(host));
+  const job = new Job(change, { name: path, content: text }, host, new Compiler(host));
   return functionsOf(change.after).map((func) => {
     try {
       const trap = trapIn(survey(job, change.after, func, optionsFor(func.item.condition)).func);

@@ -3,9 +3,9 @@
 //
 // Arguments: versions, and files or functions to keep to.
 
-import { hasLoop } from '../../src/review/compare/subjects';
-import type { Result } from '../../src/review/model';
-import { diffOf } from '../../test/kernel/trees';
+import { hasLoop } from '../../src/checks/compare/subjects/subjects';
+import type { Result } from '../../src/model/report';
+import { diffOf } from '../../test/system/trees/trees';
 import { BITMAP_FILES, blames, check, functionsIn, share, versionsIn } from './common';
 
 /** Each takes a function's text and name. None changes what it does. */

@@ -6,7 +6,7 @@
 import { spawnSync, type SpawnSyncReturns } from 'node:child_process';
 import { readInput } from '../../src/mail';
 import type { FileDiff, Hunk } from '../../src/mail/model';
-import { findChanges } from '../../src/source/changes';
+import { findChanges } from '../../src/source/patch/changes';
 import { mails } from './inbox';
 
 type Document = Awaited<ReturnType<typeof readInput>>;

@@ -6,9 +6,9 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { Dice } from '../../src/review/compare/dice';
-import { outlineOf } from '../../src/source/shelf';
-import { diffOf } from '../../test/kernel/trees';
+import { Random } from '../../src/checks/compare/inputs/random';
+import { outlineOf } from '../../src/source/index/symbols';
+import { diffOf } from '../../test/system/trees/trees';
 import { BITMAP_FILES, blames, check, share, sourceOf, versionsIn, type Version } from './common';
 
 const HERE = join(__dirname, '../../scripts/measure');
@@ -139,11 +139,11 @@ export async function main(args: string[], folder: string): Promise<void> {
     const all = (named.length > 0 ? named : BITMAP_FILES).flatMap((path) =>
       mutantsOf(version, path),
     );
-    const dice = new Dice(seed * 1e6);
+    const random = new Random(seed * 1e6);
     const shuffled = all
-      .map((mutant) => ({ mutant, key: dice.word() }))
+      .map((mutant) => ({ mutant, key: random.word() }))
       .sort((a, b) => a.key - b.key);
-    const totals = { compiled: 0, told: 0, flagged: 0, blamed: 0 };
+    const totals = { compiled: 0, told: 0, freordered: 0, blamed: 0 };
     for (const { mutant } of shuffled.slice(0, wanted)) {
       const { path, at, from, to } = mutant;
       const { text } = sourceOf(version, path);
@@ -153,13 +153,14 @@ export async function main(args: string[], folder: string): Promise<void> {
       if (!told) continue;
       const content = diffOf(path, text, mutated);
       const report = await check(version, { name: 'mutant.patch', content, scenario: 'compare' });
-      const isFlagged =
+      const isFreordered =
         blames(report) || report.results.some(({ verdict }) => verdict === 'differs');
       totals.told++;
-      totals.flagged += Number(isFlagged);
+      totals.freordered += Number(isFreordered);
       totals.blamed += Number(blames(report));
-      if (totals.told % 100 === 0) console.log(`  so far: ${share(totals.flagged, totals.told)}`);
-      if (isFlagged) continue;
+      if (totals.told % 100 === 0)
+        console.log(`  so far: ${share(totals.freordered, totals.told)}`);
+      if (isFreordered) continue;
       const line = text.slice(0, at).split('\n').length;
       console.log(
         `  missed ${path}:${line}, "${from}" to "${to}": ${mutated.split('\n')[line - 1]?.trim()}`,
@@ -172,7 +173,7 @@ export async function main(args: string[], folder: string): Promise<void> {
       `${version}: ${drawn} drawn of ${all.length}, ${totals.compiled} compile, gcc tells ${totals.told}`,
     );
     console.log(
-      `${version}: flagged ${share(totals.flagged, totals.told)}, ${totals.blamed} of them with a finding`,
+      `${version}: freordered ${share(totals.freordered, totals.told)}, ${totals.blamed} of them with a finding`,
     );
   }
 }

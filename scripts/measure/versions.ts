@@ -1,7 +1,7 @@
 // Reviews the real diff of sbitmap from 6.1 to 6.12, and prints the report.
 
 import { formatText } from '../../src/report';
-import { diffOf } from '../../test/kernel/trees';
+import { diffOf } from '../../test/system/trees/trees';
 import { check, sourceOf } from './common';
 
 export function sbitmapDiff(): string {

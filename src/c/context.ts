@@ -1,6 +1,6 @@
 // What lowering one function needs: its scopes, its builder, and the values it passes around.
 
-import type { Definition } from '../source/library';
+import type { Definition } from '../source/index/library';
 import { Builder, OPEN } from './builder';
 import {
   constant,

@@ -1,7 +1,7 @@
 // The IR: basic blocks of three-address instructions on 32- and 64-bit registers.
 // Operations are named as in WebAssembly. Memory is reached through checked pointers.
 
-import type { Definition } from '../source/library';
+import type { Definition } from '../source/index/library';
 import type { Position } from './tokens';
 import type { FunctionType, Type } from './types';
 

@@ -1,8 +1,8 @@
 // Preprocesses one definition at a time, looking each macro up where it is used.
 
-import type { Definition, Library } from '../source/library';
-import type { Condition, Item } from '../source/scan';
-import { macrosOf, outlineOf } from '../source/shelf';
+import type { Definition, Library } from '../source/index/library';
+import type { Condition, Item } from '../source/index/scan';
+import { macrosOf, outlineOf } from '../source/index/symbols';
 import { evaluateCondition } from './condition';
 import { Expander, readMacro, type Macro, type MacroScope } from './expand';
 import { CompileError, tokenize, type Token } from './tokens';

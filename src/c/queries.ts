@@ -1,7 +1,7 @@
 // Questions that a scenario may ask about the code, also in an `#if`. They let one scenario
 // serve every version of an API.
 
-import type { Definition } from '../source/library';
+import type { Definition } from '../source/index/library';
 import { typeOfTokens } from './specifiers';
 import { attempt, spell, type Token } from './tokens';
 import { compatible, memberPath } from './types';

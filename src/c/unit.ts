@@ -1,8 +1,8 @@
 // Resolves names on demand: finds a definition, preprocesses and parses it, and remembers what
 // it declares. Nothing is read that the code being compiled does not name.
 
-import type { Definition, Library } from '../source/library';
-import type { Item } from '../source/scan';
+import type { Definition, Library } from '../source/index/library';
+import type { Item } from '../source/index/scan';
 import { Context, isWide, Scope, type Binding, type InMemory } from './context';
 import { declare } from './declarations';
 import { complete, hasGaps, type Text } from './frames';

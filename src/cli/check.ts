@@ -5,10 +5,10 @@ import { readViewer, Reviewer, type HostOptions } from '../host';
 import { readInput, type InputDocument } from '../mail';
 import * as reports from '../report';
 import { ranked } from '../report/wording';
-import type { Report } from '../review/model';
-import { InputError, type Request } from '../review/request';
+import type { Report } from '../model/report';
+import { InputError, type Request } from '../checks/request';
 import { readArgument, writeNewFile } from './files';
-import { locate, makeJob } from './job';
+import { locate, makeJob } from './request';
 import type { CheckOptions } from './options';
 
 export const EXIT = { clear: 0, blamed: 1, badInput: 2, unsure: 3 } as const;

@@ -3,7 +3,7 @@
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import { getSystemErrorMap } from 'node:util';
-import { InputError } from '../review/request';
+import { InputError } from '../checks/request';
 
 function attempt<T>(what: string, act: () => T): T {
   try {

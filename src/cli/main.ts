@@ -3,7 +3,7 @@
 import { Command, CommanderError } from 'commander';
 import { version } from '../../package.json';
 import { WorkerError } from '../host';
-import { InputError } from '../review/request';
+import { InputError } from '../checks/request';
 import { check, complain, EXIT } from './check';
 import { addCheckCommand, type CheckOptions } from './options';
 

@@ -2,13 +2,13 @@
 
 import type { Program, Site } from '../c/ir';
 import type { Tree } from '../source/model';
-import { Image } from './image';
+import { Image } from './codegen/image';
 import { LAYOUT } from './layout';
-import { callsRuntime, Linker } from './link';
-import { optimise, type Policy } from './optimise';
-import { runtimeFor, type Build } from './runtime';
-import { addUnwinding } from './unwind';
-import { encode } from './wasm';
+import { callsRuntime, Linker } from './codegen/link';
+import { optimise, type Policy } from './codegen/optimise';
+import { runtimeFor, type Build } from './codegen/runtime';
+import { addUnwinding } from './codegen/unwind';
+import { encode } from './codegen/wasm';
 
 /** The functions of a scenario that the engine calls. */
 export const ENTRIES = ['sim_setup', 'sim_main', 'sim_at_rest', '__sim_thread', '__sim_watcher'];

@@ -3,7 +3,7 @@
 import type { Func } from '../c/ir';
 import type { Position } from '../c/tokens';
 import type { SourceFile } from '../source/model';
-import type { Listing, Place, Step } from './steps';
+import type { Listing, Place, Step } from './trace/steps';
 
 const MAX_LISTING = 400;
 const lines = new WeakMap<SourceFile, string[]>();

@@ -1,18 +1,18 @@
 // Every command, by name. Lenses pass arguments; the palette passes none.
 
 import * as vscode from 'vscode';
-import type { Report, Result } from '../review/model';
-import { InputError } from '../review/request';
+import type { Report, Result } from '../model/report';
+import { InputError } from '../checks/request';
 import type { Target } from '../source/targets';
-import type { Alternatives } from './alternatives';
-import type { Controller } from './controller';
-import { chosenIn, copyReply, exportReproducer, openReport, saveReport } from './exports';
-import { kindOf, type Inputs } from './inputs';
+import type { Alternatives } from './authoring/alternatives';
+import type { Controller } from './panel/controller';
+import { chosenIn, copyReply, exportReproducer, openReport, saveReport } from './panel/exports';
+import { kindOf, type Inputs } from './documents/inputs';
 import { showError } from './messages';
-import { openClipboard, openCommit, openExample, openFile } from './opening';
-import type { Query, Review } from './reviews';
-import { newScenario } from './scenarios';
-import type { VirtualDocuments } from './virtual';
+import { openClipboard, openCommit, openExample, openFile } from './documents/opening';
+import type { Query, Review } from './results/reviews';
+import { newScenario } from './authoring/scenarios';
+import type { VirtualDocuments } from './documents/virtual';
 
 export interface Services {
   root: vscode.Uri;
@@ -86,21 +86,21 @@ function commandsOf(services: Services): Record<string, (...args: never[]) => un
       return alternatives.open(await inputs.readable(document), selection.start.line + 1, selected);
     },
     tryAlternativeToResult: async () => {
-      const { job, result } = chosenIn(controller);
-      if (job)
-        await alternatives.open(await open(job.uri), result.origin.line, {
-          name: job.request.function,
+      const { task, result } = chosenIn(controller);
+      if (task)
+        await alternatives.open(await open(task.uri), result.origin.line, {
+          name: task.request.function,
         });
     },
     placeSnippet: () => alternatives.place(),
     copyReply: () => copyReply(controller),
     exportReproducer: () => exportReproducer(controller),
     debugCounterexample: () => {
-      const { run, job } = chosenIn(controller);
+      const { run, task } = chosenIn(controller);
       if (!run) throw new InputError('This result has no run to debug.');
-      const input = job?.uri.scheme === 'file' ? job.uri.fsPath : undefined;
+      const input = task?.uri.scheme === 'file' ? task.uri.fsPath : undefined;
       return vscode.commands.executeCommand('patchsim.debugRun', run, {
-        tree: job?.host.tree,
+        tree: task?.host.tree,
         input,
       });
     },

@@ -1,18 +1,18 @@
 // The extension's entry point: makes its parts and hands them to VS Code.
 
 import * as vscode from 'vscode';
-import { Alternatives } from './alternatives';
+import { Alternatives } from './authoring/alternatives';
 import { registerCommands } from './commands';
-import { Controller } from './controller';
+import { Controller } from './panel/controller';
 import { registerDebugger } from './debug';
 import { Hovers } from './hovers/provider';
-import { tintHunks } from './hunks';
-import { Inputs, SELECTOR } from './inputs';
-import { Lenses } from './lenses';
+import { tintHunks } from './documents/hunks';
+import { Inputs, SELECTOR } from './documents/inputs';
+import { Lenses } from './lenses/provider';
 import { log } from './messages';
-import { showProblems } from './problems';
-import { Reviews } from './reviews';
-import { SCHEME, VirtualDocuments } from './virtual';
+import { showProblems } from './results/problems';
+import { Reviews } from './results/reviews';
+import { SCHEME, VirtualDocuments } from './documents/virtual';
 
 export function activate(context: vscode.ExtensionContext): void {
   const root = context.extensionUri;

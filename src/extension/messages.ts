@@ -2,7 +2,7 @@
 
 import * as vscode from 'vscode';
 import { WorkerError } from '../host';
-import { InputError } from '../review/request';
+import { InputError } from '../checks/request';
 import { withoutLinks } from './hovers/markdown';
 
 export const log = vscode.window.createOutputChannel('Patchsim', { log: true });

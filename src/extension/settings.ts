@@ -1,7 +1,7 @@
 // The `patchsim.*` settings.
 
 import * as vscode from 'vscode';
-import type { Request } from '../review/request';
+import type { Request } from '../checks/request';
 
 interface Settings {
   tree: string;

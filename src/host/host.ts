@@ -1,6 +1,6 @@
 // What a review borrows from Node: the tree, the shipped files and the user's scenarios.
 
-import type { Host } from '../review/request';
+import type { Host } from '../checks/request';
 import type { SourceFile, Tree } from '../source/model';
 import { readWasm, shippedRoot } from './shipped';
 import { diskTree } from './tree';

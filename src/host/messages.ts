@@ -1,7 +1,7 @@
 // What passes between a `Reviewer` and its worker.
 
-import type { Report, Result } from '../review/model';
-import type { Explanation, Request } from '../review/request';
+import type { Report, Result } from '../model/report';
+import type { Explanation, Request } from '../checks/request';
 import type { HostOptions } from './host';
 
 /** A name under the pointer: its line in the input, and the text of that line. */
@@ -12,7 +12,7 @@ export interface Question {
 }
 
 /** A review, or with `question`, an explanation. */
-export interface Job {
+export interface WorkerJob {
   request: Request;
   host: HostOptions;
   question?: Question;

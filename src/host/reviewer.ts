@@ -2,11 +2,11 @@
 // Patch code cannot be interrupted, so a job is stopped by ending its worker.
 
 import { Worker } from 'node:worker_threads';
-import type { Report, Result } from '../review/model';
-import { InputError, type Explanation, type Request } from '../review/request';
+import type { Report, Result } from '../model/report';
+import { InputError, type Explanation, type Request } from '../checks/request';
 import { WORKER_ROOM } from './helpers';
 import type { HostOptions } from './host';
-import type { Answer, Job, Question, Reply } from './messages';
+import type { Answer, WorkerJob, Question, Reply } from './messages';
 import { builtFile } from './shipped';
 
 export interface ReviewOptions extends HostOptions {
@@ -64,7 +64,7 @@ export class Reviewer {
     this.stop();
   }
 
-  private enqueue(work: Omit<Job, 'host'>, options: ReviewOptions): Promise<Answer> {
+  private enqueue(work: Omit<WorkerJob, 'host'>, options: ReviewOptions): Promise<Answer> {
     const { tree, git, folder, scenarios, threads } = options;
     const job = { ...work, host: { tree, git, folder, scenarios, threads } };
     const signals = [this.disposal.signal, options.signal ?? []].flat();
@@ -88,7 +88,7 @@ export class Reviewer {
     });
   }
 
-  private run(job: Job, options: ReviewOptions, signal: AbortSignal): Promise<Answer> {
+  private run(job: WorkerJob, options: ReviewOptions, signal: AbortSignal): Promise<Answer> {
     const worker = (this.worker ??= this.start());
     const seconds = (job.request.timeout ?? LONGEST_CHECK_SECONDS) + this.limits.graceSeconds;
     return new Promise((resolve, reject) => {

@@ -3,17 +3,17 @@
 
 import { parentPort } from 'node:worker_threads';
 import { explain, review } from '../review';
-import { help } from '../review/crew';
-import { InputError, type Host } from '../review/request';
+import { help } from '../checks/scenario/parallel';
+import { InputError, type Host } from '../checks/request';
 import { helperThreads, type HelperJob } from './helpers';
 import { nodeHost } from './host';
-import type { Job, Reply } from './messages';
+import type { WorkerJob, Reply } from './messages';
 
 function send(reply: Reply): void {
   parentPort?.postMessage(reply);
 }
 
-async function run({ request, host: options, question }: Job): Promise<void> {
+async function run({ request, host: options, question }: WorkerJob): Promise<void> {
   try {
     const host: Host = {
       ...nodeHost(options),
@@ -34,4 +34,7 @@ async function assist({ task, host }: HelperJob): Promise<void> {
   parentPort?.postMessage(await help(task, nodeHost(host)));
 }
 
-parentPort?.on('message', (job: Job | HelperJob) => void ('task' in job ? assist(job) : run(job)));
+parentPort?.on(
+  'message',
+  (job: WorkerJob | HelperJob) => void ('task' in job ? assist(job) : run(job)),
+);

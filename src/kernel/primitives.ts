@@ -1,7 +1,7 @@
 // Loads the C that stands for the kernel's primitives, and adds the names that follow a pattern.
 
 import type { SourceFile, Tree } from '../source/model';
-import { outlineOf, TreeFiles } from '../source/shelf';
+import { outlineOf, TreeFiles } from '../source/index/symbols';
 
 const ORDERS = { '': 'FULL', _relaxed: 'ONCE', _acquire: 'ACQUIRE', _release: 'RELEASE' };
 const TWINS: [prefix: string, others: string[]][] = [

@@ -1,16 +1,16 @@
 // Reads a patch, a mail, an mbox or a saved archive page.
 
-import { checkSize, decodeBytes, gunzip, isBinary, isGzip, normalise } from './decode';
-import { readDiffs } from './diff';
+import { checkSize, decodeBytes, gunzip, isBinary, isGzip, normalise } from './decode/text';
+import { readDiffs } from './diff/patches';
 import { InputError } from './errors';
-import { htmlToText, isHtml } from './html';
-import { splitMessages } from './messages';
-import { decodeMime } from './mime';
+import { htmlToText, isHtml } from './decode/html';
+import { splitMessages } from './decode/messages';
+import { decodeMime } from './decode/mime';
 import type { InputDocument, Patch, Repair } from './model';
-import { appendNotes, takeNotes } from './notes';
-import { QuotedLines } from './quotes';
-import { readFragments, readSnippets } from './snippets';
-import { unflatten } from './unflatten';
+import { appendNotes, takeNotes } from './reflow/notes';
+import { QuotedLines } from './diff/quotes';
+import { readFragments, readSnippets } from './diff/snippets';
+import { unflatten } from './reflow';
 
 export { InputError };
 export type * from './model';

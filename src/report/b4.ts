@@ -1,6 +1,6 @@
 // The answer to b4's `review-perpatch-check-cmd`: one cell of its matrix, with the text behind it.
 
-import type { Report } from '../review/model';
+import type { Report } from '../model/report';
 import { printableJson } from './plain';
 import { formatText } from './text';
 import { outcome, summary } from './wording';

@@ -1,6 +1,6 @@
 // Draws a bitmap as a grid: a column for each bit that matters, and a bar between words.
 
-import type { BitmapView } from '../review/model';
+import type { BitmapView } from '../model/report';
 import { paragraphs } from './plain';
 
 type Row = [label: string, cell: (bit: number) => string];

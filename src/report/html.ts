@@ -1,7 +1,7 @@
 // One page that holds the report and the panel's own viewer, and may load nothing else.
 
 import { createHash } from 'node:crypto';
-import type { Report } from '../review/model';
+import type { Report } from '../model/report';
 import { printable, printableJson } from './plain';
 import { summary } from './wording';
 

@@ -1,7 +1,7 @@
 // Saved reports. One may come from anywhere, so it is checked in full before any view draws it.
 
 import * as v from 'valibot';
-import type { Step, StepKind } from '../engine/steps';
+import type { Step, StepKind } from '../engine/trace/steps';
 import type {
   FieldUse,
   Report,
@@ -10,8 +10,8 @@ import type {
   StateEdge,
   Status,
   Verdict,
-} from '../review/model';
-import { InputError } from '../review/request';
+} from '../model/report';
+import { InputError } from '../checks/request';
 import type { BaseKind, Origin } from '../source/model';
 import { printableJson } from './plain';
 

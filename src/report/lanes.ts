@@ -1,6 +1,6 @@
 // A schedule as kernel mail draws one: a column for each CPU, and time running down.
 
-import type { Run, Step } from '../engine/steps';
+import type { Run, Step } from '../engine/trace/steps';
 import { wrap } from './plain';
 import { isRemark, mainZone, REPEATS } from './trace';
 import { effectText } from './wording';

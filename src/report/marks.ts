@@ -1,6 +1,6 @@
 // A result in a word or two, as a lens or a list shows it.
 
-import type { Result, Status } from '../review/model';
+import type { Result, Status } from '../model/report';
 import { isBlamed, ranked } from './wording';
 
 export type Tone = 'bad' | 'warn' | 'good' | 'info' | 'unknown';

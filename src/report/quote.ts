@@ -1,8 +1,8 @@
 // Quotes the code that a reply is about: from the input where it is at hand, else from the run.
 
-import type { Place, Run } from '../engine/steps';
+import type { Place, Run } from '../engine/trace/steps';
 import type { CodeLine, InputDocument } from '../mail/model';
-import type { Result } from '../review/model';
+import type { Result } from '../model/report';
 import { printable, wrap } from './plain';
 
 const MAX_LINES = 24;

@@ -1,7 +1,7 @@
 // The body of a reply to the list: the hunk, what goes wrong, and what that rests on.
 
 import type { InputDocument } from '../mail/model';
-import type { Finding, Report, Result, ShownRun, Status } from '../review/model';
+import type { Finding, Report, Result, ShownRun, Status } from '../model/report';
 import { drawLanes } from './lanes';
 import { bullets, indent, paragraphs, printableData, table, wrap } from './plain';
 import { quoteCode } from './quote';

@@ -2,8 +2,8 @@
 
 import type * as Sarif from 'sarif';
 import { version } from '../../package.json';
-import type { Place, Run } from '../engine/steps';
-import type { Finding, Report, Result, Status } from '../review/model';
+import type { Place, Run } from '../engine/trace/steps';
+import type { Finding, Report, Result, Status } from '../model/report';
 import { printableJson } from './plain';
 import { isRemark, mainZone } from './trace';
 import { boundsText, effectText, inputsText, isBlamed, skippedText } from './wording';

@@ -1,6 +1,6 @@
 // The report for a terminal. It ends with the summary, which is what stays on the screen.
 
-import type { Finding, Report, Result, ShownRun, Status, Verdict } from '../review/model';
+import type { Finding, Report, Result, ShownRun, Status, Verdict } from '../model/report';
 import type { BaseKind } from '../source/model';
 import { drawBitmap } from './bitmap';
 import { drawLanes } from './lanes';

@@ -1,6 +1,6 @@
 // The trace of one thread as a listing: each line that ran, beside what it changed.
 
-import type { Run, Step } from '../engine/steps';
+import type { Run, Step } from '../engine/trace/steps';
 import { wrap } from './plain';
 import { count, effectText } from './wording';
 

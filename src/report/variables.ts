@@ -1,6 +1,6 @@
 // A trace records only what changed. This rebuilds the variables of a frame from it.
 
-import type { Step } from '../engine/steps';
+import type { Step } from '../engine/trace/steps';
 
 export interface Variable {
   name: string;
@@ -10,11 +10,11 @@ export interface Variable {
   changedAt: number;
 }
 
-export type Frame = Map<string, Variable>;
+export type Locals = Map<string, Variable>;
 
 /** Each step's index, with its frame as it stands then. The frame is reused: copy what you keep. */
-export function* frames(trace: Step[]): Generator<[index: number, step: Step, frame: Frame]> {
-  const stacks: { name: string; frame: Frame }[][] = [];
+export function* frames(trace: Step[]): Generator<[index: number, step: Step, frame: Locals]> {
+  const stacks: { name: string; frame: Locals }[][] = [];
   for (const [index, step] of trace.entries()) {
     const stack = (stacks[step.thread] ??= []);
     let top = stack[step.depth];

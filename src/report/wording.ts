@@ -1,7 +1,7 @@
 // The phrases that every format shares.
 
-import type { Inputs, InputValue, Place, Step } from '../engine/steps';
-import type { Finding, Report, Result, Status } from '../review/model';
+import type { Inputs, InputValue, Place, Step } from '../engine/trace/steps';
+import type { Finding, Report, Result, Status } from '../model/report';
 import type { Skipped } from '../source/model';
 
 export function count(n: number, noun: string): string {

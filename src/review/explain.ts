@@ -5,14 +5,14 @@ import { loadParser } from '../c/syntax';
 import { attempt, closing, spell, split, tokenize, type Token } from '../c/tokens';
 import { placeOf } from '../engine/places';
 import { ALIASES } from '../kernel/primitives';
-import type { Definition } from '../source/library';
+import type { Definition } from '../source/index/library';
 import { noChange } from '../source/model';
-import type { Item } from '../source/scan';
-import { outlineOf } from '../source/shelf';
+import type { Item } from '../source/index/scan';
+import { outlineOf } from '../source/index/symbols';
 import { readChanges } from './input';
-import { Job } from './job';
-import type { Explanation, Host, Request } from './request';
-import { Workshop } from './side';
+import { ChangeContext } from '../checks/context';
+import type { Explanation, Host, Request } from '../checks/request';
+import { Compiler } from '../checks/side';
 
 const MAX_TEXT = 1200;
 const isCallable = ({ kind }: Item): boolean => kind === 'macro' || kind === 'function';
@@ -68,7 +68,7 @@ export async function explain(
     copies.some(({ first, last }) => use.line >= first && use.line <= last),
   );
   const change = covering ?? changes[0] ?? noChange('');
-  const { preprocessor } = new Job(change, request, host, new Workshop(host)).side(
+  const { preprocessor } = new ChangeContext(change, request, host, new Compiler(host)).side(
     change.after,
     [],
   ).unit;

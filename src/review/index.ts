@@ -4,37 +4,42 @@ import { loadParser } from '../c/syntax';
 import { CompileError } from '../c/tokens';
 import { placeOf } from '../engine/places';
 import { noChange, type Change } from '../source/model';
-import { blankResult, runCheck, type Check } from './check';
-import { compareChange, OWN_CHECKS } from './compare';
-import { unreachedLines } from './coverage';
-import { callablesOf, namesOf } from './edits';
+import { blankResult, runCheck, type Check } from '../checks/scenario/run';
+import { compareChange, OWN_CHECKS } from '../checks/compare';
+import { unreachedLines } from '../checks/coverage';
+import { callablesOf, namesOf } from '../checks/edits';
 import { readChanges, textOf } from './input';
-import { Job } from './job';
-import { checkLitmus, isLitmus } from './litmus';
+import { ChangeContext } from '../checks/context';
+import { checkLitmus, isLitmus } from '../checks/litmus';
 import { mergeConfigs } from './merge';
-import { emptyReport, type Report } from './model';
-import { plan } from './plan';
-import { InputError, type Host, type Request } from './request';
-import { isScenarioFile, loadScenarios, readScenario, type Scenario } from './scenarios';
-import { Workshop } from './side';
+import { emptyReport, type Report } from '../model/report';
+import { plan } from '../checks/scenario/plan';
+import { InputError, type Host, type Request } from '../checks/request';
+import {
+  isScenarioFile,
+  loadScenarios,
+  readScenario,
+  type Scenario,
+} from '../checks/scenario/load';
+import { Compiler } from '../checks/side';
 
 export { explain } from './explain';
 
 export async function review(request: Request, host: Host): Promise<Report> {
   await loadParser((name) => host.wasm(name));
   const report = emptyReport();
-  const workshop = new Workshop(host);
+  const compiler = new Compiler(host);
   if (isLitmus(request))
-    return { ...report, results: [await checkLitmus(request, host, workshop)] };
+    return { ...report, results: [await checkLitmus(request, host, compiler)] };
   if (isScenarioFile(request.name)) {
     const scenario = readScenario({ path: request.name, text: textOf(request) }, host, true);
-    const job = new Job(
+    const context = new ChangeContext(
       noChange(scenario.name),
       { ...request, scenario: scenario.name },
       host,
-      workshop,
+      compiler,
     );
-    await reviewChange(job, [scenario], report);
+    await reviewChange(context, [scenario], report);
     return report;
   }
   const scenarios = loadScenarios(host);
@@ -56,10 +61,10 @@ export async function review(request: Request, host: Host): Promise<Report> {
   const asked: Request =
     request.barrier === undefined ? request : { ...request, kind: 'schedules' };
   for (const change of wanted) {
-    const job = new Job(change, asked, host, workshop);
+    const context = new ChangeContext(change, asked, host, compiler);
     const first = report.results.length;
-    await reviewChange(job, scenarios, report);
-    for (const result of report.results.slice(first)) job.ordering.qualify(result);
+    await reviewChange(context, scenarios, report);
+    for (const result of report.results.slice(first)) context.ordering.qualify(result);
   }
   return report;
 }
@@ -69,22 +74,26 @@ function defines({ before, after }: Change, wanted: string): boolean {
   return functions.some(({ name }) => name === wanted || name === '__sim_snippet');
 }
 
-async function reviewChange(job: Job, scenarios: Scenario[], report: Report): Promise<void> {
-  const { change, request } = job;
+async function reviewChange(
+  context: ChangeContext,
+  scenarios: Scenario[],
+  report: Report,
+): Promise<void> {
+  const { change, request } = context;
   const { line } = change.origin;
   if (change.ambiguous) {
     report.results.push(
-      blankResult(job, 'none', request.function ?? change.title, change.ambiguous),
+      blankResult(context, 'none', request.function ?? change.title, change.ambiguous),
     );
     return;
   }
   const reached = new Set<string>();
   const first = report.results.length;
-  for (const { scenario, variants } of plan(job, scenarios)) {
+  for (const { scenario, variants } of plan(context, scenarios)) {
     const parts = [];
     for (const { config, check } of variants) {
       if (scenario.isUsers) report.errors.push(...errorsIn(scenario, check));
-      parts.push({ config, checked: await runCheck(job, check) });
+      parts.push({ config, checked: await runCheck(context, check) });
     }
     const checked = mergeConfigs(parts);
     if (!checked) continue;
@@ -98,13 +107,13 @@ async function reviewChange(job: Job, scenarios: Scenario[], report: Report): Pr
         reason: `${scenario.name} reached no line that the change alters`,
       });
   }
-  const compared = compareChange(job, report.results.slice(first), reached);
+  const compared = compareChange(context, report.results.slice(first), reached);
   for (const checked of compared.checked) {
     report.results.push(checked.result);
     for (const key of checked.reached) reached.add(key);
   }
   report.skipped.push(...compared.skipped);
-  const edits = job.edits.filter(
+  const edits = context.edits.filter(
     ({ item }) => request.function === undefined || item.names.includes(request.function),
   );
   const unreached = unreachedLines(edits, reached);
@@ -113,7 +122,7 @@ async function reviewChange(job: Job, scenarios: Scenario[], report: Report): Pr
     report.skipped.push({
       line,
       subject: request.function ?? change.title,
-      reason: whyNothing(job),
+      reason: whyNothing(context),
     });
   else if (!request.inputs)
     for (const subject of namesOf(
@@ -130,7 +139,7 @@ async function reviewChange(job: Job, scenarios: Scenario[], report: Report): Pr
       });
 }
 
-function whyNothing({ change, edits, oldEdits, request }: Job): string {
+function whyNothing({ change, edits, oldEdits, request }: ChangeContext): string {
   if (request.scenario !== undefined) return `${request.scenario} does not apply to it`;
   if (request.barrier !== undefined) return 'no scenario reaches this barrier';
   if (!change.before) return 'no scenario applies to it';

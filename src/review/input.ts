@@ -1,10 +1,10 @@
 // Reads a request's input into the changes to check.
 
 import { decodeText, readInput } from '../mail';
-import { findChanges, sourceChange, withAlternative } from '../source/changes';
+import { findChanges, sourceChange, withAlternative } from '../source/patch/changes';
 import type { Change, Repair, Skipped } from '../source/model';
-import { withoutBarrier } from './ordering-barrier';
-import { InputError, type Host, type Request } from './request';
+import { withoutBarrier } from '../checks/ordering/weaken';
+import { InputError, type Host, type Request } from '../checks/request';
 
 export interface Changes {
   changes: Change[];

@@ -1,9 +1,9 @@
 // Joins the results of one check under several configurations into one.
 
 import { folded } from './assumptions';
-import type { Checked } from './check';
-import { lineKey } from './coverage';
-import type { Finding, Result } from './model';
+import type { Checked } from '../checks/scenario/run';
+import { lineKey } from '../checks/coverage';
+import type { Finding, Result } from '../model/report';
 
 const VERDICTS: Result['verdict'][] = ['violated', 'inconclusive', 'differs', 'holds'];
 

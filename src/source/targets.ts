@@ -3,13 +3,13 @@
 
 import { readInput } from '../mail';
 import type { Snippet } from '../mail/model';
-import { analyse, type Analysis } from './changes';
-import { alignCopy, lineKey } from './copies';
+import { analyse, type Analysis } from './patch/changes';
+import { alignCopy, lineKey } from './patch/copies';
 import type { Change, Repair, SourceFile, Tree } from './model';
-import { outlineFunctions, type Lines } from './outline';
-import { snippetText, type Proposal } from './proposals';
-import { isC } from './rows';
-import { scan } from './scan';
+import { outlineFunctions, type Lines } from './index/outline';
+import { snippetText, type Proposal } from './patch/proposals';
+import { isC } from './patch/rows';
+import { scan } from './index/scan';
 
 export interface Target {
   kind: 'loop' | 'function' | 'barrier' | 'patch' | 'snippet' | 'fragment';

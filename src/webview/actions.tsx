@@ -1,7 +1,7 @@
 // What the reviewer does next. All of it needs the editor.
 
 import type { VNode } from 'preact';
-import type { Result } from '../review/model';
+import type { Result } from '../model/report';
 import { inEditor, post } from './host';
 import type { Action, Question, View } from './protocol';
 import type { Story } from './stories';

@@ -4,7 +4,7 @@ import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { gravest, leadingFinding, markOf, STATUS_TONES } from '../report/marks';
 import { isBlamed, ranked } from '../report/wording';
-import type { Report, Result, ShownRun } from '../review/model';
+import type { Report, Result, ShownRun } from '../model/report';
 import { Actions } from './actions';
 import { ReportDetails, ResultDetails } from './details';
 import { post } from './host';

@@ -1,6 +1,6 @@
 // One step in a few words.
 
-import type { Step } from '../engine/steps';
+import type { Step } from '../engine/trace/steps';
 
 export interface Description {
   verb: string;

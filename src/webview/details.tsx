@@ -3,7 +3,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { count } from '../report/wording';
-import type { Report, Result } from '../review/model';
+import type { Report, Result } from '../model/report';
 import type { BaseKind } from '../source/model';
 import { post } from './host';
 import { Fold, PlaceLink, Prose } from './parts';

@@ -1,7 +1,7 @@
 // Starts the viewer: on messages from VS Code, or on the report inside an exported page.
 
 import { render } from 'preact';
-import type { Report } from '../review/model';
+import type { Report } from '../model/report';
 import { App } from './app';
 import { inEditor, post } from './host';
 import type { View } from './protocol';

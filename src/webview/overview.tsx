@@ -2,7 +2,7 @@
 
 import type { VNode } from 'preact';
 import { markOf, type Mark } from '../report/marks';
-import type { Result } from '../review/model';
+import type { Result } from '../model/report';
 import { Badge, classes } from './parts';
 import type { Selection } from './protocol';
 

@@ -1,9 +1,9 @@
 // Small pieces that every view uses.
 
 import type { ComponentChildren, VNode } from 'preact';
-import type { Place } from '../engine/steps';
+import type { Place } from '../engine/trace/steps';
 import type { Mark } from '../report/marks';
-import type { ShownRun } from '../review/model';
+import type { ShownRun } from '../model/report';
 import { inEditor, post } from './host';
 
 /** Each tone has its own shape, so that none rests on colour. Strokes on a 16 × 16 grid. */

@@ -1,7 +1,7 @@
 // The messages between the extension and its panel.
 
-import type { Inputs, Place } from '../engine/steps';
-import type { Report, Result } from '../review/model';
+import type { Inputs, Place } from '../engine/trace/steps';
+import type { Report, Result } from '../model/report';
 
 /** What the two sides of a result stand for. */
 export type Question = 'change' | 'barrier' | 'alternative';

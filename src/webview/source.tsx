@@ -3,7 +3,7 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { variablesAt } from '../report/variables';
-import type { ShownRun } from '../review/model';
+import type { ShownRun } from '../model/report';
 import { classes, PlaceLink } from './parts';
 
 interface Props {

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Run, Step } from '../engine/steps';
+import type { Run, Step } from '../engine/trace/steps';
 import { describe } from './describe';
 import { Breakable, Icon, Prose } from './parts';
 import { sentencesOf } from './stories';

@@ -2,7 +2,7 @@
 
 import type { VNode } from 'preact';
 import { useEffect, useLayoutEffect, useState } from 'preact/hooks';
-import type { ShownRun } from '../review/model';
+import type { ShownRun } from '../model/report';
 import { post } from './host';
 import type { IconName } from './parts';
 import { Icon } from './parts';

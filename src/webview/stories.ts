@@ -2,7 +2,7 @@
 
 import { leadingFinding, STATUS_TONES, type Mark } from '../report/marks';
 import { count } from '../report/wording';
-import type { Finding, Result, ShownRun, Status } from '../review/model';
+import type { Finding, Result, ShownRun, Status } from '../model/report';
 import type { Question } from './protocol';
 
 export interface Story extends Mark {

@@ -1,20 +1,20 @@
 // Runs C through the whole engine, with the primitives and no tree.
 
 import { loadParser } from '../../src/c/syntax';
-import { searchInputs } from '../../src/engine/inputs';
-import { searchSchedules } from '../../src/engine/schedules';
+import { searchInputs } from '../../src/engine/search/inputs';
+import { searchSchedules } from '../../src/engine/search/schedules';
 import { nodeHost } from '../../src/host/host';
-import { Side, Workshop } from '../../src/review/side';
+import { Side, Compiler } from '../../src/checks/side';
 
 const host = nodeHost();
-const workshop = new Workshop(host);
+const compiler = new Compiler(host);
 
 /** Compiles a scenario that needs nothing else. */
 export async function build(text, { bits = 64, weak = false, defines = {} } = {}) {
   await loadParser((name) => host.wasm(name));
   const scenario = [{ path: 'test.sim.c', text }];
   const spec = { revision: { files: [] }, scenario, bits, weak, defines, reviewed: [], texts: [] };
-  return new Side(workshop, spec).executable;
+  return new Side(compiler, spec).executable;
 }
 
 /** Searches a scenario to its end. */

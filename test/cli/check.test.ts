@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { formatJson, parseReport } from '../../src/report';
 import { folderWith } from '../folders';
-import { runReproducer } from '../review/gcc';
+import { runReproducer } from '../gcc';
 import { check, EXAMPLE } from './run';
 
 const SOURCE = `int half(int n)

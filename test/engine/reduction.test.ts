@@ -2,7 +2,7 @@
 
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { searchSchedules } from '../../src/engine/schedules';
+import { searchSchedules } from '../../src/engine/search/schedules';
 import { build } from '../c/run';
 
 const variable = fc.constantFrom('x', 'y', 'z');

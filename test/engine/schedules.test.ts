@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { replay } from '../../src/engine/replay';
+import { replay } from '../../src/engine/trace/replay';
 import { search } from '../c/run';
 
 /** The properties that fail, each of whose counterexamples must replay. */

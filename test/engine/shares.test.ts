@@ -1,9 +1,9 @@
 // A search that is shared out comes to what one search does.
 
 import { expect, test } from 'vitest';
-import { searchInputs } from '../../src/engine/inputs';
-import { searchSchedules } from '../../src/engine/schedules';
-import { mergeOutcomes } from '../../src/engine/shares';
+import { searchInputs } from '../../src/engine/search/inputs';
+import { searchSchedules } from '../../src/engine/search/schedules';
+import { mergeOutcomes } from '../../src/engine/search/shares';
 import { build } from '../c/run';
 
 const INPUTS = `static int a, b;

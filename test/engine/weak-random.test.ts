@@ -1,7 +1,7 @@
 // The weak model on seeded random programs: between sequential consistency and the kernel's axioms.
 
 import { expect, test } from 'vitest';
-import { searchSchedules } from '../../src/engine/schedules';
+import { searchSchedules } from '../../src/engine/search/schedules';
 import { build } from '../c/run';
 import { allows } from './weak/axioms';
 import { decode, samplePrograms, scenarioOf } from './weak/programs';

@@ -1,7 +1,7 @@
 // The weak model's rules, one small program each.
 
 import { describe, expect, test } from 'vitest';
-import { replay } from '../../src/engine/replay';
+import { replay } from '../../src/engine/trace/replay';
 import { search } from '../c/run';
 
 /** Threads are statements on x, y, z and the results a to d. `bad` is judged at rest. */

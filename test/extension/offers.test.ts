@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { answerTo, offersOf } from '../../src/extension/offers';
+import { answerTo, offersOf } from '../../src/extension/lenses/offers';
 import { findTargets } from '../../src/source/targets';
 import { FILE, loopFinding, PATCH, report, result, SOURCE } from '../report/fixtures';
 

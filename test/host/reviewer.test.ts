@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { Reviewer, WorkerError } from '../../src/host';
-import { InputError } from '../../src/review/request';
+import { InputError } from '../../src/checks/request';
 
 /** `ask` resolves to the id of the thread that answered. */
 function unruly(limits = {}) {

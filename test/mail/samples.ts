@@ -2,7 +2,7 @@
 
 import fc from 'fast-check';
 import type { InputDocument } from '../../src/mail';
-import { diffOf } from '../kernel/trees';
+import { diffOf } from '../system/trees/trees';
 
 export { diffOf };
 

@@ -1,7 +1,7 @@
 // Fixed reports, so that the formats and the debugger are tested without the engine.
 
-import type { Step } from '../../src/engine/steps';
-import type { Finding, Report, Result } from '../../src/review/model';
+import type { Step } from '../../src/engine/trace/steps';
+import type { Finding, Report, Result } from '../../src/model/report';
 
 export const FILE = 'lib/walk.c';
 

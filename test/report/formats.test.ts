@@ -15,7 +15,7 @@ import {
 } from '../../src/report';
 import { drawBitmap } from '../../src/report/bitmap';
 import { wrap } from '../../src/report/plain';
-import { InputError } from '../../src/review/request';
+import { InputError } from '../../src/checks/request';
 import {
   fullReport,
   loopFinding,

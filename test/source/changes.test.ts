@@ -1,7 +1,12 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { readInput } from '../../src/mail';
-import { findChanges, functionText, sourceChange, withAlternative } from '../../src/source/changes';
+import {
+  findChanges,
+  functionText,
+  sourceChange,
+  withAlternative,
+} from '../../src/source/patch/changes';
 import type { Change, Tree } from '../../src/source/model';
 import {
   DIFF,

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Language, Parser } from 'web-tree-sitter';
 import { readInput } from '../../src/mail';
-import { findChanges } from '../../src/source/changes';
+import { findChanges } from '../../src/source/patch/changes';
 import { edits, loseIndentation } from '../mail/samples';
 
 const HEAD = '--- a/lib/a.c\n+++ b/lib/a.c\n';

@@ -1,7 +1,7 @@
 // Reports with every part that the panel can draw, beyond those that the text formats need.
 
-import type { Step } from '../../src/engine/steps';
-import type { Finding } from '../../src/review/model';
+import type { Step } from '../../src/engine/trace/steps';
+import type { Finding } from '../../src/model/report';
 import { loopFinding, raceFinding, report, result } from '../report/fixtures';
 
 const bitmap = { ...loopFinding.bitmap!, visited: [1, 2] };

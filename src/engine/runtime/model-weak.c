@@ -17,11 +17,11 @@ enum fence { FULL_FENCE, READ_FENCE, WRITE_FENCE, BEFORE_ATOMIC, AFTER_ATOMIC, A
 /* How many newer stores the last access did not see. */
 u32 read_age;
 /* Set when a turn missed a store. No store stays unseen for ever, so no livelock has such a turn. */
-u32 lagged;
+u32 reordered;
 /* Set while the condition of a wait is evaluated. */
 u32 awaiting;
 
-#define model_begin() (lagged = 0)
+#define model_begin() (reordered = 0)
 #define model_awaits(waits) (awaiting = (waits))
 #define order_of(order) ((order) & 7)
 
@@ -170,7 +170,7 @@ static u32 choose_store(u32 id, u32 address, u32 size, u32 operation, u64 b, u32
 	for (place = latest; choice;)
 		choice -= older >> --place & 1;
 	read_age = latest - place;
-	lagged = 1;
+	reordered = 1;
 	return place;
 }
 
@@ -235,7 +235,7 @@ static u32 is_overtaken(u32 id, u32 site)
 	reach(id, place);
 	join(own(CARRIED), view_with(id, place));
 	read_age = history->latest - place + 1;
-	return lagged = 1;
+	return reordered = 1;
 }
 
 static void model_store(u32 address, u32 size, u32 order, u64 value, u32 site)

@@ -1,7 +1,7 @@
 // The Debug Adapter Protocol over a recorded run. Nothing executes, so every request is answered at once.
 
 import type { DebugProtocol as Dap } from '@vscode/debugprotocol';
-import type { Run, Step } from '../../engine/steps';
+import type { Run, Step } from '../../engine/trace/steps';
 import { effectText, inputsText, valueText } from '../../report/wording';
 import { Replay, type Frame, type Moment, type Motion, type Reason } from './replay';
 import { Sources, type Whereabouts } from './sources';

@@ -2,7 +2,7 @@
 
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import * as vscode from 'vscode';
-import type { ShownRun } from '../../review/model';
+import type { ShownRun } from '../../model/report';
 import { Adapter } from './adapter';
 import type { Whereabouts } from './sources';
 

@@ -1,6 +1,6 @@
 // A position in a recorded run, which moves either way, and the state of every thread there.
 
-import type { Place, Run, Step } from '../../engine/steps';
+import type { Place, Run, Step } from '../../engine/trace/steps';
 
 export interface Frame {
   function: string;

@@ -5,7 +5,7 @@
 
 import { basename, join, relative } from 'node:path';
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import type { Place, Run } from '../../engine/steps';
+import type { Place, Run } from '../../engine/trace/steps';
 import { diskTree } from '../../host/tree';
 
 export interface Whereabouts {

@@ -1,6 +1,6 @@
 // What a helper or a macro does, and what this use of it expands to.
 
-import type { Explanation } from '../../review/request';
+import type { Explanation } from '../../checks/request';
 import { block, prose, text } from './markdown';
 
 const MOST_LINES = 24;

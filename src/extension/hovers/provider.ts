@@ -3,11 +3,11 @@
 import * as vscode from 'vscode';
 import { findTree, Reviewer } from '../../host';
 import { leadingFinding } from '../../report/marks';
-import type { Result, ShownRun } from '../../review/model';
-import type { Controller } from '../controller';
-import { kindOf, type Inputs } from '../inputs';
+import type { Result, ShownRun } from '../../model/report';
+import type { Controller } from '../panel/controller';
+import { kindOf, type Inputs } from '../documents/inputs';
 import { explainError } from '../messages';
-import type { Reviews } from '../reviews';
+import type { Reviews } from '../results/reviews';
 import { searchSettings } from '../settings';
 import { text } from './markdown';
 import { callText, nameHover } from './names';
@@ -86,9 +86,9 @@ export class Hovers implements vscode.Disposable {
       const name = document.getText(word);
       const results = reviews.flatMap(({ report }) => report.results);
       // The run in the panel comes first, since the user may have changed its inputs.
-      const { result, finding, job } = this.controller.session?.chosen ?? {};
+      const { result, finding, task } = this.controller.session?.chosen ?? {};
       const onShow =
-        result && job && `${job.uri}` === `${document.uri}` && !job.stale && !job.alternative;
+        result && task && `${task.uri}` === `${document.uri}` && !task.stale && !task.alternative;
       const candidates = [
         ...(onShow ? [runsOf(result, finding)] : []),
         ...results.map((each) => runsOf(each)),

@@ -1,7 +1,7 @@
 // What the race search saw of a shared field, a state or a line.
 
-import type { Step } from '../../engine/steps';
-import type { Result, StateEdge } from '../../review/model';
+import type { Step } from '../../engine/trace/steps';
+import type { Result, StateEdge } from '../../model/report';
 import { code, table, text } from './markdown';
 
 const MOST_ROWS = 16;

@@ -1,9 +1,9 @@
 // A variable's values at one line of the input, pass by pass.
 
-import type { Run } from '../../engine/steps';
-import { frames, type Frame } from '../../report/variables';
+import type { Run } from '../../engine/trace/steps';
+import { frames, type Locals } from '../../report/variables';
 import { inputsText } from '../../report/wording';
-import type { ShownRun } from '../../review/model';
+import type { ShownRun } from '../../model/report';
 import { code, table, text } from './markdown';
 
 const MOST_PASSES = 12;
@@ -16,7 +16,7 @@ export interface Pass {
 
 export function passesAt({ trace }: Run, name: string, line: number): Pass[] {
   const passes: Pass[] = [];
-  const open = new Map<Frame, Pass>();
+  const open = new Map<Locals, Pass>();
   for (const [, step, frame] of frames(trace)) {
     if (step.kind !== 'line' && step.kind !== 'return') continue;
     const value = frame.get(name)?.value;

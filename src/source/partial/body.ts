@@ -5,7 +5,7 @@
 // is open at a gap is closed there, unless what follows is plainly still inside it.
 
 import { isName, skipGroup, skipSimple, skipStatement, startsLoop } from '../../mail/lex';
-import { declarations } from '../declarations';
+import { declarations } from '../index/declarations';
 import { unopenedBracket } from './heading';
 import { HOLE, type Piece } from './piece';
 

@@ -1,7 +1,7 @@
 // Builds both sides of a file from hunks alone, as well-formed C with the markers of `SourceFile`.
 
 import { skipGroup } from '../../mail/lex';
-import type { Row } from '../rows';
+import type { Row } from '../patch/rows';
 import { FunctionBody, type Body, type UnseenBlocks } from './body';
 import { findTail, headOf, readHeading, unopenedBracket, type Head, type Tail } from './heading';
 import { MemberBody } from './members';

@@ -2,7 +2,7 @@
 
 import { InputError } from '../../mail/errors';
 import { lex, type Token } from '../../mail/lex';
-import type { Row } from '../rows';
+import type { Row } from '../patch/rows';
 import type { DiffLine, Segment } from './segments';
 
 /** Lines to insert. Their text is fixed last, as the other side of the change has a say in it. */

@@ -1,7 +1,7 @@
 // The stretches of a file that hunks show, joined with what earlier patches showed of it.
 
 import type { Hunk, Mark } from '../../mail/model';
-import { sameCode } from '../rows';
+import { sameCode } from '../patch/rows';
 
 export interface DiffLine {
   mark: Mark;

@@ -2,7 +2,7 @@
 
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { BitmapView } from '../../review/model';
+import type { BitmapView } from '../../model/report';
 import { classes, Icon } from '../parts';
 import type { BitMark, Progress } from './bits';
 import { extentOf } from './bits';

@@ -1,7 +1,7 @@
 // What has happened to each bit of a bitmap by a given step.
 
-import type { Step } from '../../engine/steps';
-import type { BitmapView } from '../../review/model';
+import type { Step } from '../../engine/trace/steps';
+import type { BitmapView } from '../../model/report';
 
 export type BitMark = 'visited' | 'missed' | 'extra' | 'due';
 

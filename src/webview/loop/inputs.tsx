@@ -2,7 +2,7 @@
 
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import type { Inputs, InputValue } from '../../engine/steps';
+import type { Inputs, InputValue } from '../../engine/trace/steps';
 import { formatBits, parseBits } from './bits';
 
 function format(value: InputValue): string {

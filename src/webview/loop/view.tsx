@@ -2,8 +2,8 @@
 
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
-import type { Inputs, Step } from '../../engine/steps';
-import type { ShownRun } from '../../review/model';
+import type { Inputs, Step } from '../../engine/trace/steps';
+import type { ShownRun } from '../../model/report';
 import { classes, Outcome } from '../parts';
 import { Source } from '../source';
 import { StepText } from '../step-text';

@@ -1,8 +1,8 @@
 // One step of a schedule, in its thread's lane.
 
 import type { VNode } from 'preact';
-import type { Step } from '../../engine/steps';
-import type { ShownRun } from '../../review/model';
+import type { Step } from '../../engine/trace/steps';
+import type { ShownRun } from '../../model/report';
 import { classes, Icon, PlaceLink } from '../parts';
 import { StepText } from '../step-text';
 import type { Cursor } from '../stepper';

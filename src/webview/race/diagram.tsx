@@ -2,7 +2,7 @@
 
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import type { StateEdge } from '../../review/model';
+import type { StateEdge } from '../../model/report';
 import type { Arrow } from './layout';
 import { curve, layOut, LINE, SIGNS } from './layout';
 

@@ -1,7 +1,7 @@
 // Places the states and transitions of a diagram.
 
 import { Graph, layout } from '@dagrejs/dagre';
-import type { StateEdge } from '../../review/model';
+import type { StateEdge } from '../../model/report';
 import { isAtRest } from './rows';
 
 /** The diagram is set in an 11px monospace font, so text can be measured by counting. */

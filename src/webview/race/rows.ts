@@ -1,6 +1,6 @@
 // Chooses the steps of a schedule to show, and what is held and watched at each.
 
-import type { Run, Step } from '../../engine/steps';
+import type { Run, Step } from '../../engine/trace/steps';
 
 export type Detail = 'key' | 'shared' | 'all';
 

@@ -1,7 +1,7 @@
 // Random integer expressions. None writes what another can read, so the order of evaluation,
 // which C leaves open, cannot matter; divisors, shift counts and indices are kept in range.
 
-import type { Dice } from './dice';
+import type { Random } from './random';
 
 export const PRELUDE = `
 typedef unsigned char u8; typedef unsigned short u16; typedef unsigned int u32; typedef unsigned long long u64;
@@ -44,66 +44,66 @@ export interface Scope {
   enumerators: string[];
 }
 
-export function literal(dice: Dice): string {
-  const value = dice.oneOf(
-    () => BigInt(dice.below(10)),
-    () => BigInt(dice.below(300)),
-    () => dice.pick([...EDGES, 2n ** 64n - 1n]),
-    () => BigInt(dice.below(2 ** 32)) * BigInt(dice.below(2 ** 31)),
+export function literal(random: Random): string {
+  const value = random.oneOf(
+    () => BigInt(random.below(10)),
+    () => BigInt(random.below(300)),
+    () => random.pick([...EDGES, 2n ** 64n - 1n]),
+    () => BigInt(random.below(2 ** 32)) * BigInt(random.below(2 ** 31)),
   );
-  const suffix = dice.pick(['', '', '', 'U', 'L', 'UL', 'll', 'ULL']);
+  const suffix = random.pick(['', '', '', 'U', 'L', 'UL', 'll', 'ULL']);
   const spellings = [`0x${value.toString(16)}`, `0${value.toString(8)}`];
   if (value < 2n ** 63n) spellings.push(`${value}`, `${value}`);
-  return dice.below(12) === 0
-    ? dice.pick(["'a'", "'\\n'", "'\\x7f'"])
-    : dice.pick(spellings) + suffix;
+  return random.below(12) === 0
+    ? random.pick(["'a'", "'\\n'", "'\\x7f'"])
+    : random.pick(spellings) + suffix;
 }
 
 export function read({ text, readAs }: Variable): string {
   return readAs ? `(${readAs})${text()}` : text();
 }
 
-export function expression(dice: Dice, scope: Scope, depth: number): string {
-  const type = () => dice.pick(TYPES);
+export function expression(random: Random, scope: Scope, depth: number): string {
+  const type = () => random.pick(TYPES);
   const leaf = () => {
-    const choice = dice.below(10);
-    if (choice === 0) return dice.pick(scope.enumerators);
+    const choice = random.below(10);
+    if (choice === 0) return random.pick(scope.enumerators);
     return choice < 3 || scope.variables.length === 0
-      ? literal(dice)
-      : read(dice.pick(scope.variables));
+      ? literal(random)
+      : read(random.pick(scope.variables));
   };
   if (depth <= 0) return leaf();
-  const sub = () => expression(dice, scope, depth - 1 - dice.below(2));
-  const operator = () => dice.pick('+ - * & | ^ + - * < <= > >= == != && ||'.split(' '));
+  const sub = () => expression(random, scope, depth - 1 - random.below(2));
+  const operator = () => random.pick('+ - * & | ^ + - * < <= > >= == != && ||'.split(' '));
   const binary = () => `(${sub()} ${operator()} ${sub()})`;
-  return dice.oneOf(
+  return random.oneOf(
     binary,
     binary,
     binary,
     () => `(${sub()} ${operator()} ${sub()} ${operator()} ${sub()})`,
-    () => `(${dice.pick(['-', '~', '!', '+'])} ${sub()})`,
+    () => `(${random.pick(['-', '~', '!', '+'])} ${sub()})`,
     () => `(${type()})${sub()}`,
     // Without its typedef, each of these reads as a binary operation or a call.
-    () => `(${type()})${dice.pick(['-', '+', '~'])}${leaf()}`,
+    () => `(${type()})${random.pick(['-', '+', '~'])}${leaf()}`,
     () => `(${type()})(${sub()})`,
-    () => `(${sub()} ? ${dice.below(4) ? sub() : ''} : ${sub()})`,
-    () => `GUARDED(${sub()}, ${dice.pick(['/', '%'])}, ${sub()})`,
+    () => `(${sub()} ? ${random.below(4) ? sub() : ''} : ${sub()})`,
+    () => `GUARDED(${sub()}, ${random.pick(['/', '%'])}, ${sub()})`,
     () =>
-      `(${sub()} ${dice.pick(['/', '%'])} ${dice.pick(['1', '2', '3', '8', '-4', '64U', '7L'])})`,
-    () => `SHIFT(${sub()}, ${dice.pick(['<<', '>>'])}, ${sub()})`,
-    () => `(${sub()} ${dice.pick(['<<', '>>'])} ${dice.below(32)}${dice.pick(['', 'ULL'])})`,
-    () => (scope.calls.length > 0 ? dice.pick(scope.calls)(sub, scope) : leaf()),
+      `(${sub()} ${random.pick(['/', '%'])} ${random.pick(['1', '2', '3', '8', '-4', '64U', '7L'])})`,
+    () => `SHIFT(${sub()}, ${random.pick(['<<', '>>'])}, ${sub()})`,
+    () => `(${sub()} ${random.pick(['<<', '>>'])} ${random.below(32)}${random.pick(['', 'ULL'])})`,
+    () => (scope.calls.length > 0 ? random.pick(scope.calls)(sub, scope) : leaf()),
     () =>
-      dice.oneOf(
+      random.oneOf(
         () => `LESSER(${type()}, ${sub()}, ${sub()})`,
-        () => `AS(${dice.pick(['u', 's'])}, ${dice.pick([8, 16, 32, 64])}, ${sub()}, ${sub()})`,
+        () => `AS(${random.pick(['u', 's'])}, ${random.pick([8, 16, 32, 64])}, ${sub()}, ${sub()})`,
         () => `FIRST(${sub()}, unused, words)`,
-        () => `sizeof(${dice.below(2) ? type() : `${sub()} + 0`})`,
+        () => `sizeof(${random.below(2) ? type() : `${sub()} + 0`})`,
         () => `(typeof(${sub()} + 0))${sub()}`,
         () => `(${type()}){ ${sub()} }`,
         () => `({ ${type()} t_ = ${sub()}; t_++; t_; })`,
         () =>
-          `__builtin_${dice.pick(['popcount', 'ctz', 'clz'])}${dice.pick(['', 'l', 'll'])}(${sub()} | 16)`,
+          `__builtin_${random.pick(['popcount', 'ctz', 'clz'])}${random.pick(['', 'l', 'll'])}(${sub()} | 16)`,
       ),
   );
 }

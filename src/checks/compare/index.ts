@@ -1,0 +1,250 @@
+// The checks that need no scenario: `compare` runs a changed function against its old self, and
+// `run` runs one that has no old side under the built-in checks. docs/compare.md has the method.
+
+import { attempt } from '../../c/tokens';
+import type { Skipped } from '../../source/model';
+import { holdsChange, unreachedLines } from '../coverage';
+import type { ChangeContext } from '../context';
+import type { Result } from '../../model/report';
+import { surveysOf } from './harness/build';
+import { checkFunction, type Compared } from './function';
+import { optionsFor } from './subjects/options';
+import { DOES_NOT_FIT } from './evidence/doubts';
+import { hasLoop, isMoved, namesIn, Subjects, type Subject } from './subjects/subjects';
+
+export const OWN_CHECKS = ['compare', 'run'];
+const MAX_CHECKS = 80;
+/** How many users of one changed macro or function are checked, and of a type or a guessed one. */
+const [MAX_USERS, FEW_USERS] = [12, 3];
+
+export interface Comparisons {
+  checked: Compared[];
+  skipped: Skipped[];
+}
+
+const keyOf = ({ file, item }: Subject): string => `${file.path}:${item.start}`;
+
+class Comparer implements Comparisons {
+  readonly checked: Compared[] = [];
+  readonly skipped: Skipped[] = [];
+  private readonly subjects: Subjects;
+  private renames: Map<string, string> | undefined;
+  private readonly done = new Map<string, Compared | undefined>();
+
+  constructor(
+    private readonly context: ChangeContext,
+    /** What the scenarios have said of this change, and the changed lines that they reached. */
+    private readonly results: Result[],
+    private readonly reachedBefore: ReadonlySet<string>,
+  ) {
+    this.subjects = new Subjects(context);
+  }
+
+  private skip(subject: string, reason: string): void {
+    this.skipped.push({ line: this.context.change.origin.line, subject, reason });
+  }
+
+  /** Whether these lines hold some of those that change in a function. */
+  private reaches(lines: ReadonlySet<string>, { item }: Subject): boolean {
+    const own = this.context.edits.filter((edit) => edit.item === item);
+    return unreachedLines(own, lines).length < own.flatMap((edit) => edit.lines).length;
+  }
+
+  private contractsOf({ name }: Subject): Result[] {
+    return this.results.filter(({ subject, kind }) => subject === name && kind === 'inputs');
+  }
+
+  private once(subject: Subject, compares: boolean): Compared | undefined {
+    const key = keyOf(subject);
+    if (this.done.has(key)) return undefined;
+    this.done.set(key, undefined);
+    if (this.done.size > MAX_CHECKS)
+      return void this.skip(
+        subject.name,
+        `only ${MAX_CHECKS} functions of one change are run; ask for it by name`,
+      );
+    const checked = checkFunction(this.context, {
+      subject,
+      compares,
+      isPrivate: this.subjects.isPrivate(subject),
+      renames: (this.renames ??= this.subjects.renames()),
+    });
+    this.done.set(key, checked);
+    return checked;
+  }
+
+  /** A check that says nothing is listed as skipped, where another has spoken or none could. */
+  private report(subject: Subject, checked: Compared): void {
+    const { request } = this.context;
+    const { verdict, reason, check } = checked.result;
+    const onlyRemoves = !this.context.edits.some(
+      ({ item, lines }) => item === subject.item && lines.length > 0,
+    );
+    const spoken =
+      this.contractsOf(subject).length > 0 ||
+      (onlyRemoves ? this.results.length > 0 : this.reaches(this.reachedBefore, subject));
+    const isAsked =
+      request.scenario !== undefined ||
+      (request.function === subject.name && this.results.length === 0);
+    const isAside = subject.uses !== undefined || spoken || (!isAsked && subject.file.partial);
+    if (verdict === 'inconclusive' && isAside)
+      this.skip(subject.name, `${check} is inconclusive: ${reason}`);
+    else this.checked.push(checked);
+  }
+
+  private users(users: Subject[], limit: number): void {
+    const fresh = users.filter(
+      (user) => user.old && !this.subjects.isChanged(user) && !this.done.has(keyOf(user)),
+    );
+    for (const user of fresh.slice(0, limit)) this.compare(user);
+    const [next, ...rest] = fresh.slice(limit).map(({ name }) => name);
+    const more = rest.length > 0 ? ` and ${rest.length} more` : '';
+    if (next)
+      this.skip(
+        `${next}${more}`,
+        `only ${limit} users of ${fresh[0]?.uses} are compared; ask for others by name`,
+      );
+  }
+
+  private compare(subject: Subject): void {
+    const { subjects, context } = this;
+    // A contract that shows what the change breaks or mends has said it better.
+    const says = ({ findings }: Result): boolean =>
+      subject.uses !== undefined || findings.some(({ status }) => status !== 'remains');
+    if (this.contractsOf(subject).some(says)) return;
+    const checked = this.once(subject, true);
+    if (!checked) return;
+    const { result, guessed, entered: isBuilt } = checked;
+    const isPrivate = subjects.isPrivate(subject);
+    const isInline = /\binline\b/.test(
+      subject.file.text.slice(subject.item.start, subject.item.end).split('(')[0] ?? '',
+    );
+    // A helper whose parameters change can only be compared through its callers.
+    const hasCallers =
+      isPrivate ||
+      subjects.usersOf([subject.name], subject, true).some((user) => subjects.isChanged(user));
+    if (!isBuilt && hasCallers && context.request.function === undefined && !subject.file.partial)
+      this.skip(subject.name, `it is compared through its callers: ${result.reason}`);
+    else this.report(subject, checked);
+    if (context.request.inputs || context.request.ranges) return;
+    // The callers of a static function may pass what no range foresaw.
+    if (checked.idle && (!isPrivate || guessed || subject.uses)) return;
+    if (result.verdict === 'holds' && isMoved(context, subject.name)) return;
+    if (result.reason?.startsWith(DOES_NOT_FIT)) return;
+    const goesUp = isPrivate && (result.verdict !== 'holds' || (guessed && !subject.uses));
+    if (subject.uses && !(goesUp && !guessed && isBuilt)) return;
+    if (!isBuilt || (isInline && !goesUp))
+      this.users(subjects.usersOf([subject.name], subject), guessed ? FEW_USERS : MAX_USERS);
+    else if (goesUp) this.users(subjects.entriesTo(subject), guessed ? FEW_USERS : MAX_USERS);
+  }
+
+  private run(subject: Subject): void {
+    const checked = this.contractsOf(subject).length > 0 ? undefined : this.once(subject, false);
+    if (!checked) return;
+    const isDoubtful = checked.result.verdict === 'inconclusive' && !this.context.request.inputs;
+    const entries =
+      isDoubtful && this.subjects.isPrivate(subject) ? this.subjects.entriesTo(subject) : [];
+    this.report(subject, this.throughCallers(subject, entries.slice(0, FEW_USERS)) ?? checked);
+  }
+
+  /** A static function's real inputs are those that its callers make. */
+  private throughCallers({ name }: Subject, entries: Subject[]): Compared | undefined {
+    const all = entries
+      .map((entry) =>
+        checkFunction(this.context, {
+          subject: { ...entry, uses: undefined },
+          compares: false,
+          isPrivate: false,
+          renames: new Map(),
+        }),
+      )
+      .filter(({ entered }) => entered?.has(name));
+    const chosen = all.find(({ result }) => result.verdict === 'violated') ?? all[0];
+    if (!chosen || all.some(({ result }) => result.verdict === 'inconclusive')) return undefined;
+    const through = (chosen.result.verdict === 'holds' ? all : [chosen]).map(
+      ({ result }) => result.subject,
+    );
+    const bounds = { ...chosen.result.bounds, 'called through': through.join(', ') };
+    return { ...chosen, result: { ...chosen.result, subject: name, bounds, ranges: undefined } };
+  }
+
+  private usesChange(subject: Subject): boolean {
+    const { context } = this;
+    const options = optionsFor(subject.item.condition);
+    const surveys = attempt(() => surveysOf(context, subject, true, options)) ?? [];
+    return surveys.some(({ unit }, side) =>
+      holdsChange(
+        { definitions: [...unit.used, ...unit.preprocessor.used] },
+        side ? context.oldEdits : context.edits,
+      ),
+    );
+  }
+
+  private named(subject: Subject): void {
+    const { scenario, inputs } = this.context.request;
+    if (inputs && this.results.length > 0) return;
+    const compares =
+      subject.old &&
+      scenario !== 'run' &&
+      (this.subjects.isChanged(subject) || this.usesChange(subject));
+    if (compares) this.compare(subject);
+    else if (scenario !== 'compare') this.run(subject);
+    else if (!subject.old) this.users(this.subjects.usersOf([subject.name], subject), MAX_USERS);
+  }
+
+  /** The users of what changes outside functions. */
+  private usersOfData(): void {
+    const { context, subjects } = this;
+    const done = new Set<string>();
+    for (const edit of [...context.edits, ...context.oldEdits]) {
+      const names = edit.item.kind === 'function' ? [] : namesIn(edit);
+      const fresh = names.filter((name) => !done.has(name) && subjects.isOnBothSides(name, edit));
+      for (const name of fresh) done.add(name);
+      this.users(subjects.usersOf(fresh, edit), edit.item.kind === 'macro' ? MAX_USERS : FEW_USERS);
+    }
+  }
+
+  all(): void {
+    const { context, subjects } = this;
+    const { request, change } = context;
+    if (request.function !== undefined) {
+      const named = subjects.named(request.function);
+      const changed = named.filter((subject) => subjects.isChanged(subject));
+      for (const subject of changed.length > 0 ? changed : named.slice(0, 1)) this.named(subject);
+      return;
+    }
+    const changed = subjects
+      .all()
+      .filter((subject) => (change.before ? subjects.isChanged(subject) : hasLoop(subject)));
+    if (request.scenario !== 'run') {
+      for (const subject of changed) if (subject.old) this.compare(subject);
+      this.usersOfData();
+    }
+    for (const name of subjects.removed())
+      this.skip(name, 'it is removed, so it has no new side to run');
+    if (request.scenario === 'compare') return;
+    const reached = new Set([
+      ...this.reachedBefore,
+      ...this.checked.flatMap((each) => [...each.reached]),
+    ]);
+    // A helper that was split out has been run by its callers.
+    for (const subject of changed)
+      if (
+        request.scenario === 'run' ||
+        !(subject.old || (subject.item.isStatic && this.reaches(reached, subject)))
+      )
+        this.run(subject);
+  }
+}
+
+export function compareChange(
+  context: ChangeContext,
+  results: Result[],
+  reached: ReadonlySet<string>,
+): Comparisons {
+  const { scenario, kind, barrier } = context.request;
+  const comparer = new Comparer(context, results, reached);
+  const isWanted = scenario === undefined || OWN_CHECKS.includes(scenario);
+  if (isWanted && kind !== 'schedules' && barrier === undefined) comparer.all();
+  return comparer;
+}

@@ -1,0 +1,146 @@
+// Picks the checks for a change. Names and signatures select what to run, never the answer.
+
+import { attempt } from '../../c/tokens';
+import type { Check } from './run';
+import { holdsChange } from '../coverage';
+import { callablesOf, functionsOf } from '../edits';
+import type { ChangeContext, SideOptions } from '../context';
+import { isCalled, type Scenario } from './load';
+
+/** One check, once for each setting of the options that its scenario wants tried. */
+export interface Planned {
+  scenario: Scenario;
+  variants: { config: Record<string, string>; check: Check }[];
+}
+
+function configsOf(
+  { change, request }: ChangeContext,
+  scenario: Scenario,
+): Record<string, string>[] {
+  const files = [...change.after.files, ...(change.before?.files ?? [])];
+  return scenario.configs
+    .filter(
+      (option) =>
+        request.config?.[option] === undefined && files.some(({ text }) => text.includes(option)),
+    )
+    .reduce<Record<string, string>[]>(
+      (all, option) => all.flatMap((config) => [{ ...config, [option]: '1' }, config]),
+      [{}],
+    );
+}
+
+function checkOf(
+  context: ChangeContext,
+  scenario: Scenario,
+  subject: string | undefined,
+  options: SideOptions,
+): Check | undefined {
+  const { change, request } = context;
+  const after = context.side(change.after, scenario.files, { ...options, subject });
+  if (!after.applies()) return undefined;
+  const existed =
+    change.before &&
+    (subject === undefined || callablesOf(change.before).some(({ name }) => name === subject));
+  const before =
+    change.before && existed
+      ? context.side(change.before, scenario.files, { ...options, subject })
+      : undefined;
+  return {
+    name: scenario.name,
+    subject: subject ?? request.function ?? subjectOfChange(context),
+    after,
+    before: before?.applies() ? before : undefined,
+    named:
+      request.scenario !== undefined || (subject !== undefined && subject === request.function),
+  };
+}
+
+function subjectOfChange({ change, reviewed }: ChangeContext): string {
+  const paths = change.after.files.filter((file) => file.changed).map(({ path }) => path);
+  if (reviewed.length > 0 && reviewed.length <= 2) return reviewed.join(', ');
+  const [first = change.after.files[0]?.path ?? change.title] = paths;
+  return paths.length > 1 ? `${first} and ${paths.length - 1} more` : first;
+}
+
+/** Whether the code that a check can reach holds what the user is asking about. */
+function isRelevant(context: ChangeContext, check: Check, subject: string | undefined): boolean {
+  const { request, edits, oldEdits, change } = context;
+  if (
+    request.kind &&
+    attempt(() => check.after.executable.threaded) === (request.kind === 'inputs')
+  )
+    return false;
+  if (check.named || subject === '__sim_snippet') return true;
+  // A scenario that does not compile is run, so that it says so.
+  return (
+    attempt(() => {
+      const { program } = check.after;
+      if (request.function) return program.functions.some(({ name }) => name === request.function);
+      if (!change.before)
+        return program.functions.some(({ definition }) => definition.layer === 'review');
+      if (holdsChange(program, edits)) return true;
+      // Compiling is slow. A function that both sides have, and the new side does not use, cannot matter.
+      const names = new Set(program.definitions.flatMap(({ item }) => item.names));
+      const kept = new Set(callablesOf(change.after).map(({ name }) => name));
+      const isNamed = (name: string): boolean => names.has(name) || !kept.has(name);
+      return (
+        check.before !== undefined &&
+        oldEdits.some(({ item }) => item.names.length === 0 || item.names.some(isNamed)) &&
+        holdsChange(check.before.program, oldEdits)
+      );
+    }) ?? true
+  );
+}
+
+function subjectsOf(
+  { change, request }: ChangeContext,
+  scenario: Scenario,
+): (string | undefined)[] {
+  const { subject, paths } = scenario;
+  const touched = change.after.files.filter((file) => !change.before || file.changed);
+  if (request.scenario === undefined && paths && !touched.some(({ path }) => paths.test(path)))
+    return [];
+  if (!subject) return [undefined];
+  const candidates = subject.source.includes('#define') ? callablesOf : functionsOf;
+  const matching = candidates({ files: touched }).filter(({ signature }) =>
+    subject.test(signature),
+  );
+  const wanted = matching.filter(
+    ({ name }) =>
+      request.function === undefined || name === request.function || name === '__sim_snippet',
+  );
+  return [...new Set(wanted.map(({ name }) => name))];
+}
+
+function* planOne(
+  context: ChangeContext,
+  scenario: Scenario,
+  options: SideOptions,
+): Generator<Planned> {
+  for (const subject of subjectsOf(context, scenario)) {
+    const variants = configsOf(context, scenario).flatMap((config) => {
+      const check = checkOf(context, scenario, subject, { ...options, defines: config });
+      return check && isRelevant(context, check, subject) ? [{ config, check }] : [];
+    });
+    if (variants.length > 0) yield { scenario, variants };
+  }
+}
+
+/** Run each before asking for the next: what is left to judge decides the last ones. */
+export function* plan(context: ChangeContext, scenarios: Scenario[]): Generator<Planned> {
+  const { request, ordering } = context;
+  const wanted = scenarios
+    .filter(({ files }) => request.kind !== 'inputs' || !files[0]?.text.includes('sim_spawn('))
+    .filter((scenario) => request.scenario === undefined || isCalled(scenario, request.scenario))
+    // A contract for one function is quick, so its answer comes first.
+    .sort((a, b) => Number(!a.subject) - Number(!b.subject));
+  for (const scenario of wanted) {
+    const weak = ordering.isWeak(scenario);
+    // Under sequential consistency no barrier is ever needed.
+    if (weak || request.barrier === undefined || request.memory === 'sc')
+      yield* planOne(context, scenario, { weak });
+  }
+  for (const scenario of wanted)
+    if (ordering.borrows(scenario))
+      yield* planOne(context, scenario, { weak: true, borrowed: true });
+}

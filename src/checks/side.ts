@@ -1,0 +1,119 @@
+// Compiles one scenario against one side of a change.
+
+import type { Program } from '../c/ir';
+import { stretchesOf } from '../c/parts';
+import { compileProgram } from '../c/program';
+import { constantTokens } from '../c/specifiers';
+import { attempt, tokenize } from '../c/tokens';
+import { Unit } from '../c/unit';
+import { ENTRIES, Executable } from '../engine/machine';
+import { zoneOf } from '../engine/places';
+import { isTracepoint, loadPrimitives, type Primitives } from '../kernel/primitives';
+import { Library } from '../source/index/library';
+import type { Revision, SourceFile } from '../source/model';
+import { TreeFiles } from '../source/index/symbols';
+import type { Host } from './request';
+
+/** Plain data: another thread can compile the same program from it. */
+export interface SideSpec {
+  revision: Revision;
+  scenario: SourceFile[];
+  bits: 32 | 64;
+  weak: boolean;
+  /** The scenario is sized for sequential consistency, so its search under weak memory is shallow. */
+  borrowed?: boolean;
+  defines: Record<string, string>;
+  /** Functions and macros that the change alters, on either side, and the subject. */
+  reviewed: string[];
+  /** The code of both sides, for `sim_mentions`. */
+  texts: string[];
+  /** Names that the change is the first to use, where a tree and whole files should define them. */
+  novel?: string[];
+  /** For a comparison: calls to `cut`, and into source files other than to `run`, are recorded. */
+  calls?: { run: string[]; cut: string[] };
+}
+
+/** What all the sides of one review share. */
+export class Compiler {
+  readonly tree: TreeFiles;
+  readonly kernel: Primitives;
+
+  constructor(readonly host: Pick<Host, 'tree' | 'shipped'>) {
+    this.tree = new TreeFiles(host.tree);
+    this.kernel = loadPrimitives(host.shipped);
+  }
+
+  unit({ revision, scenario, bits, defines, reviewed, texts, novel, calls }: SideSpec): Unit {
+    const names = new Set(reviewed);
+    const library = new Library({
+      tree: this.tree,
+      revision,
+      scenario,
+      ...this.kernel,
+      reviewed: names,
+    });
+    return new Unit(library, {
+      bits,
+      defines,
+      ignored: isTracepoint,
+      observed: calls && {
+        leavesOut: (func) =>
+          calls.cut.includes(func.name) ||
+          (zoneOf(func) !== 'scenario' &&
+            func.definition.file.path.endsWith('.c') &&
+            !calls.run.includes(func.name)),
+      },
+      changed: (name) => names.has(name),
+      isMissing: (name) => novel?.includes(name) === true,
+      stretches: (name) => stretchesOf(name, texts),
+      mentions: (word) =>
+        texts.some((text) => new RegExp(`\\b${word.replace(/\W/g, '\\$&')}\\b`).test(text)),
+    });
+  }
+}
+
+export class Side {
+  readonly unit: Unit;
+  private built: Executable | undefined;
+
+  constructor(
+    private readonly compiler: Compiler,
+    readonly spec: SideSpec,
+  ) {
+    this.unit = compiler.unit(spec);
+  }
+
+  /** The value of the scenario's `SIM_APPLIES`, or true if it has none. */
+  applies(): boolean {
+    const { preprocessor } = this.unit;
+    const [definition] = preprocessor.find(
+      'SIM_APPLIES',
+      undefined,
+      ({ kind }) => kind === 'macro',
+    );
+    if (!definition) return true;
+    const { file, item } = definition;
+    const from = {
+      ...definition,
+      item: { ...item, start: file.text.length, end: file.text.length + 1 },
+    };
+    const value = attempt(() => {
+      const tokens = preprocessor.expand(tokenize('SIM_APPLIES', { file, line: item.line }), from);
+      return constantTokens(this.unit.context(from), tokens);
+    });
+    return value !== undefined && value !== 0n;
+  }
+
+  /** Throws a CompileError if the scenario itself cannot be read. */
+  get executable(): Executable {
+    return (this.built ??= new Executable(
+      compileProgram(this.unit, ENTRIES),
+      this.compiler.host.shipped,
+      this.spec.weak,
+    ));
+  }
+
+  get program(): Program {
+    return this.executable.program;
+  }
+}

@@ -1,0 +1,123 @@
+// What a search finds.
+
+import { REASON } from '../layout';
+import type { Executable, Machine } from '../machine';
+import type { Share } from './shares';
+import type { Choices } from '../trace/steps';
+
+/** The run met something that the engine cannot judge. */
+export const UNSUPPORTED = 'unsupported';
+export const NO_TERMINATION = 'no-termination';
+
+export interface Violation {
+  property: string;
+  choices: Choices;
+  /** The scenario's own choices, which select the same input or variant on the other side. */
+  picks: number[];
+  inputClass?: string;
+  preemptions?: number;
+  /** For a livelock, the turn at which the cycle starts. */
+  cycleTurn?: number;
+  /** Found by the quick first round. The full search's own, if it gets there, takes its place. */
+  isShallow?: boolean;
+}
+
+export interface Gap {
+  message: string;
+  /** Its number. */
+  site: number;
+}
+
+export interface Transition {
+  from: string;
+  to: string;
+  by: string;
+}
+
+export interface Outcome {
+  /** In the order found: least first. One for each property and class of input, or variant. */
+  violations: Violation[];
+  /** Why some runs could not be judged. */
+  gaps: Gap[];
+  /** Why the search did not reach its end, and how far it got. */
+  stopped?: string;
+  runs: number;
+  states: number;
+  /** By site number. */
+  marks: Uint8Array;
+  /** The values passed to `sim_outcome`. */
+  outcomes: Set<bigint>;
+  transitions: Transition[];
+  /** The scenario's bound, if some schedule was cut by it. */
+  preemptionBound?: number;
+  /** The least input of each property in the class that `flag` picks out. */
+  freordered: Violation[];
+  /** `done` if it was searched to the end. */
+  variants: { picks: number[]; done?: boolean }[];
+  /** A run that broke nothing, to step through. */
+  sample?: Choices;
+}
+
+export interface SearchOptions {
+  /** On the clock of `performance.now()`. */
+  deadline: number;
+  /** Called when a property first fails. */
+  found?(violation: Violation): void;
+  /** Called every few milliseconds. */
+  tick?(): void;
+  /** Unset: all the work is this search's. */
+  share?: Share;
+  /** False leaves out what only makes a first answer quicker or nicer. */
+  leads?: boolean;
+}
+
+export function emptyOutcome({ program }: Executable): Outcome {
+  const marks = new Uint8Array(program.sites.length + 1);
+  const nothing = { violations: [], gaps: [], transitions: [], freordered: [], variants: [] };
+  return { ...nothing, runs: 0, states: 0, marks, outcomes: new Set() };
+}
+
+const PROPERTIES: Record<number, string> = {
+  [REASON.NULL_POINTER]: 'bad-access',
+  [REASON.OUTSIDE]: 'bad-access',
+  [REASON.DANGLING]: 'bad-access',
+  [REASON.BAD_FREE]: 'bad-access',
+  [REASON.BAD_CALL]: 'bad-access',
+  [REASON.UNINITIALISED]: 'uninitialised-read',
+  [REASON.OUT_OF_FUEL]: NO_TERMINATION,
+  [REASON.DEADLOCK]: 'deadlock',
+  [REASON.BAD_UNLOCK]: 'bad-unlock',
+};
+
+export function propertyOf(executable: Executable, reason: number, siteNumber: number): string {
+  if (reason !== REASON.AT_SITE) return PROPERTIES[reason] ?? UNSUPPORTED;
+  const site = executable.site(siteNumber);
+  return site?.kind === 'fault' ? (site.name ?? UNSUPPORTED) : UNSUPPORTED;
+}
+
+/** The property that the machine's last run broke. */
+export function failedProperty(executable: Executable, machine: Machine): string {
+  return propertyOf(executable, machine.get('reason'), machine.get('failed_site'));
+}
+
+export function noteGap(outcome: Outcome, executable: Executable, machine: Machine): void {
+  const site = machine.get('failed_site');
+  const outOfRoom = machine.get('reason') === REASON.OUT_OF_ROOM;
+  const message =
+    (!outOfRoom && executable.site(site)?.text) ||
+    'a run needs more memory, threads or choices than the engine has';
+  if (!outcome.gaps.some((gap) => gap.site === site)) outcome.gaps.push({ message, site });
+}
+
+/** Runs `body`. Recursion that overflows the host's stack is a gap, not a crash. */
+export function guarded(outcome: Outcome, body: () => void): void {
+  try {
+    body();
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    const isStack = error.message.includes('stack');
+    outcome.stopped = isStack
+      ? 'calls nest deeper than the engine can follow'
+      : 'the search ran out of memory';
+  }
+}

@@ -1,0 +1,178 @@
+// Finds the best base for the hunks of one file, and builds its two sides there.
+
+import type { FileDiff, Patch } from '../../mail/model';
+import { applyHunks, type Applied } from './apply';
+import { sameBlob } from './copies';
+import type { BaseKind, Tree } from '../model';
+import { buildPartial, newSide, toSegments, type Segment } from '../partial';
+import { splitLines, type Row } from './rows';
+
+export interface Placed {
+  base: BaseKind;
+  before: Row[];
+  after: Row[];
+  /** For a file that is known from hunks alone: what they show of its new side. */
+  shown?: Segment[];
+  blob?: string;
+  /** Every old line of the hunks was found in a whole file. */
+  exact: boolean;
+  assumptions: string[];
+  /** Changed lines of the input that are in neither side. */
+  dropped: number[];
+}
+
+export interface Context {
+  tree: Tree | undefined;
+  /** The file as the patches before this one left it. */
+  earlier: Placed | undefined;
+  /** The file as the patch under review left it, for a diff in a reply. */
+  answered: Placed | undefined;
+  later: Patch[];
+}
+
+/** A path that stays inside whatever folder it is joined to. */
+export function isSafePath(path: string): boolean {
+  return !/^(?:[/\\~]|[A-Za-z]:)|(?:^|[/\\])\.\.(?:[/\\]|$)|\0/.test(path);
+}
+
+/**
+ * The name under which a file is shown. `diff -u` names it with the folder that held the tree, so
+ * leading folders are dropped until the tree has it.
+ */
+export function resolvePath(path: string, tree: Tree | undefined): string {
+  const parts = path.split(/[/\\]/).filter((part) => !/^(?:\.{0,2}|~|[A-Za-z]:)$/.test(part));
+  if (isSafePath(path))
+    for (let drop = 0; tree && drop < Math.min(parts.length, 3); drop++) {
+      const rest = parts.slice(drop).join('/');
+      if (tree.read(rest) !== undefined) return rest;
+    }
+  return parts.join('/').replaceAll('\0', '');
+}
+
+function placed(base: BaseKind, applied: Applied, path: string): Placed {
+  const { before, after, offset, fuzz } = applied;
+  const moved =
+    offset > 0 ? ` up to ${offset} line${offset > 1 ? 's' : ''} from where they say` : '';
+  const assumptions =
+    fuzz > 0
+      ? [
+          `The hunks of ${path} were placed with fuzz ${fuzz}${moved}: some of their context differs.`,
+        ]
+      : offset > 0
+        ? [`The hunks of ${path} were placed${moved}.`]
+        : [];
+  return { base, before, after, assumptions, dropped: [], exact: fuzz === 0 };
+}
+
+function onEarlier(diff: FileDiff, path: string, earlier: Placed | undefined): Placed | undefined {
+  if (!earlier || earlier.shown) return undefined;
+  const applied = applyHunks(
+    earlier.after.map((row) => row.text),
+    diff.hunks,
+  );
+  if (!applied || applied.reversed) return undefined;
+  const result = placed('thread', applied, path);
+  return { ...result, assumptions: [...new Set([...earlier.assumptions, ...result.assumptions])] };
+}
+
+function onBlob(diff: FileDiff, path: string, tree: Tree | undefined): Placed | undefined {
+  for (const id of [diff.oldBlob, diff.newBlob]) {
+    const text = id === undefined ? undefined : tree?.blob?.(id);
+    const reversed = id !== diff.oldBlob;
+    const applied =
+      text === undefined
+        ? undefined
+        : applyHunks(splitLines(text), diff.hunks, reversed ? 'backward' : 'forward');
+    if (applied) return placed('blob', applied, path);
+  }
+  return undefined;
+}
+
+function onTree(diff: FileDiff, path: string, text: string, later: Patch[]): Placed | undefined {
+  // Where a whole series is applied already, its later patches come off first.
+  let lines = splitLines(text);
+  const direct = applyHunks(lines, diff.hunks);
+  let unwound = false;
+  if (!direct || direct.reversed)
+    for (const { files } of later.toReversed()) {
+      const hunks = files.find((file) => file.newPath === diff.newPath)?.hunks;
+      const applied = hunks && applyHunks(lines, hunks);
+      if (applied?.reversed) [lines, unwound] = [applied.before.map((row) => row.text), true];
+    }
+  const applied = (unwound ? applyHunks(lines, diff.hunks) : undefined) ?? direct;
+  return applied && placed(applied.reversed ? 'applied' : 'tree', applied, path);
+}
+
+function onHunks(diff: FileDiff, path: string, earlier: Segment[] | undefined): Placed {
+  const merged = earlier && toSegments(diff.hunks, earlier);
+  const segments = merged ?? toSegments(diff.hunks) ?? [];
+  const sides = buildPartial(segments);
+  const source = merged ? 'the hunks of this patch and of those that it builds on' : 'its hunks';
+  const assumptions = [
+    `${path} is known only from ${source}: lines that they do not show do nothing.`,
+  ];
+  if (earlier && !merged)
+    assumptions.push(
+      `The hunks of ${path} do not fit the patch before, whose changes to it were left out.`,
+    );
+  return {
+    ...sides,
+    exact: false,
+    base: merged ? 'thread' : 'hunks',
+    shown: newSide(segments),
+    assumptions,
+  };
+}
+
+/** A new or a deleted file is shown whole. */
+function whole(diff: FileDiff, path: string): Placed | undefined {
+  const [hunk] = diff.hunks;
+  const creates =
+    diff.oldPath === undefined ||
+    (hunk?.oldStart === 0 && hunk.oldCount === 0 && diff.hunks.length === 1 && !diff.oldBlob);
+  if (!creates && diff.newPath !== undefined) return undefined;
+  const old = diff.hunks.flatMap(({ lines }) =>
+    lines.flatMap(({ mark, text }) => (mark === '+' ? [] : text)),
+  );
+  const applied = applyHunks(old, diff.hunks, 'forward');
+  return applied && { ...placed('none', applied, path), assumptions: [], exact: false };
+}
+
+export function placeFile(diff: FileDiff, path: string, context: Context): Placed {
+  const { tree, answered } = context;
+  const amends = answered?.blob && diff.oldBlob ? sameBlob(answered.blob, diff.oldBlob) : true;
+  const earlier = context.earlier;
+  const paths = [diff.oldPath, diff.newPath].flatMap((name) => name ?? []);
+  const safe = paths.every(isSafePath);
+  const known =
+    whole(diff, path) ??
+    onBlob(diff, path, safe ? tree : undefined) ??
+    onEarlier(diff, path, earlier);
+  if (known) return known;
+  const texts = paths.map((name) => (safe ? tree?.read(resolvePath(name, tree)) : undefined));
+  const text = texts.find((found) => found !== undefined);
+  const fromTree = text === undefined ? undefined : onTree(diff, path, text, context.later);
+  // The tree lacks what an earlier patch did to this file, unless it has this one too.
+  if (fromTree && (!earlier || fromTree.base === 'applied')) return fromTree;
+  const amended = onEarlier(diff, path, answered);
+  if (amended) return amended;
+  const reviewed =
+    amends && answered?.shown && overlaps(diff, answered.shown) ? answered.shown : undefined;
+  const result = onHunks(diff, path, earlier?.shown ?? reviewed);
+  if (!safe)
+    result.assumptions.push(`The path of ${path} leads out of the tree, so the file was not read.`);
+  else if (text !== undefined)
+    result.assumptions.push(`The hunks of ${path} do not apply to the tree.`);
+  else if (tree) result.assumptions.push(`The tree has no ${path}.`);
+  return result;
+}
+
+/** Whether a diff agrees with `shown`, and holds a line that only the patch behind it has. */
+function overlaps(diff: FileDiff, shown: Segment[]): boolean {
+  const inHunk = (line: number): boolean =>
+    diff.hunks.some(({ oldStart, oldCount }) => line >= oldStart && line < oldStart + oldCount);
+  const touches = shown.some(({ newStart, lines }) =>
+    lines.some((line, at) => line.touched && inHunk(newStart + at)),
+  );
+  return touches && toSegments(diff.hunks, shown) !== undefined;
+}
