@@ -143,7 +143,7 @@ export async function main(args: string[], folder: string): Promise<void> {
     const shuffled = all
       .map((mutant) => ({ mutant, key: random.word() }))
       .sort((a, b) => a.key - b.key);
-    const totals = { compiled: 0, told: 0, freordered: 0, blamed: 0 };
+    const totals = { compiled: 0, told: 0, flagged: 0, blamed: 0 };
     for (const { mutant } of shuffled.slice(0, wanted)) {
       const { path, at, from, to } = mutant;
       const { text } = sourceOf(version, path);
@@ -156,10 +156,10 @@ export async function main(args: string[], folder: string): Promise<void> {
       const isFreordered =
         blames(report) || report.results.some(({ verdict }) => verdict === 'differs');
       totals.told++;
-      totals.freordered += Number(isFreordered);
+      totals.flagged += Number(isFreordered);
       totals.blamed += Number(blames(report));
       if (totals.told % 100 === 0)
-        console.log(`  so far: ${share(totals.freordered, totals.told)}`);
+        console.log(`  so far: ${share(totals.flagged, totals.told)}`);
       if (isFreordered) continue;
       const line = text.slice(0, at).split('\n').length;
       console.log(
@@ -173,7 +173,7 @@ export async function main(args: string[], folder: string): Promise<void> {
       `${version}: ${drawn} drawn of ${all.length}, ${totals.compiled} compile, gcc tells ${totals.told}`,
     );
     console.log(
-      `${version}: freordered ${share(totals.freordered, totals.told)}, ${totals.blamed} of them with a finding`,
+      `${version}: flagged ${share(totals.flagged, totals.told)}, ${totals.blamed} of them with a finding`,
     );
   }
 }

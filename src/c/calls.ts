@@ -30,7 +30,7 @@ export function call(context: Context, node: Node, wanted: boolean): Result {
       return engineCall(context, binding.func, values(), use);
     if (!binding || binding.kind === 'function') {
       if (context.unit.options.ignored(name)) return integer(0);
-      if (/^(__builtin_|sim_)/.test(name)) throw node.error(`${name} is not supported`);
+      if (/^(__builtin_|sim_)/.test(name)) throw node.limit(`${name} is not supported`);
       if (observed) return outsideCall(context, name, binding?.func.type, args, wanted, use);
       // A result can be guessed at, but not what a function does for its caller.
       const acts = (): boolean =>
@@ -73,9 +73,7 @@ function outsideCall(
   // A changed argument that cannot be compiled must not pass for an unchanged one.
   const readable = args.map((arg) => isChanged(arg.tokens) || compiles(context, arg));
   const values = args.map((arg, index) => (readable[index] ? valueOf(context, arg) : NOTHING));
-  const lost = readable.includes(false) ? ', without the arguments that cannot be compiled' : '';
-  const text = `${name}() is not run: it is taken to write nothing, and calls to it are compared`;
-  context.assume(at, text + lost, true);
+  context.assume(at, { kind: 'not-run', name, lostArguments: readable.includes(false) });
   return observedCall(context, name, { params: type?.params ?? [], result }, values, at);
 }
 
@@ -145,9 +143,8 @@ function unknownCall(
   [at]: Use,
 ): Value {
   const returns = wanted && type.kind !== 'void';
-  const result = type.kind === 'int' ? '0 or 1' : 'zero';
-  const effect = returns ? `to write nothing and return ${result}` : 'to do nothing';
-  context.assume(at, `${name}() has no body in reach, and is taken ${effect}`, true);
+  const result = type.kind === 'int' ? 'flag' : 'zero';
+  context.assume(at, { kind: 'no-body', name, returns: returns ? result : 'nothing' });
   if (!returns) return NOTHING;
   if (type.kind === 'int')
     return convert(context, context.runtime(at, 'rt_guess', [constant(2)], INT), type, at);

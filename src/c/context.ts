@@ -1,6 +1,7 @@
 // What lowering one function needs: its scopes, its builder, and the values it passes around.
 
 import type { Definition } from '../source/index/library';
+import type { CodeAssumption } from './assumptions';
 import { Builder, OPEN } from './builder';
 import {
   constant,
@@ -152,8 +153,8 @@ export class Context {
       [from.exit.changed] = changedLines(condition.tokens);
   }
 
-  assume(at: Position, text: string, guess: boolean): void {
-    const site = this.site('assumption', at, { text, name: guess ? 'guess' : undefined });
+  assume(at: Position, assumption: CodeAssumption): void {
+    const site = this.site('assumption', at, { assumption });
     this.builder.emit({ op: 'mark', site, args: [] });
   }
 
@@ -179,7 +180,10 @@ export class Context {
     } catch (error) {
       if (!(error instanceof CompileError)) throw error;
       Object.assign(this, { builder, scope, breakTo, continueTo, cases });
-      const site = this.site('trap', error.at ?? at, { text: error.message });
+      const site = this.site('trap', error.at ?? at, {
+        text: error.message,
+        isLimit: error.isLimit,
+      });
       (this.func.broken ??= []).push(at);
       const labelled = new Set([...this.labels.values()].map(({ block }) => block));
       for (const block of [builder.current, ...builder.blocks.slice(first)])

@@ -4,7 +4,7 @@
 // The body of a statement macro under review keeps its own position, so that it can be stepped.
 
 import type { Definition } from '../source/index/library';
-import { CompileError, spell, tokenize, type Token } from './tokens';
+import { CompileError, limitError, spell, tokenize, type Token } from './tokens';
 
 export interface Macro {
   name: string;
@@ -52,8 +52,7 @@ export class Expander {
   constructor(private readonly scope: MacroScope) {}
 
   expand(tokens: readonly Token[], depth = 0): Token[] {
-    if (depth > MAX_NESTING)
-      throw new CompileError(`macros nest deeper than ${MAX_NESTING}`, tokens[0]);
+    if (depth > MAX_NESTING) throw limitError(`macros nest deeper than ${MAX_NESTING}`, tokens[0]);
     const pending = tokens.toReversed();
     const output: Token[] = [];
     for (let token = pending.pop(); token; token = pending.pop()) {
@@ -74,7 +73,7 @@ export class Expander {
       else {
         const result = this.invoke(macro, token, pending, depth);
         if ((this.work += result.length + (result[0]?.hide?.length ?? 1)) > MAX_EXPANSION)
-          throw new CompileError(`macros expand to more than ${MAX_EXPANSION} tokens`, token);
+          throw limitError(`macros expand to more than ${MAX_EXPANSION} tokens`, token);
         for (let next = result.pop(); next; next = result.pop()) pending.push(next);
       }
     }
@@ -150,7 +149,7 @@ export class Expander {
         else output.push(part);
       });
       if (output.length > MAX_EXPANSION)
-        throw new CompileError(`macros expand to more than ${MAX_EXPANSION} tokens`, use);
+        throw limitError(`macros expand to more than ${MAX_EXPANSION} tokens`, use);
       leftIsEmpty = piece.length === 0 && (!paste || leftIsEmpty);
       paste = false;
     }

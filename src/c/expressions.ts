@@ -106,7 +106,7 @@ export function lower(context: Context, node: Node, addressOnly = false): Result
     case 'compound_literal_expression':
       return initialised(context, namedType(context, node.get('type')), node.get('value'));
     default:
-      throw node.error(`${node.type.replaceAll('_', ' ')} is not supported`);
+      throw node.limit(`${node.type.replaceAll('_', ' ')} is not supported`);
   }
 }
 
@@ -131,7 +131,7 @@ function leaf(context: Context, node: Node): Result {
   if (!binding) throw node.error(`${token.text} is not defined`);
   switch (binding.kind) {
     case 'broken':
-      throw node.error(`${token.text} cannot be used: ${binding.error.message}`);
+      throw binding.error.within(`${token.text} cannot be used`, node.token);
     case 'type':
       throw node.error(`${token.text} is a type`);
     case 'constant':
@@ -143,11 +143,7 @@ function leaf(context: Context, node: Node): Result {
     }
     default:
       if (context.unit.undefinedVariables.has(binding))
-        context.assume(
-          token,
-          `${token.text} has no definition in reach, and starts as zero`,
-          false,
-        );
+        context.assume(token, { kind: 'undefined-variable', name: token.text });
       return binding;
   }
 }

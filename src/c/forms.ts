@@ -4,7 +4,7 @@ import { integer, NOTHING, type Context } from './context';
 import { lower, type Result } from './expressions';
 import { decayed, typeOfTokens } from './specifiers';
 import { parseExpression } from './syntax';
-import { CompileError, split, type Token } from './tokens';
+import { CompileError, limitError, split, type Token } from './tokens';
 import { compatible, sizeOf } from './types';
 
 export function form(context: Context, token: Token): Result {
@@ -23,7 +23,7 @@ export function form(context: Context, token: Token): Result {
   if (token.text.includes('for_each'))
     throw new CompileError(`the loop macro ${token.text} has no definition in reach`, token);
   const what = token.text.includes('asm') ? 'inline assembly' : token.text;
-  throw new CompileError(`${what} is not supported`, token);
+  throw limitError(`${what} is not supported`, token);
 }
 
 function generic(context: Context, token: Token, subject: Token[], arms: Token[][]): Result {

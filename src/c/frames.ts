@@ -4,14 +4,15 @@
 // variables. Otherwise the visible lines run alone, and borrow a signature that is cut short.
 
 import type { Definition } from '../source/index/library';
+import type { CodeAssumption } from './assumptions';
 import { fillHoles, partsOf, type Stretches } from './parts';
 import { closing, CompileError, type Token } from './tokens';
 
 export interface Text {
   definition: Definition;
   tokens: Token[];
-  /** An assumption to list when the function runs. */
-  note?: string;
+  /** Listed when the function runs. */
+  assumption?: CodeAssumption;
 }
 
 const has = (tokens: Token[], text: string): boolean => tokens.some((token) => token.text === text);
@@ -58,13 +59,7 @@ export function complete(
     const framed = frame.toSpliced(marker, closing(frame, marker + 1) + 1 - marker, ...body);
     // Signatures change over the years, and the one that the hunks show is right.
     if (hasParts && !cut) framed.splice(0, bodyStart(frame), ...tokens.slice(0, start));
-    const what =
-      name === '__sim_snippet' ? 'the snippet runs' : `the visible lines of ${name}() run`;
-    return {
-      definition,
-      tokens: framed,
-      note: `${what} inside a stand-in frame from the scenario`,
-    };
+    return { definition, tokens: framed, assumption: { kind: 'frame', name } };
   }
   if (!changed) return other;
   if (!cut) return partial;

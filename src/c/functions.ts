@@ -1,5 +1,6 @@
 // Compiles one function's body.
 
+import type { CodeAssumption } from './assumptions';
 import { OPEN } from './builder';
 import { invoke } from './calls';
 import { Context, integer, isWide, NOTHING, type Value } from './context';
@@ -35,7 +36,7 @@ export function define(
   func.registers = builder.registers;
 }
 
-export function compileBody(context: Context, node: Node, note: string | undefined): void {
+export function compileBody(context: Context, node: Node, assumption?: CodeAssumption): void {
   const { func } = context;
   const body = node.get('body');
   const head = node.tokens.slice(0, node.tokens.length - body.tokens.length);
@@ -43,7 +44,7 @@ export function compileBody(context: Context, node: Node, note: string | undefin
   context.addressed = addressedNames(body);
   context.trace('enter', at);
   context.cover(head);
-  if (note) context.assume(at, note, func.definition.layer !== 'override');
+  if (assumption) context.assume(at, assumption);
   const args = bindParameters(context, at);
   hook(context, `__sim_before_${func.name}`, args, at)?.();
   context.leaving = hook(context, `__sim_after_${func.name}`, args, at);

@@ -100,7 +100,7 @@ const INTRINSICS: Record<string, Special> = {
     return NOTHING;
   },
   assumption(context, args) {
-    context.assume(args.token, text(args.child(0)), false);
+    context.assume(args.token, { kind: 'stated', text: text(args.child(0)) });
     return NOTHING;
   },
   bound(context, args) {
@@ -122,11 +122,7 @@ const INTRINSICS: Record<string, Special> = {
   hunks: () => NOTHING,
   part: () => integer(1),
   hole(context, args) {
-    context.assume(
-      args.token,
-      `unseen lines of ${context.func.name}() are taken to do nothing`,
-      true,
-    );
+    context.assume(args.token, { kind: 'hole', name: context.func.name });
     return NOTHING;
   },
 };

@@ -2,6 +2,7 @@
 // Operations are named as in WebAssembly. Memory is reached through checked pointers.
 
 import type { Definition } from '../source/index/library';
+import type { CodeAssumption } from './assumptions';
 import type { Position } from './tokens';
 import type { FunctionType, Type } from './types';
 
@@ -56,7 +57,7 @@ export type SiteKind =
   | 'access' // `name` is the expression, `field` its struct member
   | 'invoke' // a call; `name` is the callee
   | 'cover' // `lines` are changed lines
-  | 'assumption' // `text`; `name` is "guess" if a finding that passes here is only assumed
+  | 'assumption' // `assumption`
   | 'bound' // `name` and `text` state a bound of the search
   | 'line'
   | 'enter'
@@ -73,6 +74,9 @@ export interface Site extends Position {
   name?: string;
   text?: string;
   field?: string;
+  assumption?: CodeAssumption;
+  /** Of a trap: a compiler would take this code, and only Patchsim cannot. */
+  isLimit?: boolean;
   /** Of the values that are passed along. */
   types?: Type[];
   lines?: Position[];

@@ -71,7 +71,7 @@ function fieldsOf(context: Context, raw: Token[], packedRecord: boolean): Field[
   const packed = packedRecord || own.some((token) => attribute(token, 'packed'));
   const field = (name: string, type: Type): Field => {
     const natural = context.target.alignOf(type);
-    if (sizeOf(type) > MAX_SIZE) throw node.error('it is too large');
+    if (sizeOf(type) > MAX_SIZE) throw node.limit('it is too large');
     return { name, type, packed, align: Math.max(packed ? 1 : natural, alignment(context, own)) };
   };
   const fields: Field[] = [];
@@ -104,7 +104,7 @@ function layOut(context: Context, record: RecordType, body: Token[], token: Toke
         fields.push(...fieldsOf(context, member, packed));
       } catch (error) {
         if (!(error instanceof CompileError)) throw error;
-        for (const { text } of member) layout.broken.set(text, error.message);
+        for (const { text } of member) layout.broken.set(text, error);
       }
   }
   // Members that hunks do not show come from the next definition: the tree's, or a stand-in.
@@ -126,7 +126,8 @@ function layOut(context: Context, record: RecordType, body: Token[], token: Toke
       if (width === 0 || (!field.packed && (bit % unit) + width > size * 8))
         bit = roundUp(bit, unit);
       const bits = { shift: bit % unit, width };
-      if (bits.shift + width > size * 8) layout.broken.set(name, 'it straddles its storage unit');
+      if (bits.shift + width > size * 8)
+        layout.broken.set(name, new CompileError('it straddles its storage unit'));
       else if (name !== '')
         layout.members.push({ name, type, offset: (bit - bits.shift) / 8, bits });
     }

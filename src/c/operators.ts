@@ -3,7 +3,7 @@
 
 import { integer, isWide, NOTHING, type Context, type Value } from './context';
 import type { Operand } from './ir';
-import { CompileError, type Token } from './tokens';
+import { CompileError, limitError, type Token } from './tokens';
 import {
   BOOL,
   INT,
@@ -65,8 +65,7 @@ export function convert(context: Context, value: Value, type: Type, at: Token): 
 }
 
 export function promoted(context: Context, value: Value, at: Token): Value & { type: IntType } {
-  if (value.type.kind !== 'int')
-    throw new CompileError(`${typeName(value.type)} is not an integer`, at);
+  if (value.type.kind !== 'int') throw limitError(`${typeName(value.type)} is not an integer`, at);
   const type = value.type.rank < INT.rank ? INT : context.target.common(value.type, value.type);
   return { type, operand: value.operand };
 }

@@ -3,7 +3,7 @@
 import { isWide, NOTHING, type Context, type InMemory, type Place, type Value } from './context';
 import { constant, isConstant, type Access, type Operand, type Order, type Slot } from './ir';
 import { convert } from './operators';
-import { CompileError, spell, type Token } from './tokens';
+import { CompileError, limitError, spell, type Token } from './tokens';
 import {
   INT,
   isScalar,
@@ -25,7 +25,7 @@ export type Use = readonly [Token, ...Token[]];
 
 export function newSlot(type: Type, tracked = false): InMemory & { base: Slot } {
   const size = sizeOf(type);
-  if (size > MAX_LOCAL) throw new CompileError(`a local of ${size} bytes is too large`);
+  if (size > MAX_LOCAL) throw limitError(`a local of ${size} bytes is too large`);
   return { kind: 'memory', type, base: { kind: 'slot', size, tracked }, offset: 0 };
 }
 

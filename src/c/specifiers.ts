@@ -31,7 +31,7 @@ export function namedType(context: Context, descriptor: Node): Type {
 
 export function specifiedType(context: Context, token: Token): Type {
   const inner = token.inner ?? [];
-  if (token.kind !== 'type') return unknownType(token.text, `the type ${token.text} is not known`);
+  if (token.kind !== 'type') return unknownType(token.text);
   switch (token.text) {
     case 'basic':
       return context.target.basic(inner.map(({ text }) => text));

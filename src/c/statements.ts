@@ -61,7 +61,7 @@ export function statement(context: Context, node: Node): void {
       });
     default:
       return run(context, node, () => {
-        throw node.error(`${node.type.replaceAll('_', ' ')} is not supported here`);
+        throw node.limit(`${node.type.replaceAll('_', ' ')} is not supported here`);
       });
   }
 }
@@ -87,11 +87,7 @@ export function statementExpression(context: Context, node: Node): Value {
 function test(context: Context, node: Node, yes: Block, no: Block): void {
   run(context, node, () => {
     if (unwrapped(node).token.text !== UNSEEN) return branchOn(context, node, yes, no);
-    context.assume(
-      node.token,
-      `an unseen condition in ${context.func.name}() may go either way`,
-      true,
-    );
+    context.assume(node.token, { kind: 'unseen-condition', name: context.func.name });
     context.builder.branch(
       context.runtime(node.token, 'rt_guess', [constant(2)], INT).operand,
       yes,
@@ -156,11 +152,7 @@ function switchStatement(context: Context, node: Node): void {
     const unseen = unwrapped(condition).token.text === UNSEEN;
     const subject = unseen ? unseenSubject(context, node) : valueOf(context, condition);
     if (!subject) {
-      context.assume(
-        at,
-        `the unseen switch in ${context.func.name}() may enter at any visible case`,
-        true,
-      );
+      context.assume(at, { kind: 'unseen-switch', name: context.func.name });
       const choice = context.runtime(at, 'rt_guess', [constant(cases.length + 1)], INT).operand;
       cases.forEach(({ block }, index) =>
         builder.when(builder.compute('eq', choice, index), () => builder.jump(block)),
@@ -191,11 +183,11 @@ function unseenSubject(context: Context, node: Node): Value | undefined {
     }
   const [only] = fitting;
   if (!only || fitting.length > 1) return undefined;
-  context.assume(
-    node.token,
-    `the unseen switch in ${context.func.name}() is taken to be on ${only.name}`,
-    true,
-  );
+  context.assume(node.token, {
+    kind: 'switch-subject',
+    name: context.func.name,
+    subject: only.name,
+  });
   return load(context, only.place, useOf(node));
 }
 

@@ -5,7 +5,7 @@
 
 import { Language, Parser } from 'web-tree-sitter';
 import { KEYWORDS } from './simplify';
-import { CompileError, spell, type Token } from './tokens';
+import { CompileError, limitError, spell, type Token } from './tokens';
 
 const MAX_DEPTH = 600;
 const MAX_SHAPES = 20_000;
@@ -69,6 +69,10 @@ export class Node {
 
   error(message: string): CompileError {
     return new CompileError(message, this.token);
+  }
+
+  limit(message: string): CompileError {
+    return limitError(message, this.token);
   }
 
   private get parts(): Node[] {
@@ -142,7 +146,7 @@ function parseShape(
   const read = (depth: number): Shape => {
     const first = indexAt[cursor.startIndex] ?? 0;
     if (depth > MAX_DEPTH)
-      throw new CompileError(`the code nests deeper than ${MAX_DEPTH}`, tokens[first]);
+      throw limitError(`the code nests deeper than ${MAX_DEPTH}`, tokens[first]);
     const type = cursor.nodeType;
     const named = cursor.nodeIsNamed;
     const shape = { type, field: cursor.currentFieldName, named, first, last: first, children: [] };

@@ -36,9 +36,20 @@ export class CompileError extends Error {
   constructor(
     message: string,
     public at?: Position,
+    /** A compiler would take this code, and only Patchsim cannot. */
+    readonly isLimit = false,
   ) {
     super(message);
   }
+
+  /** The same error, as the cause of another. */
+  within(what: string, at?: Position): CompileError {
+    return new CompileError(`${what}: ${this.message}`, at, this.isLimit);
+  }
+}
+
+export function limitError(message: string, at?: Position): CompileError {
+  return new CompileError(message, at, true);
 }
 
 /** Undefined when `body` meets C that cannot be compiled. */
@@ -129,7 +140,7 @@ export function integerLiteral(token: Token): { value: bigint; decimal: boolean;
   const [, digits, suffix = ''] =
     /^(0x[\da-f]+|0b[01]+|0[0-7]*|[1-9]\d*)(u?l{0,2}|l{1,2}u)$/.exec(token.text.toLowerCase()) ??
     [];
-  if (!digits) throw new CompileError(`${token.text} is not an integer`, token);
+  if (!digits) throw limitError(`${token.text} is not an integer`, token);
   const value = BigInt(/^0\d/.test(digits) ? `0o${digits}` : digits);
   return { value, decimal: !digits.startsWith('0'), suffix };
 }

@@ -1,6 +1,6 @@
 // C's types, with the sizes of the kernel's LP64 and ILP32.
 
-import { CompileError } from './tokens';
+import { CompileError, limitError } from './tokens';
 
 export interface IntType {
   kind: 'int';
@@ -39,7 +39,7 @@ export interface Layout {
   align: number;
   members: Member[];
   /** Members that were left out, and why. Using one is a trap. */
-  broken: Map<string, string>;
+  broken: Map<string, CompileError>;
   /** The members that code has asked for. */
   named?: Set<string>;
 }
@@ -93,7 +93,7 @@ export class Target {
   basic(words: string[]): Type {
     const has = (word: string): boolean => words.includes(word);
     const unsupported = ['float', 'double', '__int128'].find(has);
-    if (unsupported) return unknownType(unsupported, `${unsupported} is not supported`);
+    if (unsupported) return unknownType(unsupported, limitError(`${unsupported} is not supported`));
     if (has('void')) return VOID;
     if (has('_Bool')) return BOOL;
     const sign = has('unsigned') ? 'unsigned ' : '';
@@ -120,9 +120,14 @@ export class Target {
 }
 
 /** A type that can be pointed at but not used. */
-export function unknownType(name: string, why: string): RecordType {
+export function unknownType(name: string, why?: CompileError): RecordType {
   const layout = (): never => {
-    throw new CompileError(why);
+    // A new error each time, since whoever catches one may give it a place.
+    throw new CompileError(
+      why?.message ?? `the type ${name} is not known`,
+      undefined,
+      why?.isLimit,
+    );
   };
   return { kind: 'record', name, union: false, layout };
 }
@@ -178,7 +183,7 @@ export function memberPath(record: RecordType, name: string): Member[] | undefin
     if (inner) return [member, ...inner];
   }
   const why = broken.get(name);
-  if (why) throw new CompileError(`${record.name}.${name} cannot be laid out: ${why}`);
+  if (why) throw why.within(`${record.name}.${name} cannot be laid out`);
   return undefined;
 }
 

@@ -3,6 +3,7 @@
 
 import type { Definition, Library } from '../source/index/library';
 import type { Item } from '../source/index/scan';
+import type { CodeAssumption } from './assumptions';
 import { Context, isWide, Scope, type Binding, type InMemory } from './context';
 import { declare } from './declarations';
 import { complete, hasGaps, type Text } from './frames';
@@ -55,7 +56,7 @@ export class Unit {
   readonly used = new Set<Definition>();
   private readonly tokens = new Map<Item, Token[]>();
   private readonly scopes = new Map<Item, Scope>();
-  private readonly bodies = new Map<Func, { node: Node; note?: string }>();
+  private readonly bodies = new Map<Func, { node: Node; assumption?: CodeAssumption }>();
   private readonly found = new Map<string, Binding | undefined>();
   private readonly typedefs = new Map<string, Definition | undefined>();
   private readonly unknownTags = new Map<string, Type>();
@@ -135,8 +136,8 @@ export class Unit {
     const definition = this.typedefItem(name, from);
     const binding = definition && this.declared(definition).names.get(name);
     if (binding?.kind === 'type') return binding.type;
-    const why = binding?.kind === 'broken' ? `: ${binding.error.message}` : '';
-    return unknownType(name, `the type ${name} is not known${why}`);
+    const what = `the type ${name} is not known`;
+    return unknownType(name, binding?.kind === 'broken' ? binding.error.within(what) : undefined);
   }
 
   typedefItem(name: string, from: Definition): Definition | undefined {
@@ -240,7 +241,7 @@ export class Unit {
     const { file, item } = func.definition;
     define(this, func, { file, line: item.line }, (context) => {
       if (!body) throw new CompileError(`${func.name}() has no body in reach`);
-      compileBody(context, body.node, body.note);
+      compileBody(context, body.node, body.assumption);
     });
   }
 
@@ -287,7 +288,7 @@ export class Unit {
         const [node] = parseItems(context.simplify(text.tokens));
         if (node?.type !== 'function_definition')
           throw new CompileError('it is not a function', text.tokens[0]);
-        const func = this.functionFrom(context, node, text.note);
+        const func = this.functionFrom(context, node, text.assumption);
         func.inline = text.tokens.slice(0, 6).some((token) => token.text.includes('inline'));
         scope.names.set(name, { kind: 'function', func });
         this.used.add(text.definition);
@@ -307,14 +308,11 @@ export class Unit {
     tokensOf = (source: Definition): Token[] => this.tokensOf(source),
   ): Text {
     const read = (source: Definition): Text => {
-      const what = {
-        'stand-in': 'is a stand-in from the scenario',
-        override: 'is replaced by the scenario',
-      }[source.layer as string];
+      const { layer: kind } = source;
       return {
         definition: source,
         tokens: tokensOf(source),
-        note: what && `${name}() ${what}`,
+        assumption: kind === 'stand-in' || kind === 'override' ? { kind, name } : undefined,
       };
     };
     const text = read(definition);
@@ -332,13 +330,13 @@ export class Unit {
     );
   }
 
-  private functionFrom(context: Context, node: Node, note?: string): Func {
+  private functionFrom(context: Context, node: Node, assumption?: CodeAssumption): Func {
     const base = specifiedType(context, node.get('type').token);
     const { name, type } = declarator(context, node.get('declarator'), base);
     if (!name || type.kind !== 'function') throw node.error('cannot read this signature');
     const func = this.newFunction(name.text, type, context.definition);
     func.hasBody = true;
-    this.bodies.set(func, { node, note });
+    this.bodies.set(func, { node, assumption });
     context.scope.names.set(name.text, { kind: 'function', func });
     return func;
   }

@@ -4,7 +4,7 @@ import type { Executable } from '../engine/machine';
 import { NO_TERMINATION, type Violation } from '../engine/search/outcome';
 import { replay, type Replay, type ReplayOptions } from '../engine/trace/replay';
 import type { Choices, InputValue } from '../engine/trace/steps';
-import { folded } from '../review/assumptions';
+import { assumptionTexts } from '../report/sentences/assumptions';
 import type { BitmapView, Finding, ShownRun, Status } from '../model/report';
 
 const MAX_LISTED = 16;
@@ -44,7 +44,7 @@ export function shownRun(played: Replay, side: ShownRun['side']): ShownRun {
   };
   return {
     ...played.run,
-    assumptions: folded(played.run.assumptions),
+    assumptions: assumptionTexts(played.run.assumptions),
     side,
     bitmap,
     expected: text('expected') ?? visits(bitmap?.expected),

@@ -1,6 +1,5 @@
 // Joins the results of one check under several configurations into one.
 
-import { folded } from './assumptions';
 import type { Checked } from '../checks/scenario/run';
 import { lineKey } from '../checks/coverage';
 import type { Finding, Result } from '../model/report';
@@ -20,7 +19,7 @@ export function mergeConfigs(
   if (!first) return undefined;
   if (parts.length === 1) {
     const { result } = first.checked;
-    return { ...first.checked, result: { ...result, assumptions: folded(result.assumptions) } };
+    return { ...first.checked, result: { ...result, assumptions: result.assumptions } };
   }
   const options = Object.keys(first.config);
   const results = parts.map(({ checked }) => checked.result);
@@ -54,7 +53,7 @@ export function mergeConfigs(
     ...worst,
     findings: unique(standing, ({ property, status }) => `${property} ${status}`),
     bounds: { ...worst.bounds, configurations: `${options.join(', ')} on and off` },
-    assumptions: folded([...new Set(results.flatMap(({ assumptions }) => assumptions))]),
+    assumptions: [...new Set(results.flatMap(({ assumptions }) => assumptions))],
     unreached: unique(
       results.flatMap(({ unreached }) => unreached),
       lineKey,

@@ -1,5 +1,7 @@
 // What a change is made of, once its hunks have been placed on a base.
 
+import type { BaseAssumption } from './assumptions';
+
 /** Read-only access to a source tree. Paths are relative to its root, with forward slashes. */
 export interface Tree {
   /** Undefined for a missing file, and for any path that would lead out of the tree. */
@@ -70,7 +72,7 @@ export interface Change {
   /** Absent for a source file or a lone snippet, which have no old side. */
   before?: Revision;
   after: Revision;
-  assumptions: string[];
+  assumptions: BaseAssumption[];
   /** Set when two readings of damaged text would behave differently: no verdict may be given. */
   ambiguous?: string;
 }
@@ -79,4 +81,10 @@ export interface Change {
 export function noChange(title: string): Change {
   const origin: Origin = { kind: 'source', line: 1 };
   return { origin, copies: [], title, base: 'none', after: { files: [] }, assumptions: [] };
+}
+
+export function listLines(lines: number[]): string {
+  if (lines.length === 1) return `line ${lines[0]}`;
+  const more = lines.length > 5 ? ` and ${lines.length - 5} more` : '';
+  return `lines ${lines.slice(0, 5).join(', ')}${more}`;
 }

@@ -106,7 +106,7 @@ test('a bound on preemptions is exact, and is reported', async () => {
 test('a search that runs out of time says so', async () => {
   const text = `unsigned n; void count(void *_) { for (;;) n++; } ${two('count')}`;
   const outcome = await search(text, { deadline: performance.now() });
-  expect(outcome.stopped).toMatch(/time limit/);
+  expect(outcome.stopped).toMatchObject({ kind: 'schedules', limit: 'time' });
 });
 
 test('a trace says which write a read saw', async () => {

@@ -62,7 +62,9 @@ describe('bases', () => {
     const drifted = (text: string) => `\n\n${text.replace('int from)', 'long from)')}`;
     const change = await only(DIFF, treeOf({ [PATH]: drifted(OLD) }));
     expect(texts(change)).toEqual([drifted(OLD), drifted(NEW)]);
-    expect(change.assumptions).toEqual([expect.stringMatching(/fuzz 1 up to 2 lines/)]);
+    expect(change.assumptions).toEqual([
+      { kind: 'hunks-moved', path: 'lib/ring.c', fuzz: 1, offset: 2 },
+    ]);
   });
 
   test('context may differ between the changes of a hunk', async () => {
@@ -100,7 +102,7 @@ describe('bases', () => {
   test('a hunk that does not apply falls back to the hunks alone', async () => {
     const change = await only(DIFF, treeOf({ [PATH]: OLD.replace('i = from', 'i = 0') }));
     expect(change).toMatchObject({ base: 'hunks', after: { files: [{ partial: true }] } });
-    expect(change.assumptions).toContain('The hunks of lib/ring.c do not apply to the tree.');
+    expect(change.assumptions).toContainEqual({ kind: 'hunks-do-not-apply', path: 'lib/ring.c' });
   });
 
   test('generated patches apply, forwards, backwards and flattened', async () => {
@@ -126,7 +128,7 @@ describe('bases', () => {
       const change = await only(DIFF.replace(/[ab]\/lib\/ring.c/g, path), tree);
       expect(asked).toEqual([]);
       expect(change.after.files[0]!.path).toMatch(/^(?:\w+\/)*secret\.c$/);
-      expect(change.assumptions.join()).toMatch(/leads out of the tree/);
+      expect(change.assumptions.map(({ kind }) => kind)).toContain('path-outside-tree');
     },
   );
 });

@@ -196,6 +196,6 @@ export async function searchBoth({
   return comparison.sort(fresh, stale, (all) =>
     threaded && before && stale
       ? newSchedule(all, before.executable, stale, milliseconds)
-      : fresh.freordered.find(({ property }) => property === all[0]?.property),
+      : fresh.flagged.find(({ property }) => property === all[0]?.property),
   );
 }

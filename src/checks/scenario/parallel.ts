@@ -96,7 +96,8 @@ export async function searchSides(
   let called: Promise<(Outcome | undefined)[]>[] | undefined;
   let searching: number | undefined;
   const died = (error: unknown): Outcome[] => {
-    const stopped = `a helper thread died (${error instanceof Error ? error.message : String(error)})`;
+    const message = error instanceof Error ? error.message : String(error);
+    const stopped = { kind: 'helper-died', message } as const;
     return sides.map(({ executable }) => ({ ...emptyOutcome(executable), stopped }));
   };
   const tick = (): void => {

@@ -3,6 +3,8 @@
 import { CompileError } from '../../c/tokens';
 import type { Gap, Outcome, Transition } from '../../engine/search/outcome';
 import { placeOf } from '../../engine/places';
+import { assumptionText } from '../../report/sentences/assumptions';
+import { stopText } from '../../report/sentences/stops';
 import {
   fieldUses,
   reachedLines,
@@ -63,7 +65,7 @@ export function blankResult(
     properties: [],
     findings: [],
     bounds: {},
-    assumptions: [...change.assumptions],
+    assumptions: change.assumptions.map(assumptionText),
     unreached: [],
     stats: { runs: 0, states: 0, ms: 0 },
   };
@@ -84,7 +86,7 @@ function describeGap(side: Side, { message, site }: Gap): string {
 function shortfall(side: Side, outcome: Outcome): string | undefined {
   const [gap] = outcome.gaps;
   if (gap) return `a run reached code that cannot be run: ${describeGap(side, gap)}`;
-  if (outcome.stopped) return `the search did not finish: ${outcome.stopped}`;
+  if (outcome.stopped) return `the search did not finish: ${stopText(outcome.stopped)}`;
   return outcome.runs === 0 && outcome.violations.length === 0
     ? 'no run of the scenario came to an end'
     : undefined;
@@ -190,7 +192,9 @@ function conclude(
     ms: 0,
   };
   const assumed = [fresh, ...(stale ? [stale] : [])].flatMap((side) =>
-    reachedSites(side, 'assumption').map(({ text = '' }) => text),
+    reachedSites(side, 'assumption').map(({ assumption }) =>
+      assumption ? assumptionText(assumption) : '',
+    ),
   );
   result.assumptions = [...new Set([...result.assumptions, ...assumed])];
   for (const { name = '', text = '' } of reachedSites(fresh, 'bound')) result.bounds[name] = text;

@@ -19,10 +19,10 @@ const basicFault = ({ violations }: Outcome): string | undefined =>
 /** A function that ran with holes in it, and with no frame to fill them. */
 function unframed({ program }: Side, { marks }: Outcome): string | undefined {
   const notes = reachedSites({ program, marks }, 'assumption');
-  const saying = (start: string): string[] =>
-    notes.filter(({ text }) => text?.startsWith(start)).map(({ func }) => func.name);
-  const framed = saying('the visible lines');
-  return saying('unseen lines').find((name) => !framed.includes(name));
+  const saying = (kind: string): string[] =>
+    notes.filter(({ assumption }) => assumption?.kind === kind).map(({ func }) => func.name);
+  const framed = saying('frame');
+  return saying('hole').find((name) => !framed.includes(name));
 }
 
 function leftOut({ edits }: ChangeContext, { program }: Side): string | undefined {

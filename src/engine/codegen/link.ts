@@ -152,7 +152,7 @@ export class Rewriter {
         if (this.raw) return this.primitive(instruction.name.slice('rt_'.length), args, dst);
         return this.assign(
           dst,
-          this.call(instruction.name, this.freordered(instruction), instruction.site),
+          this.call(instruction.name, this.flagged(instruction), instruction.site),
         );
       case 'mark': {
         const offset = LAYOUT.MARKS + siteNumber(instruction.site);
@@ -174,7 +174,7 @@ export class Rewriter {
   }
 
   /** The arguments of a call to the runtime. The fourth of an update is its order. */
-  private freordered(instruction: Instruction): Operand[] {
+  private flagged(instruction: Instruction): Operand[] {
     const flags = this.linker.orderFlags?.get(instruction);
     return instruction.args.map((arg, at) =>
       flags && at === 3 ? this.builder.compute('or', arg, flags) : arg,

@@ -51,6 +51,9 @@ function compile({ bits, threaded, tracing, weak }: Build, shipped: Tree): Progr
     names.filter((name) => name.startsWith('rt_')),
   );
   const broken = program.sites.find(({ kind }) => kind === 'trap' || kind === 'assumption');
-  if (broken) throw new Error(`${broken.file.path}:${broken.line}: ${broken.text}`);
+  if (broken)
+    throw new Error(
+      `${broken.file.path}:${broken.line}: ${broken.text ?? JSON.stringify(broken.assumption)}`,
+    );
   return program;
 }

@@ -89,7 +89,7 @@ class InputSearch {
   readonly outcome: Outcome;
   private readonly machine: Machine;
   private readonly seen = new Map<string, Set<number>>();
-  private readonly freordered = new Set<string>();
+  private readonly flagged = new Set<string>();
   private endlessRuns = 0;
   private sampleLoops = 0;
   private readonly at: Record<'reason' | 'site' | 'class', number>;
@@ -133,7 +133,7 @@ class InputSearch {
       if (!sampling)
         batch = now - started < BATCH_MS ? Math.min(batch * 2, 1 << 22) : Math.max(batch >> 1, 1);
       if (going() && now > options.deadline)
-        outcome.stopped = `the time limit came after ${outcome.runs} runs`;
+        outcome.stopped = { kind: 'time', tried: outcome.runs, unit: 'runs' };
       if (!sampling) options.tick?.();
     }
     outcome.marks = machine.marks(this.executable.program);
@@ -163,7 +163,7 @@ class InputSearch {
     const classes = this.seen.get(property);
     const inputClass = words[at.class] ?? 0;
     const isNew = !classes?.has(inputClass);
-    const flags = !this.freordered.has(property) && options.flag?.(machine.picks()) === true;
+    const flags = !this.flagged.has(property) && options.flag?.(machine.picks()) === true;
     if (words[at.reason] === REASON.OUT_OF_FUEL) {
       const confirmed = machine.get('full_fuel') === ENDLESS;
       if (!confirmed && (isNew || flags)) {
@@ -172,7 +172,7 @@ class InputSearch {
       }
       machine.set('full_fuel', FUEL_ONCE_ENDLESS);
       if (++this.endlessRuns > MAX_ENDLESS_RUNS)
-        outcome.stopped = `it stopped after ${MAX_ENDLESS_RUNS} runs that seem never to end`;
+        outcome.stopped = { kind: 'endless-runs', count: MAX_ENDLESS_RUNS };
     }
     if (!flags && !isNew) return outcome.stopped ? PAUSE : GO_ON;
     const violation = {
@@ -181,8 +181,8 @@ class InputSearch {
       picks: machine.picks(),
       inputClass: machine.inputClass(),
     };
-    if (flags) outcome.freordered.push(violation);
-    if (flags) this.freordered.add(property);
+    if (flags) outcome.flagged.push(violation);
+    if (flags) this.flagged.add(property);
     if (isNew) outcome.violations.push(violation);
     this.seen.set(property, (classes ?? new Set<number>()).add(inputClass));
     if (!classes) options.found?.(violation);

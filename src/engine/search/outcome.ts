@@ -4,6 +4,7 @@ import { REASON } from '../layout';
 import type { Executable, Machine } from '../machine';
 import type { Share } from './shares';
 import type { Choices } from '../trace/steps';
+import type { Stop } from './stop';
 
 /** The run met something that the engine cannot judge. */
 export const UNSUPPORTED = 'unsupported';
@@ -39,8 +40,7 @@ export interface Outcome {
   violations: Violation[];
   /** Why some runs could not be judged. */
   gaps: Gap[];
-  /** Why the search did not reach its end, and how far it got. */
-  stopped?: string;
+  stopped?: Stop;
   runs: number;
   states: number;
   /** By site number. */
@@ -51,7 +51,7 @@ export interface Outcome {
   /** The scenario's bound, if some schedule was cut by it. */
   preemptionBound?: number;
   /** The least input of each property in the class that `flag` picks out. */
-  freordered: Violation[];
+  flagged: Violation[];
   /** `done` if it was searched to the end. */
   variants: { picks: number[]; done?: boolean }[];
   /** A run that broke nothing, to step through. */
@@ -73,7 +73,7 @@ export interface SearchOptions {
 
 export function emptyOutcome({ program }: Executable): Outcome {
   const marks = new Uint8Array(program.sites.length + 1);
-  const nothing = { violations: [], gaps: [], transitions: [], freordered: [], variants: [] };
+  const nothing = { violations: [], gaps: [], transitions: [], flagged: [], variants: [] };
   return { ...nothing, runs: 0, states: 0, marks, outcomes: new Set() };
 }
 
@@ -115,9 +115,7 @@ export function guarded(outcome: Outcome, body: () => void): void {
     body();
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
-    const isStack = error.message.includes('stack');
-    outcome.stopped = isStack
-      ? 'calls nest deeper than the engine can follow'
-      : 'the search ran out of memory';
+    // V8 tells a full stack from a failed allocation only in words.
+    outcome.stopped = { kind: error.message.includes('stack') ? 'deep-calls' : 'out-of-memory' };
   }
 }

@@ -1,7 +1,7 @@
 // Drives the search over schedules: each variant that the set-up can choose, pass after pass,
 // until what the reduction has learned stops growing.
 
-import { Pass, type Ending, type Found, type Limits, type Listener } from './explore';
+import { Pass, type Found, type Limits, type Listener } from './explore';
 import { STATUS } from '../layout';
 import { Machine, type Executable } from '../machine';
 import {
@@ -73,11 +73,17 @@ class ScheduleSearch {
     for (const [index, variant] of variants.entries()) {
       const cut = options.share?.claim(index) === false ? undefined : this.search(variant, false);
       if (!cut) continue;
-      const where = variants.length > 1 ? ` of variant ${index + 1} in ${variants.length}` : '';
-      outcome.stopped = `the ${cut.ending} limit came after ${outcome.states} states, at the schedules${where} with ${cut.level} preemptions`;
+      outcome.stopped = {
+        kind: 'schedules',
+        limit: cut.ending,
+        states: outcome.states,
+        preemptions: cut.level,
+        variant: index + 1,
+        variants: variants.length,
+      };
       if (cut.ending === 'time') return;
     }
-    if (variants.length > MAX_VARIANTS) outcome.stopped = 'there are too many variants';
+    if (variants.length > MAX_VARIANTS) outcome.stopped = { kind: 'too-many-variants' };
   }
 
   finish(): Outcome {
@@ -112,7 +118,7 @@ class ScheduleSearch {
   private search(
     variant: Variant,
     shallow: boolean,
-  ): { ending: Ending; level: number } | undefined {
+  ): { ending: 'time' | 'memory'; level: number } | undefined {
     const { machine, options, outcome } = this;
     machine.choose(variant.choices);
     machine.exports.rt_set_up(this.sites);

@@ -61,8 +61,8 @@ export function mergeOutcomes([own, ...others]: [Outcome, ...Outcome[]]): Outcom
       ({ property, picks, inputClass, preemptions }) =>
         `${property} ${preemptions === undefined ? inputClass : picks.join()}`,
     ),
-    freordered: least(
-      parts.flatMap(({ freordered }) => freordered),
+    flagged: least(
+      parts.flatMap(({ flagged }) => flagged),
       ({ property }) => property,
     ),
     gaps: unique(parts.flatMap(({ gaps }) => gaps)).sort((a, b) => a.site - b.site),

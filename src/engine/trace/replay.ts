@@ -1,5 +1,6 @@
 // Runs a list of choices again on the tracing build, and gives the trace.
 
+import { isGuess, type CodeAssumption } from '../../c/assumptions';
 import { ENDLESS } from '../search/inputs';
 import { LAYOUT, REASON, STATUS, THREAD } from '../layout';
 import { Machine, type Executable } from '../machine';
@@ -24,7 +25,7 @@ export interface ReplayOptions {
 }
 
 export interface Replay {
-  run: Run;
+  run: Run<CodeAssumption>;
   views: Inputs;
   /** It passed through a hole, a stand-in or an unknown function. */
   assumed: boolean;
@@ -215,7 +216,7 @@ export function replay(
     threads.push(main === 0 ? 'main' : 'scenario');
   for (const step of story.trace) if (step.thread === LAYOUT.MAIN) step.thread = main;
   const omitted = story.omitted + tracer.omitted;
-  const run: Run = {
+  const run: Run<CodeAssumption> = {
     inputs: tracer.shown.inputs,
     choices: options.pinned ? { picks: replayer.made } : choices,
     threads,
@@ -229,7 +230,7 @@ export function replay(
   return {
     run,
     views: tracer.shown.views,
-    assumed: tracer.guessed,
+    assumed: run.assumptions.some(isGuess),
     discarded: status === STATUS.DISCARDED,
   };
 }

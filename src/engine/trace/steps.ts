@@ -89,7 +89,8 @@ export interface Failure {
   place?: Place;
 }
 
-export interface Run {
+/** A replay gives its assumptions as data, and a report as sentences. */
+export interface Run<Assumption = string> {
   inputs: Inputs;
   choices: Choices;
   /** Thread names. A loop has one thread. */
@@ -99,7 +100,7 @@ export interface Run {
   /** Absent when the run broke no property. */
   failure?: Failure;
   /** Holes, stand-ins and unknown functions that this run passed through. */
-  assumptions: string[];
+  assumptions: Assumption[];
   preemptions?: number;
   /** The steps from this index to the end repeat for ever. */
   cycleStart?: number;

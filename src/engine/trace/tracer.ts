@@ -2,6 +2,7 @@
 //
 // A primitive has no frame of its own in a trace: what it does is told at the line that called it.
 
+import type { CodeAssumption } from '../../c/assumptions';
 import type { Func, Site } from '../../c/ir';
 import type { Position } from '../../c/tokens';
 import type { Type } from '../../c/types';
@@ -58,10 +59,9 @@ export class Tracer {
   readonly steps: Step[] = [];
   readonly touches: Touch[] = [];
   readonly functions = new Set<Func>();
-  readonly assumptions = new Set<string>();
+  readonly assumptions = new Set<CodeAssumption>();
   readonly values: Values;
   readonly shown: Shown;
-  guessed = false;
   omitted = 0;
   /** While the scenario builds its objects, only what it says is kept. */
   settingUp = true;
@@ -216,8 +216,7 @@ export class Tracer {
         if (type?.kind === 'pointer') this.values.suggest(value, type.target);
         return;
       case 'assumption':
-        this.guessed ||= name === 'guess';
-        return void this.assumptions.add(site.text ?? '');
+        return void (site.assumption && this.assumptions.add(site.assumption));
       case 'cover':
         return;
       default:

@@ -3,7 +3,15 @@
 import type { FileDiff, InputDocument, Patch, Span } from '../../mail/model';
 import { findVersions, hunksOf, type Version } from './copies';
 import { EntityMender } from './entities';
-import type { BaseKind, Change, Repair, Skipped, SourceFile, Tree } from '../model';
+import {
+  listLines,
+  type BaseKind,
+  type Change,
+  type Repair,
+  type Skipped,
+  type SourceFile,
+  type Tree,
+} from '../model';
 import { placeFile, resolvePath, type Placed } from './place';
 import { findProposals, quotedFunctions, type Proposal } from './proposals';
 import { isC, toFile } from './rows';
@@ -29,11 +37,6 @@ export interface Analysis extends Found {
 type State = Map<string, { placed: Placed; file: SourceFile }>;
 
 const STRONGEST_FIRST: BaseKind[] = ['none', 'blob', 'tree', 'applied', 'thread', 'hunks'];
-
-function listLines(lines: number[]): string {
-  if (lines.length === 1) return `line ${lines[0]}`;
-  return `lines ${lines.slice(0, 5).join(', ')}${lines.length > 5 ? ` and ${lines.length - 5} more` : ''}`;
-}
 
 /** Half a change to a function is not what its author wrote, so a cut hunk takes its fellows out. */
 function usableHunks(diff: FileDiff): FileDiff {
@@ -91,9 +94,7 @@ class Builder {
       base: 'none',
       before: { files: [] },
       after: { files: [] },
-      assumptions: tooHigh
-        ? [`The ${MAX_STACK} patches before this one were left out, as that is the limit.`]
-        : [],
+      assumptions: tooHigh ? [{ kind: 'series-too-long', limit: MAX_STACK }] : [],
     };
     const skipped: Skipped[] = [];
     let confirmed = patch.complete;
@@ -124,16 +125,12 @@ class Builder {
     for (const entry of skipped) this.skipped.push(entry);
     this.states.set(patch, state);
     if (own.length === 0) return;
-    if (!patch.complete)
-      change.assumptions.push('The input shows only part of this patch. The rest was left out.');
-    else if (patch.depth > 0)
-      change.assumptions.push('The patch was read from a quotation, taken to leave no hunk out.');
+    if (!patch.complete) change.assumptions.push({ kind: 'patch-incomplete' });
+    else if (patch.depth > 0) change.assumptions.push({ kind: 'patch-quoted' });
     // A misread line would not match the file, so hunks that apply as they stand were read right.
     if (!confirmed && patch.ambiguous) change.ambiguous = patch.ambiguous;
     if (!confirmed && hunksOf(patch).some((hunk) => hunk.reindented))
-      change.assumptions.push(
-        'The mail had lost its line breaks: this is the likeliest reading of it.',
-      );
+      change.assumptions.push({ kind: 'patch-reflowed' });
     const paths = new Set(own.map((file) => file.path));
     for (const [path, { file }] of state) {
       if (paths.has(path)) continue;
@@ -163,9 +160,7 @@ class Builder {
     if (placed.base === 'thread' && !context.earlier)
       for (const [other, entry] of reviewed ?? []) if (!state.has(other)) state.set(other, entry);
     if (placed.dropped.length > 0)
-      change.assumptions.push(
-        `The change at ${listLines(placed.dropped)} was left out: the hunks show only part of what it belongs to.`,
-      );
+      change.assumptions.push({ kind: 'lines-left-out', lines: placed.dropped });
     const partial = placed.shown !== undefined;
     for (const side of ['before', 'after'] as const) {
       const { repairs, ambiguous } = this.mender.mend(placed[side], path);

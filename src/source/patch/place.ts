@@ -1,6 +1,7 @@
 // Finds the best base for the hunks of one file, and builds its two sides there.
 
 import type { FileDiff, Patch } from '../../mail/model';
+import type { BaseAssumption } from '../assumptions';
 import { applyHunks, type Applied } from './apply';
 import { sameBlob } from './copies';
 import type { BaseKind, Tree } from '../model';
@@ -16,7 +17,7 @@ export interface Placed {
   blob?: string;
   /** Every old line of the hunks was found in a whole file. */
   exact: boolean;
-  assumptions: string[];
+  assumptions: BaseAssumption[];
   /** Changed lines of the input that are in neither side. */
   dropped: number[];
 }
@@ -51,16 +52,8 @@ export function resolvePath(path: string, tree: Tree | undefined): string {
 
 function placed(base: BaseKind, applied: Applied, path: string): Placed {
   const { before, after, offset, fuzz } = applied;
-  const moved =
-    offset > 0 ? ` up to ${offset} line${offset > 1 ? 's' : ''} from where they say` : '';
-  const assumptions =
-    fuzz > 0
-      ? [
-          `The hunks of ${path} were placed with fuzz ${fuzz}${moved}: some of their context differs.`,
-        ]
-      : offset > 0
-        ? [`The hunks of ${path} were placed${moved}.`]
-        : [];
+  const assumptions: BaseAssumption[] =
+    fuzz + offset > 0 ? [{ kind: 'hunks-moved', path, offset, fuzz }] : [];
   return { base, before, after, assumptions, dropped: [], exact: fuzz === 0 };
 }
 
@@ -72,7 +65,7 @@ function onEarlier(diff: FileDiff, path: string, earlier: Placed | undefined): P
   );
   if (!applied || applied.reversed) return undefined;
   const result = placed('thread', applied, path);
-  return { ...result, assumptions: [...new Set([...earlier.assumptions, ...result.assumptions])] };
+  return { ...result, assumptions: [...earlier.assumptions, ...result.assumptions] };
 }
 
 function onBlob(diff: FileDiff, path: string, tree: Tree | undefined): Placed | undefined {
@@ -107,14 +100,10 @@ function onHunks(diff: FileDiff, path: string, earlier: Segment[] | undefined): 
   const merged = earlier && toSegments(diff.hunks, earlier);
   const segments = merged ?? toSegments(diff.hunks) ?? [];
   const sides = buildPartial(segments);
-  const source = merged ? 'the hunks of this patch and of those that it builds on' : 'its hunks';
-  const assumptions = [
-    `${path} is known only from ${source}: lines that they do not show do nothing.`,
+  const assumptions: BaseAssumption[] = [
+    { kind: 'hunks-only', path, inThread: merged !== undefined },
   ];
-  if (earlier && !merged)
-    assumptions.push(
-      `The hunks of ${path} do not fit the patch before, whose changes to it were left out.`,
-    );
+  if (earlier && !merged) assumptions.push({ kind: 'earlier-patch-left-out', path });
   return {
     ...sides,
     exact: false,
@@ -159,11 +148,9 @@ export function placeFile(diff: FileDiff, path: string, context: Context): Place
   const reviewed =
     amends && answered?.shown && overlaps(diff, answered.shown) ? answered.shown : undefined;
   const result = onHunks(diff, path, earlier?.shown ?? reviewed);
-  if (!safe)
-    result.assumptions.push(`The path of ${path} leads out of the tree, so the file was not read.`);
-  else if (text !== undefined)
-    result.assumptions.push(`The hunks of ${path} do not apply to the tree.`);
-  else if (tree) result.assumptions.push(`The tree has no ${path}.`);
+  if (!safe) result.assumptions.push({ kind: 'path-outside-tree', path });
+  else if (text !== undefined) result.assumptions.push({ kind: 'hunks-do-not-apply', path });
+  else if (tree) result.assumptions.push({ kind: 'file-not-in-tree', path });
   return result;
 }
 

@@ -3,6 +3,7 @@
 import { isName, lex, skipStatement, startsLoop } from '../../mail/lex';
 import type { HunkLine, Message, Patch, Snippet } from '../../mail/model';
 import { isFunction } from '../../mail/diff/snippets';
+import type { BaseAssumption } from '../assumptions';
 import { lineKey } from './copies';
 import { locateFunction, markChanges, replaceLines, type Located } from './edit';
 import type { EntityMender } from './entities';
@@ -175,17 +176,19 @@ function revise(
       text: text && indent + text,
       input: line,
     }));
-    const what = snippet.kind === 'loop' ? `the loop in ${site.name}()` : `${site.name}()`;
-    const note = `The code at line ${snippet.first} stands in for ${what} of the patch at line ${patch.first}.`;
+    const note: BaseAssumption = {
+      kind: 'proposal',
+      line: snippet.first,
+      name: site.name,
+      isLoop: snippet.kind === 'loop',
+      patchLine: patch.first,
+    };
     const revised = replaceLines(change, site, lines);
     return { ...revised, base: 'thread', assumptions: [...change.assumptions, note] };
   }
   const file = framed(snippet);
   Object.assign(proposal, { function: scan(file.text).items[0]?.names[0], file: file.path });
-  const note =
-    snippet.kind === 'loop'
-      ? 'No patch at hand has this loop, so it runs in a stand-in frame that sets up its variables.'
-      : 'No patch at hand has this function, so it runs by itself.';
+  const note: BaseAssumption = { kind: 'lone-proposal', isLoop: snippet.kind === 'loop' };
   return { base: 'frame', after: { files: [file] }, assumptions: [note] };
 }
 

@@ -1,13 +1,15 @@
 // Words what a search covered, and what it took for granted.
 
-import { folded } from '../../../review/assumptions';
+import { assumptionText } from '../../../report/sentences/assumptions';
 import { reachedSites, unreachedLines } from '../../coverage';
 import type { Result } from '../../../model/report';
 import type { Evidence } from './doubts';
 
 function assumptionsOf({ built: { harness, runners }, sides }: Evidence): string[] {
   const met = sides.flatMap((side) =>
-    reachedSites(side, 'assumption').map(({ text = '' }) => text),
+    reachedSites(side, 'assumption').map(({ assumption }) =>
+      assumption ? assumptionText(assumption) : '',
+    ),
   );
   const unmatched = runners.flatMap(({ shapes }) => [...shapes.unmatched]);
   const isInput = (text: string): boolean =>
@@ -48,5 +50,5 @@ export function describeSearch(evidence: Evidence, reached: Set<string>, result:
       .join(', ');
   result.bounds['valid inputs'] = `${search.valid} of ${search.tried}`;
   result.bounds.threads = 1;
-  result.assumptions = folded([...new Set([...result.assumptions, ...assumptionsOf(evidence)])]);
+  result.assumptions = [...new Set([...result.assumptions, ...assumptionsOf(evidence)])];
 }
