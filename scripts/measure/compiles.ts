@@ -1,6 +1,6 @@
 // How many functions compile with no trap in their own body.
 
-import { loadParser } from '../../src/c/syntax';
+import { loadParser } from '../../src/c/parse/syntax';
 import { CompileError } from '../../src/c/tokens';
 import { nodeHost } from '../../src/host/host';
 import { optionsFor } from '../../src/checks/compare/subjects/options';

@@ -115,6 +115,14 @@ export function split(tokens: readonly Token[], separator: string): Token[][] {
   return groups;
 }
 
+/** The arguments of an attribute on a token, or undefined if it has none of that name. */
+export function attribute(token: Token, name: string): Token[] | undefined {
+  const list = token.attributes ?? [];
+  const at = list.findIndex(({ text }) => text === name || text === `__${name}__`);
+  if (at < 0) return undefined;
+  return list[at + 1]?.text === '(' ? list.slice(at + 2, closing(list, at + 1)) : [];
+}
+
 export function spell(tokens: readonly Token[]): string {
   return tokens.map((token, index) => (token.space && index > 0 ? ' ' : '') + token.text).join('');
 }

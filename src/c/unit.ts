@@ -4,17 +4,23 @@
 import type { Definition, Library } from '../source/index/library';
 import type { Item } from '../source/index/scan';
 import type { CodeAssumption } from './assumptions';
-import { Context, isWide, Scope, type Binding, type InMemory } from './context';
-import { declare } from './declarations';
-import { complete, hasGaps, type Text } from './frames';
-import { compileBody, define } from './functions';
+import {
+  Context,
+  isWide,
+  Scope,
+  type Binding,
+  type Environment,
+  type InMemory,
+  type UnitOptions,
+} from './emit/context';
+import { complete, hasGaps, type Text } from './hunks/frames';
 import type { Func } from './ir';
-import type { Stretches } from './parts';
+import { declare } from './lower/declarations';
+import { expression } from './lower/expressions';
+import { compileBody, define } from './lower/functions';
+import { typedefNames } from './parse/simplify';
+import { parseItems, type Node } from './parse/syntax';
 import { Preprocessor, rawTokens } from './preprocess';
-import { query } from './queries';
-import { typedefNames } from './simplify';
-import { declarator, specifiedType } from './specifiers';
-import { parseItems, type Node } from './syntax';
 import { attempt, CompileError, type Position, type Token } from './tokens';
 import {
   CHAR,
@@ -27,28 +33,15 @@ import {
   type RecordType,
   type Type,
 } from './types';
-
-export interface UnitOptions {
-  bits: 32 | 64;
-  defines: Record<string, string>;
-  /** Functions with no body whose calls are dropped without an assumption, such as tracepoints. */
-  ignored(name: string): boolean;
-  /** Whether the change alters this function's code, on either side. */
-  changed(name: string): boolean;
-  mentions(word: string): boolean;
-  /** Whether a function that nothing declares should have been in view. */
-  isMissing?(name: string): boolean;
-  /** What the hunks show of a function. */
-  stretches?(name: string): Stretches;
-  /** If set, the host hears of calls to callbacks, and to functions unknown or left out. */
-  observed?: { leavesOut(func: Func): boolean };
-}
+import { query } from './typing/queries';
+import { declarator, specifiedType } from './typing/specifiers';
 
 const NO_PARAMS: FunctionType = { kind: 'function', result: VOID, params: [], variadic: false };
 const isCode = ({ kind }: Item): boolean => kind === 'function' || kind === 'declaration';
 const isTypeItem = ({ kind }: Item): boolean => kind === 'typedef' || kind === 'declaration';
 
-export class Unit {
+export class Unit implements Environment {
+  readonly expression = expression;
   readonly target: Target;
   readonly preprocessor: Preprocessor;
   readonly undefinedVariables = new Set<Binding>();

@@ -1,9 +1,9 @@
 // Compiles one scenario against one side of a change.
 
 import type { Program } from '../c/ir';
-import { stretchesOf } from '../c/parts';
+import { stretchesOf } from '../c/hunks/parts';
 import { compileProgram } from '../c/program';
-import { constantTokens } from '../c/specifiers';
+import { constantTokens } from '../c/emit/evaluate';
 import { attempt, tokenize } from '../c/tokens';
 import { Unit } from '../c/unit';
 import { ENTRIES, Executable } from '../engine/machine';

@@ -1,7 +1,7 @@
 // What a hover says about a name: its comment, its definition, and what a use of it expands to.
 
 import { rawTokens } from '../c/preprocess';
-import { loadParser } from '../c/syntax';
+import { loadParser } from '../c/parse/syntax';
 import { attempt, closing, spell, split, tokenize, type Token } from '../c/tokens';
 import { placeOf } from '../engine/places';
 import { ALIASES } from '../kernel/primitives';

@@ -1,6 +1,6 @@
 // A review: from a request's input to one report.
 
-import { loadParser } from '../c/syntax';
+import { loadParser } from '../c/parse/syntax';
 import { CompileError } from '../c/tokens';
 import { placeOf } from '../engine/places';
 import { noChange, type Change } from '../source/model';

@@ -1,6 +1,6 @@
 // Runs C through the whole engine, with the primitives and no tree.
 
-import { loadParser } from '../../src/c/syntax';
+import { loadParser } from '../../src/c/parse/syntax';
 import { searchInputs } from '../../src/engine/search/inputs';
 import { searchSchedules } from '../../src/engine/search/schedules';
 import { nodeHost } from '../../src/host/host';

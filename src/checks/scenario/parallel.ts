@@ -3,7 +3,7 @@
 // Helpers are called only once a search has proved long, since each must first compile the same
 // programs. One that is too late to claim any work is not waited for.
 
-import { loadParser } from '../../c/syntax';
+import { loadParser } from '../../c/parse/syntax';
 import { Prober, searchInputs } from '../../engine/search/inputs';
 import { emptyOutcome, type Outcome, type Violation } from '../../engine/search/outcome';
 import { searchSchedules } from '../../engine/search/schedules';

@@ -1,7 +1,7 @@
 // Links a program with the runtime, rewriting both into raw IR: every access becomes a check and
 // a peek or poke, every fault a status and a stop.
 
-import { Builder } from '../../c/builder';
+import { Builder } from '../../c/emit/builder';
 import { constant, isConstant, reachable } from '../../c/ir';
 import type {
   Access,

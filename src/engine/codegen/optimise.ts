@@ -1,6 +1,6 @@
 // Inlines small calls and clears away dead code. V8 does the rest, but inlines nothing itself.
 
-import { fold } from '../../c/builder';
+import { fold } from '../../c/emit/builder';
 import { constant, isConstant, reachable } from '../../c/ir';
 import type { Block, Func, Instruction, Operand, Register } from '../../c/ir';
 

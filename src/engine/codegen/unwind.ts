@@ -5,7 +5,7 @@
 // are live, and only those: dead values never tell two states apart. To resume, the thread's
 // function is called again, and each frame restores itself and repeats its call.
 
-import { Builder } from '../../c/builder';
+import { Builder } from '../../c/emit/builder';
 import { constant, isConstant, reachable } from '../../c/ir';
 import type { Block, Exit, Func, Instruction, Operand, Register } from '../../c/ir';
 import type { Image } from './image';

@@ -1,7 +1,7 @@
 // Reads a definition with its macros left in place, and notes which macros those are.
 
-import { Expander, type Macro, type MacroScope } from '../../c/expand';
-import { query } from '../../c/queries';
+import { Expander, type Macro, type MacroScope } from '../../c/preprocess/expand';
+import { query } from '../../c/typing/queries';
 import type { Token } from '../../c/tokens';
 import type { Unit } from '../../c/unit';
 import type { Definition } from '../../source/index/library';

@@ -1,6 +1,6 @@
 // Cuts a large struct down to the members that the code names, and so spares gcc their types.
 
-import { typedefNames } from '../../c/simplify';
+import { typedefNames } from '../../c/parse/simplify';
 import { attempt, closing, split, type Token } from '../../c/tokens';
 import type { Unit } from '../../c/unit';
 import type { Definition } from '../../source/index/library';

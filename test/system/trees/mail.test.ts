@@ -3,7 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { loadParser } from '../../../src/c/syntax';
+import { loadParser } from '../../../src/c/parse/syntax';
 import { nodeHost } from '../../../src/host';
 import { readInput } from '../../../src/mail';
 import { review } from '../../../src/review';

@@ -1,6 +1,6 @@
 // Picks the functions to compare: those that change, and the users of whatever else does.
 
-import { KEYWORDS } from '../../../c/simplify';
+import { KEYWORDS } from '../../../c/parse/simplify';
 import { split, type Token } from '../../../c/tokens';
 import type { Revision, SourceFile } from '../../../source/model';
 import type { Item } from '../../../source/index/scan';

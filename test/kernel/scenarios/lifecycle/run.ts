@@ -1,7 +1,7 @@
 // Runs request-lifecycle on one version of the code, or on a whole patch.
 
 import { expect } from 'vitest';
-import { loadParser } from '../../../../src/c/syntax';
+import { loadParser } from '../../../../src/c/parse/syntax';
 import { searchSchedules } from '../../../../src/engine/search/schedules';
 import { nodeHost } from '../../../../src/host/host';
 import { review } from '../../../../src/review';

@@ -3,13 +3,12 @@
 // A list is first flattened to leaves, each an expression and the place it fills. That also
 // gives the length of an array declared with `[]`.
 
-import { integer, type Context, type InMemory } from './context';
-import { stringOf, typeOfExpression, useOf, valueOf } from './expressions';
-import { constant } from './ir';
-import { memberAt, newSlot, store } from './places';
-import { constantValue } from './specifiers';
-import type { Node } from './syntax';
-import { isScalar, memberPath, sizeOf, type Type } from './types';
+import { integer, type Context, type InMemory } from '../emit/context';
+import { constantValue, stringOf, typeOfExpression, useOf, valueOf } from '../emit/evaluate';
+import { memberAt, newSlot, store } from '../emit/places';
+import { constant } from '../ir';
+import type { Node } from '../parse/syntax';
+import { isScalar, memberPath, sizeOf, type Type } from '../types';
 
 const MAX_RANGE = 1 << 14;
 

@@ -1,22 +1,21 @@
 // Compiles one function's body.
 
-import type { CodeAssumption } from './assumptions';
-import { OPEN } from './builder';
-import { invoke } from './calls';
-import { Context, integer, isWide, NOTHING, type Value } from './context';
+import type { CodeAssumption } from '../assumptions';
+import { invoke } from '../calls';
+import { OPEN } from '../emit/builder';
+import { Context, integer, isWide, NOTHING, type Environment, type Value } from '../emit/context';
+import { convert } from '../emit/operators';
+import { pointee } from '../emit/places';
+import { constant, reachable, type Func } from '../ir';
+import type { Node } from '../parse/syntax';
+import type { Position, Token } from '../tokens';
+import { INT } from '../types';
 import { addressedNames, parameter } from './declarations';
-import { constant, reachable, type Func } from './ir';
-import { convert } from './operators';
-import { pointee } from './places';
 import { returnValue, statement } from './statements';
-import type { Node } from './syntax';
-import type { Position, Token } from './tokens';
-import { INT } from './types';
-import type { Unit } from './unit';
 
 /** Gives `func` the code that `body` emits. A path that is left open ends in a trap. */
 export function define(
-  unit: Unit,
+  unit: Environment,
   func: Func,
   at: Position,
   body: (context: Context) => void,

@@ -3,10 +3,10 @@
 // A stand-in that says `sim_hunks();` is a frame: the visible lines run at that point, among its
 // variables. Otherwise the visible lines run alone, and borrow a signature that is cut short.
 
-import type { Definition } from '../source/index/library';
-import type { CodeAssumption } from './assumptions';
+import type { Definition } from '../../source/index/library';
+import type { CodeAssumption } from '../assumptions';
+import { closing, CompileError, type Token } from '../tokens';
 import { fillHoles, partsOf, type Stretches } from './parts';
-import { closing, CompileError, type Token } from './tokens';
 
 export interface Text {
   definition: Definition;

@@ -1,9 +1,7 @@
 // Reading and writing places: registers, memory, bit-fields and whole structs.
 
-import { isWide, NOTHING, type Context, type InMemory, type Place, type Value } from './context';
-import { constant, isConstant, type Access, type Operand, type Order, type Slot } from './ir';
-import { convert } from './operators';
-import { CompileError, limitError, spell, type Token } from './tokens';
+import { constant, isConstant, type Access, type Operand, type Order, type Slot } from '../ir';
+import { CompileError, limitError, spell, type Token } from '../tokens';
 import {
   INT,
   isScalar,
@@ -14,7 +12,9 @@ import {
   UINT,
   type Member,
   type Type,
-} from './types';
+} from '../types';
+import { isWide, NOTHING, type Context, type InMemory, type Place, type Value } from './context';
+import { convert } from './operators';
 
 /** Past this many words, a copy is a loop. */
 const UNROLLED = 8;

@@ -4,7 +4,7 @@
 // out if the hunks show one of its words on either side, so a patch that deletes it is judged
 // without it. Every other part goes into a hole that keeps the frame's order.
 
-import { closing, CompileError, nesting, type Token } from './tokens';
+import { closing, CompileError, nesting, type Token } from '../tokens';
 
 interface Part {
   words: string[];

@@ -1,15 +1,14 @@
 // Lowers statements. Each full expression is guarded, so a fault in one traps only there.
 
+import { integer, NOTHING, type Context, type JumpTarget, type Value } from '../emit/context';
+import { constantValue, discard, unwrapped, useOf, valueOf } from '../emit/evaluate';
+import { binary, convert, promoted } from '../emit/operators';
+import { load, pointee, store, temporary } from '../emit/places';
+import { constant, type Block } from '../ir';
+import type { Node } from '../parse/syntax';
+import { INT } from '../types';
 import { branchOn } from './conditionals';
-import { integer, NOTHING, type Context, type JumpTarget, type Value } from './context';
 import { declare } from './declarations';
-import { discard, unwrapped, useOf, valueOf } from './expressions';
-import { constant, type Block } from './ir';
-import { binary, convert, promoted } from './operators';
-import { load, pointee, store, temporary } from './places';
-import { constantValue } from './specifiers';
-import type { Node } from './syntax';
-import { INT } from './types';
 
 const UNSEEN = '__sim_unseen';
 

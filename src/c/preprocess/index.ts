@@ -1,11 +1,11 @@
 // Preprocesses one definition at a time, looking each macro up where it is used.
 
-import type { Definition, Library } from '../source/index/library';
-import type { Condition, Item } from '../source/index/scan';
-import { macrosOf, outlineOf } from '../source/index/symbols';
+import type { Definition, Library } from '../../source/index/library';
+import type { Condition, Item } from '../../source/index/scan';
+import { macrosOf, outlineOf } from '../../source/index/symbols';
+import { CompileError, tokenize, type Token } from '../tokens';
 import { evaluateCondition } from './condition';
 import { Expander, readMacro, type Macro, type MacroScope } from './expand';
-import { CompileError, tokenize, type Token } from './tokens';
 
 /** Answers `sim_defined(…)` and its kin, which need more than macros. */
 export type Queries = (name: string, from: Definition) => ((args: Token[][]) => number) | undefined;

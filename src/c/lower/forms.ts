@@ -1,11 +1,11 @@
 // The GNU and C11 forms that take types or odd syntax as arguments.
 
-import { integer, NOTHING, type Context } from './context';
-import { lower, type Result } from './expressions';
-import { decayed, typeOfTokens } from './specifiers';
-import { parseExpression } from './syntax';
-import { CompileError, limitError, split, type Token } from './tokens';
-import { compatible, sizeOf } from './types';
+import { integer, NOTHING, type Context, type Result } from '../emit/context';
+import { lower } from '../emit/evaluate';
+import { parseExpression } from '../parse/syntax';
+import { CompileError, limitError, split, type Token } from '../tokens';
+import { compatible, sizeOf } from '../types';
+import { decayed, typeOfTokens } from '../typing/specifiers';
 
 export function form(context: Context, token: Token): Result {
   const { target } = context;

@@ -1,13 +1,13 @@
 // Expressions that branch: `&&`, `||` and `?:`.
 
-import { constantOf, integer, isWide, NOTHING, type Context, type Value } from './context';
-import { unwrapped, useOf, valueOf } from './expressions';
-import { constant, isConstant, type Block } from './ir';
-import { convert, promoted, truth } from './operators';
-import { newSlot, store } from './places';
-import type { Node } from './syntax';
-import { attempt, type Token } from './tokens';
-import { INT, VOID, type Type } from './types';
+import { constantOf, integer, isWide, NOTHING, type Context, type Value } from '../emit/context';
+import { unwrapped, useOf, valueOf } from '../emit/evaluate';
+import { convert, promoted, truth } from '../emit/operators';
+import { newSlot, store } from '../emit/places';
+import { constant, isConstant, type Block } from '../ir';
+import type { Node } from '../parse/syntax';
+import { attempt, type Token } from '../tokens';
+import { INT, VOID, type Type } from '../types';
 
 /** Jumps to `yes` or `no`, without making a value of each `&&`, `||` and `!` on the way. */
 export function branchOn(

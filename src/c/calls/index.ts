@@ -1,17 +1,17 @@
 // Calls: direct, through a pointer, and to functions whose body is nowhere to be found.
 
+import { integer, isWide, NOTHING, type Context, type Result, type Value } from '../emit/context';
+import { compiles, discard, typeOf, unwrapped, useOf, valueOf } from '../emit/evaluate';
+import { convert } from '../emit/operators';
+import { addressOf, newSlot, temporary, type Use } from '../emit/places';
+import { isChanged } from '../hunks/frames';
+import { constant, isConstant, type Func, type Operand } from '../ir';
+import type { Node } from '../parse/syntax';
+import { CompileError, spell, type Token } from '../tokens';
+import { INT, typeName, VOID, type FunctionType, type Type } from '../types';
 import { builtin } from './builtins';
-import { integer, isWide, NOTHING, type Context, type Value } from './context';
-import { discard, unwrapped, useOf, valueOf, type Result } from './expressions';
-import { isChanged } from './frames';
 import { intrinsic } from './intrinsics';
-import { constant, isConstant, type Func, type Operand } from './ir';
 import { MAX_CALLBACK, observedCall } from './observed';
-import { convert } from './operators';
-import { addressOf, newSlot, temporary, type Use } from './places';
-import type { Node } from './syntax';
-import { attempt, CompileError, spell, type Token } from './tokens';
-import { INT, typeName, VOID, type FunctionType, type Type } from './types';
 
 export function call(context: Context, node: Node, wanted: boolean): Result {
   const callee = unwrapped(node.get('function'));
@@ -75,14 +75,6 @@ function outsideCall(
   const values = args.map((arg, index) => (readable[index] ? valueOf(context, arg) : NOTHING));
   context.assume(at, { kind: 'not-run', name, lostArguments: readable.includes(false) });
   return observedCall(context, name, { params: type?.params ?? [], result }, values, at);
-}
-
-function typeOf(context: Context, node: Node): Type | undefined {
-  return attempt(() => context.unevaluated(() => valueOf(context, node)))?.type;
-}
-
-export function compiles(context: Context, node: Node): boolean {
-  return typeOf(context, node) !== undefined;
 }
 
 const isPatched = ({ file, line }: Token): boolean => !file.partial && !!file.changed?.has(line);

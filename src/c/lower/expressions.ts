@@ -1,54 +1,29 @@
 // Types and lowers expressions in one pass. Constants fold as they are built, so a constant
 // expression is simply one that leaves no code.
 
-import { call } from './calls';
+import { call } from '../calls';
+import {
+  integer,
+  NOTHING,
+  type Context,
+  type InMemory,
+  type Need,
+  type Result,
+  type Value,
+} from '../emit/context';
+import { discard, lower, placeOf, typeOfExpression, useOf, valueOf } from '../emit/evaluate';
+import { binary, convert, promoted, truth } from '../emit/operators';
+import { addressOf, element, load, member, pointee, store } from '../emit/places';
+import type { Node } from '../parse/syntax';
+import { integerLiteral, literalBytes, type Token } from '../tokens';
+import { INT, LLONG, sizeOf, typeName, UINT, ULLONG } from '../types';
+import { namedType } from '../typing/specifiers';
 import { conditional, logical } from './conditionals';
-import { integer, NOTHING, type Context, type InMemory, type Place, type Value } from './context';
 import { form } from './forms';
 import { initialised } from './initialisers';
-import { binary, convert, promoted, truth } from './operators';
-import { addressOf, element, load, member, pointee, store, type Use } from './places';
-import { namedType } from './specifiers';
 import { statementExpression } from './statements';
-import type { Node } from './syntax';
-import { integerLiteral, literalBytes, type Token } from './tokens';
-import { INT, LLONG, sizeOf, typeName, UINT, ULLONG, type Type } from './types';
 
-/** What an expression is before it is read: a place, or already a value. */
-export type Result = Place | (Value & { kind?: undefined });
-
-export function useOf(node: Node): Use {
-  return [node.token, ...node.tokens.slice(1)];
-}
-
-export function valueOf(context: Context, node: Node): Value {
-  const result = lower(context, node);
-  return result.kind ? load(context, result, useOf(node)) : result;
-}
-
-export function placeOf(context: Context, node: Node, addressOnly = false): Place {
-  const result = lower(context, node, addressOnly);
-  const place = result.kind ? result : result.place;
-  if (!place) throw node.error('this is not an lvalue');
-  return place;
-}
-
-export function typeOfExpression(context: Context, node: Node): Type {
-  return context.unevaluated(() => lower(context, node).type);
-}
-
-export function unwrapped(node: Node): Node {
-  const inner = node.type === 'parenthesized_expression' ? node.child(0) : undefined;
-  return inner && inner.type !== 'compound_statement' ? unwrapped(inner) : node;
-}
-
-/** The bytes of a string literal, if that is what the node is. */
-export function stringOf(node: Node): number[] | undefined {
-  const { tokens } = unwrapped(node);
-  return tokens.every(({ kind }) => kind === 'string') ? tokens.flatMap(literalBytes) : undefined;
-}
-
-export function lower(context: Context, node: Node, addressOnly = false): Result {
+export function expression(context: Context, node: Node, need: Need): Result {
   const at = node.token;
   switch (node.type) {
     case 'identifier':
@@ -60,7 +35,7 @@ export function lower(context: Context, node: Node, addressOnly = false): Result
     case 'parenthesized_expression': {
       const inner = node.child(0);
       if (inner.type === 'compound_statement') return statementExpression(context, inner);
-      return lower(context, inner, addressOnly);
+      return expression(context, inner, need);
     }
     case 'comma_expression':
       discard(context, node.get('left'));
@@ -92,7 +67,7 @@ export function lower(context: Context, node: Node, addressOnly = false): Result
     case 'sizeof_expression':
       return integer(sizeOf(typeOfExpression(context, node.get('value'))), context.target.ulong);
     case 'call_expression':
-      return call(context, node, true);
+      return call(context, node, need !== 'effects');
     case 'field_expression': {
       const argument = node.get('argument');
       const arrow = node.get('operator').token.text === '->';
@@ -102,20 +77,12 @@ export function lower(context: Context, node: Node, addressOnly = false): Result
       return member(outer, node.get('field').token);
     }
     case 'subscript_expression':
-      return subscript(context, node, addressOnly);
+      return subscript(context, node, need === 'address');
     case 'compound_literal_expression':
       return initialised(context, namedType(context, node.get('type')), node.get('value'));
     default:
       throw node.limit(`${node.type.replaceAll('_', ' ')} is not supported`);
   }
-}
-
-/** Lowers for the effects alone. */
-export function discard(context: Context, node: Node): void {
-  const inner = unwrapped(node);
-  if (inner.type === 'call_expression') call(context, inner, false);
-  else if (inner.type === 'cast_expression') discard(context, inner.get('value'));
-  else lower(context, inner);
 }
 
 function leaf(context: Context, node: Node): Result {

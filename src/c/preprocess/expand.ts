@@ -3,8 +3,8 @@
 // A token of a macro's body takes the position of the use and remembers its own line in `from`.
 // The body of a statement macro under review keeps its own position, so that it can be stepped.
 
-import type { Definition } from '../source/index/library';
-import { CompileError, limitError, spell, tokenize, type Token } from './tokens';
+import type { Definition } from '../../source/index/library';
+import { CompileError, limitError, spell, tokenize, type Token } from '../tokens';
 
 export interface Macro {
   name: string;

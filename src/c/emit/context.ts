@@ -1,8 +1,8 @@
 // What lowering one function needs: its scopes, its builder, and the values it passes around.
 
-import type { Definition } from '../source/index/library';
-import type { CodeAssumption } from './assumptions';
-import { Builder, OPEN } from './builder';
+import type { Definition } from '../../source/index/library';
+import type { CodeAssumption } from '../assumptions';
+import type { Stretches } from '../hunks/parts';
 import {
   constant,
   isConstant,
@@ -14,12 +14,21 @@ import {
   type Site,
   type SiteKind,
   type Slot,
-} from './ir';
-import { simplify } from './simplify';
-import type { Node } from './syntax';
-import { CompileError, type Position, type Token } from './tokens';
-import { INT, VOID, type Member, type Target, type Type } from './types';
-import type { Unit } from './unit';
+} from '../ir';
+import { simplify } from '../parse/simplify';
+import type { Node } from '../parse/syntax';
+import type { Preprocessor } from '../preprocess';
+import { CompileError, type Position, type Token } from '../tokens';
+import {
+  INT,
+  VOID,
+  type FunctionType,
+  type Member,
+  type RecordType,
+  type Target,
+  type Type,
+} from '../types';
+import { Builder, OPEN } from './builder';
 
 export interface InRegister {
   kind: 'register';
@@ -50,6 +59,12 @@ export interface Value {
   /** For `&x`, the place of x, so that `(&x)->m` is still known as a member of x. */
   points?: InMemory;
 }
+
+/** What an expression is before it is read: a place, or already a value. */
+export type Result = Place | (Value & { kind?: undefined });
+
+/** What is wanted of an expression. */
+export type Need = 'value' | 'address' | 'effects';
 
 export type Binding =
   | Place
@@ -85,6 +100,47 @@ export interface JumpTarget {
   scope: Scope;
 }
 
+export interface UnitOptions {
+  bits: 32 | 64;
+  defines: Record<string, string>;
+  /** Functions with no body whose calls are dropped without an assumption, such as tracepoints. */
+  ignored(name: string): boolean;
+  /** Whether the change alters this function's code, on either side. */
+  changed(name: string): boolean;
+  mentions(word: string): boolean;
+  /** Whether a function that nothing declares should have been in view. */
+  isMissing?(name: string): boolean;
+  /** What the hunks show of a function. */
+  stretches?(name: string): Stretches;
+  /** If set, the host hears of calls to callbacks, and to functions unknown or left out. */
+  observed?: { leavesOut(func: Func): boolean };
+}
+
+/** What lies outside the definition being compiled. `Unit` provides it. */
+export interface Environment {
+  readonly target: Target;
+  readonly options: UnitOptions;
+  readonly preprocessor: Preprocessor;
+  readonly undefinedVariables: Set<Binding>;
+  find(name: string, from: Definition | undefined): Binding | undefined;
+  findReviewed(name: string): Binding | undefined;
+  hook(name: string): Func | undefined;
+  isTypedef(name: string, from: Definition): boolean;
+  typedef(name: string, from: Definition): Type;
+  tag(name: string, from: Definition): Type;
+  otherRecord(name: string, except: Definition | undefined): RecordType | undefined;
+  string(bytes: number[]): InMemory;
+  newFunction(name: string, type: FunctionType, definition: Definition): Func;
+  synthesize(
+    name: string,
+    definition: Definition,
+    at: Position,
+    body: (context: Context) => void,
+  ): Func;
+  context(definition: Definition): Context;
+  expression(context: Context, node: Node, need: Need): Result;
+}
+
 export class Context {
   builder = new Builder();
   scope = new Scope();
@@ -103,7 +159,7 @@ export class Context {
   leaving: (() => void) | undefined;
 
   constructor(
-    readonly unit: Unit,
+    readonly unit: Environment,
     readonly definition: Definition,
     readonly func: Func,
   ) {

@@ -1,9 +1,8 @@
 // Conversions and binary operators on values, as the kernel's gcc does them: signed overflow
 // wraps, while an oversized shift or an impossible division is a finding.
 
-import { integer, isWide, NOTHING, type Context, type Value } from './context';
-import type { Operand } from './ir';
-import { CompileError, limitError, type Token } from './tokens';
+import type { Operand } from '../ir';
+import { CompileError, limitError, type Token } from '../tokens';
 import {
   BOOL,
   INT,
@@ -14,7 +13,8 @@ import {
   type IntType,
   type PointerType,
   type Type,
-} from './types';
+} from '../types';
+import { integer, isWide, NOTHING, type Context, type Value } from './context';
 
 const NAMES: Record<string, string> = {
   '+': 'add',

@@ -4,12 +4,12 @@
 // `__sim_result_NAME()` for a function, and `__sim_callback(number)` for a function pointer that
 // holds a small number in place of an address.
 
-import { integer, NOTHING, type Context, type Value } from './context';
-import { constant, type Func, type Operand, type Site } from './ir';
-import { convert } from './operators';
-import { addressOf, newSlot } from './places';
-import type { Token } from './tokens';
-import { isScalar, ULLONG, type FunctionType, type Type } from './types';
+import { integer, NOTHING, type Context, type Value } from '../emit/context';
+import { convert } from '../emit/operators';
+import { addressOf, newSlot } from '../emit/places';
+import { constant, type Func, type Operand, type Site } from '../ir';
+import type { Token } from '../tokens';
+import { isScalar, ULLONG, type FunctionType, type Type } from '../types';
 
 /** A function pointer from 1 to this is a callback of the scenario's. */
 export const MAX_CALLBACK = 4095;

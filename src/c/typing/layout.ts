@@ -3,11 +3,11 @@
 // A member whose type cannot be worked out is left out, and only its use is an error. So a
 // struct of an unconfigured tree is usable although most of what it embeds is not.
 
-import type { Context } from './context';
-import { attribute, constantTokens, constantValue, declarator, specifiedType } from './specifiers';
-import { parseMember } from './syntax';
-import { CompileError, split, type Token } from './tokens';
-import { sizeOf, type Layout, type RecordType, type Type } from './types';
+import type { Context } from '../emit/context';
+import { constantTokens, constantValue } from '../emit/evaluate';
+import { parseMember, type Node } from '../parse/syntax';
+import { attribute, CompileError, split, type Token } from '../tokens';
+import { sizeOf, type Layout, type RecordType, type Type } from '../types';
 
 const MAX_SIZE = 1 << 24;
 
@@ -19,6 +19,17 @@ interface Field {
   packed: boolean;
 }
 
+export interface Declared {
+  name: Token | undefined;
+  type: Type;
+}
+
+/** Reads the type of a member, which may be a struct in turn. */
+interface TypeReader {
+  specifiedType(context: Context, token: Token): Type;
+  declarator(context: Context, node: Node, type: Type): Declared;
+}
+
 const roundUp = (value: number, step: number): number => Math.ceil(value / step) * step;
 
 export function recordType(
@@ -26,6 +37,7 @@ export function recordType(
   name: string,
   body: Token[],
   token: Token,
+  reader: TypeReader,
 ): RecordType {
   const { scope } = context;
   let layout: Layout | 'busy' | undefined;
@@ -40,7 +52,7 @@ export function recordType(
       context.scope = scope;
       layout = 'busy';
       try {
-        return (layout = layOut(context, type, body, token));
+        return (layout = layOut(context, type, body, token, reader));
       } finally {
         context.scope = outer;
         if (layout === 'busy') layout = undefined;
@@ -58,7 +70,12 @@ function alignment(context: Context, tokens: Token[]): number {
   return Math.max(1, ...asked);
 }
 
-function fieldsOf(context: Context, raw: Token[], packedRecord: boolean): Field[] {
+function fieldsOf(
+  context: Context,
+  raw: Token[],
+  packedRecord: boolean,
+  reader: TypeReader,
+): Field[] {
   // The grammar needs a name on every bit-field.
   const tokens = context.simplify(raw).flatMap((token, at, all) => {
     const unnamed =
@@ -66,7 +83,7 @@ function fieldsOf(context: Context, raw: Token[], packedRecord: boolean): Field[
     return unnamed ? [{ ...token, kind: 'name' as const, text: '' }, token] : [token];
   });
   const node = parseMember(tokens);
-  const base = specifiedType(context, node.get('type').token);
+  const base = reader.specifiedType(context, node.get('type').token);
   const own = tokens.filter((token) => !token.inner?.some(({ text }) => text === '{'));
   const packed = packedRecord || own.some((token) => attribute(token, 'packed'));
   const field = (name: string, type: Type): Field => {
@@ -80,14 +97,20 @@ function fieldsOf(context: Context, raw: Token[], packedRecord: boolean): Field[
     if (child.type === 'bitfield_clause' && last)
       last.width = Number(constantValue(context, child.child(0)));
     else if (child.token.kind !== 'type') {
-      const declared = declarator(context, child, base);
+      const declared = reader.declarator(context, child, base);
       fields.push(field(declared.name?.text ?? '', declared.type));
     }
   }
   return fields.length === 0 && base.kind === 'record' ? [field('', base)] : fields;
 }
 
-function layOut(context: Context, record: RecordType, body: Token[], token: Token): Layout {
+function layOut(
+  context: Context,
+  record: RecordType,
+  body: Token[],
+  token: Token,
+  reader: TypeReader,
+): Layout {
   const layout: Layout = {
     size: 0,
     align: alignment(context, [token]),
@@ -101,7 +124,7 @@ function layOut(context: Context, record: RecordType, body: Token[], token: Toke
     if (member[0]?.text === '__sim_unseen') unseen = true;
     else if (member.length > 0 && member[0]?.text !== '_Static_assert')
       try {
-        fields.push(...fieldsOf(context, member, packed));
+        fields.push(...fieldsOf(context, member, packed, reader));
       } catch (error) {
         if (!(error instanceof CompileError)) throw error;
         for (const { text } of member) layout.broken.set(text, error);

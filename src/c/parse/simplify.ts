@@ -5,7 +5,7 @@
 // token, which the parser is shown as `int`. GNU forms that take types become one `form` token.
 // Their insides are parsed later, on their own. Qualifiers go; attributes move onto a neighbour.
 
-import { closing, nesting, type Token } from './tokens';
+import { closing, nesting, type Token } from '../tokens';
 
 const words = (list: string): Set<string> => new Set(list.split(' '));
 const BASIC = words(

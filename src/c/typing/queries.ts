@@ -1,13 +1,13 @@
 // Questions that a scenario may ask about the code, also in an `#if`. They let one scenario
 // serve every version of an API.
 
-import type { Definition } from '../source/index/library';
+import type { Definition } from '../../source/index/library';
+import type { Environment } from '../emit/context';
+import { attempt, spell, type Token } from '../tokens';
+import { compatible, memberPath } from '../types';
 import { typeOfTokens } from './specifiers';
-import { attempt, spell, type Token } from './tokens';
-import { compatible, memberPath } from './types';
-import type { Unit } from './unit';
 
-type Query = (unit: Unit, from: Definition, args: Token[][]) => number | boolean | undefined;
+type Query = (unit: Environment, from: Definition, args: Token[][]) => number | boolean | undefined;
 
 const QUERIES: Record<string, Query> = {
   /** A macro, type, constant, variable, or function with a body. Stand-ins do not count. */
@@ -47,7 +47,7 @@ const QUERIES: Record<string, Query> = {
 };
 
 export function query(
-  unit: Unit,
+  unit: Environment,
   name: string,
   from: Definition,
 ): ((args: Token[][]) => number) | undefined {

@@ -1,21 +1,11 @@
 // Types from their syntax: specifiers, declarators, enums and attributes.
 
-import { constantOf, integer, type Context } from './context';
-import { typeOfExpression, valueOf } from './expressions';
-import { recordType } from './layout';
-import { parseExpression, parseTypeName, type Node } from './syntax';
-import { closing, CompileError, split, type Token } from './tokens';
-import { INT, UINT, unknownType, type FunctionType, type IntType, type Type } from './types';
-
-export function constantValue(context: Context, node: Node): bigint {
-  const value = constantOf(context.unevaluated(() => valueOf(context, node)));
-  if (value === undefined) throw node.error('a constant is needed here');
-  return value;
-}
-
-export function constantTokens(context: Context, tokens: Token[]): bigint {
-  return constantValue(context, parseExpression(context.simplify(tokens)));
-}
+import { integer, type Context } from '../emit/context';
+import { constantTokens, constantValue, typeOfExpression } from '../emit/evaluate';
+import { parseExpression, parseTypeName, type Node } from '../parse/syntax';
+import { attribute, CompileError, split, type Token } from '../tokens';
+import { INT, UINT, unknownType, type FunctionType, type IntType, type Type } from '../types';
+import { recordType, type Declared } from './layout';
 
 /** The type that tokens name, or the type of the expression that they are. */
 export function typeOfTokens(context: Context, raw: Token[]): Type {
@@ -60,7 +50,7 @@ function taggedType(context: Context, token: Token, inner: Token[]): Type {
   const type =
     token.text === 'enum'
       ? enumType(context, name, body.slice(1, -1), token)
-      : recordType(context, name, body.slice(1, -1), token);
+      : recordType(context, name, body.slice(1, -1), token, { specifiedType, declarator });
   if (tag) context.scope.names.set(tag, { kind: 'type', type });
   return type;
 }
@@ -98,19 +88,6 @@ function enumType(context: Context, name: string, body: Token[], token: Token): 
   const values = [...constants.values()];
   const base = [...small, UINT, INT, ...large].find((type) => values.every((v) => fits(type, v)));
   return { ...(base ?? INT), name, constants };
-}
-
-/** The arguments of an attribute on a token, or undefined if it has none of that name. */
-export function attribute(token: Token, name: string): Token[] | undefined {
-  const list = token.attributes ?? [];
-  const at = list.findIndex(({ text }) => text === name || text === `__${name}__`);
-  if (at < 0) return undefined;
-  return list[at + 1]?.text === '(' ? list.slice(at + 2, closing(list, at + 1)) : [];
-}
-
-export interface Declared {
-  name: Token | undefined;
-  type: Type;
 }
 
 export function declarator(context: Context, node: Node | undefined, type: Type): Declared {

@@ -4,8 +4,8 @@
 // shapes share one parse, and words that the grammar reserves (`bool`, `NULL`) cannot interfere.
 
 import { Language, Parser } from 'web-tree-sitter';
+import { CompileError, limitError, spell, type Token } from '../tokens';
 import { KEYWORDS } from './simplify';
-import { CompileError, limitError, spell, type Token } from './tokens';
 
 const MAX_DEPTH = 600;
 const MAX_SHAPES = 20_000;

@@ -10,7 +10,7 @@ import {
   type Instruction,
   type Operand,
   type Register,
-} from './ir';
+} from '../ir';
 
 function foldBinary(name: string, left: Constant, right: Constant): bigint | boolean | undefined {
   const bits = left.wide ? 64 : 32;

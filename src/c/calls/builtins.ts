@@ -1,13 +1,19 @@
 // gcc's `__builtin_*` functions, other than those that are plain macros in the primitives.
 
-import { constantOf, integer, NOTHING, type Context, type Value } from './context';
-import { lower, valueOf, type Result } from './expressions';
-import { binary, convert } from './operators';
-import { pointee, store } from './places';
-import { constantValue } from './specifiers';
-import type { Node } from './syntax';
-import { attempt } from './tokens';
-import { BOOL, INT, isSigned, LLONG, UINT, ULLONG, type Type } from './types';
+import {
+  constantOf,
+  integer,
+  NOTHING,
+  type Context,
+  type Result,
+  type Value,
+} from '../emit/context';
+import { constantValue, lower, valueOf } from '../emit/evaluate';
+import { binary, convert } from '../emit/operators';
+import { pointee, store } from '../emit/places';
+import type { Node } from '../parse/syntax';
+import { attempt } from '../tokens';
+import { BOOL, INT, isSigned, LLONG, UINT, ULLONG, type Type } from '../types';
 
 /** `args` is the call's argument list. */
 export type Special = (context: Context, args: Node) => Result;

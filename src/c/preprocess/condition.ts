@@ -1,6 +1,6 @@
 // Evaluates the expanded expression of an `#if`, by precedence climbing. Unknown names are 0.
 
-import { CompileError, integerLiteral, literalBytes, type Token } from './tokens';
+import { CompileError, integerLiteral, literalBytes, type Token } from '../tokens';
 
 type Operator = [precedence: number, apply: (a: bigint, b: bigint) => bigint | boolean];
 

@@ -1,6 +1,6 @@
 // Declarations, in a function or at the top of a file.
 
-import { invoke } from './calls';
+import { invoke } from '../calls';
 import {
   isWide,
   type Context,
@@ -8,15 +8,15 @@ import {
   type InRegister,
   type Place,
   type Value,
-} from './context';
-import { typeOfExpression, unwrapped, valueOf } from './expressions';
+} from '../emit/context';
+import { typeOfExpression, unwrapped, valueOf } from '../emit/evaluate';
+import { addressOf, newSlot, store } from '../emit/places';
+import { constant, type Func, type Global } from '../ir';
+import type { Node } from '../parse/syntax';
+import { attribute, CompileError, type Token } from '../tokens';
+import { isScalar, sizeOf, type Type } from '../types';
+import { decayed, declarator, specifiedType } from '../typing/specifiers';
 import { initialised, plan } from './initialisers';
-import { constant, type Func, type Global } from './ir';
-import { addressOf, newSlot, store } from './places';
-import { attribute, decayed, declarator, specifiedType } from './specifiers';
-import type { Node } from './syntax';
-import { CompileError, type Token } from './tokens';
-import { isScalar, sizeOf, type Type } from './types';
 
 export function declare(context: Context, node: Node, atTop: boolean): void {
   const specifier = node.optional('type')?.token ?? node.token;

@@ -1,17 +1,23 @@
 // The `__sim_*` forms that scenarios and primitives are built on. They are here, and not plain
 // functions, because they need the types or the text of their arguments.
 
+import { integer, NOTHING, type Context, type Value } from '../emit/context';
+import {
+  compiles,
+  constantValue,
+  placeOf,
+  stringOf,
+  unwrapped,
+  useOf,
+  valueOf,
+} from '../emit/evaluate';
+import { convert } from '../emit/operators';
+import { addressOf, load, store } from '../emit/places';
+import { constant } from '../ir';
+import type { Node } from '../parse/syntax';
+import { spell } from '../tokens';
+import { INT, isScalar, ULLONG } from '../types';
 import type { Special } from './builtins';
-import { compiles } from './calls';
-import { integer, NOTHING, type Context, type Value } from './context';
-import { placeOf, stringOf, unwrapped, useOf, valueOf } from './expressions';
-import { constant } from './ir';
-import { convert } from './operators';
-import { addressOf, load, store } from './places';
-import { constantValue } from './specifiers';
-import type { Node } from './syntax';
-import { spell } from './tokens';
-import { INT, isScalar, ULLONG } from './types';
 
 function text(node: Node): string {
   const bytes = stringOf(node);
