@@ -1,7 +1,7 @@
 // Reviews a change to one small file, in a tree that lives in memory.
 
 import { nodeHost } from '../src/host/host';
-import { review } from '../src/review';
+import { review } from '../src/host/review';
 import { diffOf } from './system/trees/trees';
 
 export function memoryTree(files) {

@@ -8,7 +8,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { nodeHost } from '../../src/host/host';
 import { readInput } from '../../src/mail';
-import { editsOf } from '../../src/checks/edits';
+import { editsOf } from '../../src/checks/change/edits';
 import type { Report, Result } from '../../src/model/report';
 import { findChanges } from '../../src/source/patch/changes';
 import { BITMAP_FILES, check, share, TAG_FILES, treeOf, type Version } from './common';

@@ -3,8 +3,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { nodeHost } from '../../src/host/host';
-import { review } from '../../src/review';
-import { functionsOf } from '../../src/checks/edits';
+import { review } from '../../src/host/review';
+import { functionsOf } from '../../src/checks/change/edits';
 import type { Report } from '../../src/model/report';
 import type { Request } from '../../src/checks/request';
 import { kernelTree } from '../../test/system/trees/trees';

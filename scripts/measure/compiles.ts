@@ -5,7 +5,7 @@ import { CompileError } from '../../src/c/tokens';
 import { nodeHost } from '../../src/host/host';
 import { optionsFor } from '../../src/checks/compare/subjects/options';
 import { survey, trapIn } from '../../src/checks/compare/subjects/survey';
-import { Job } from '../../src/checks/context';
+import { Job } from '../../src/checks/change/context';
 import { Compiler } from '../../src/checks/side';
 import { sourceChange } from '../../src/source/patch/changes';
 import {
@@ -17,7 +17,7 @@ import {
   versionsIn,
   type Version,
 } from './common';
-import { functionsOf } from '../../src/checks/edits';
+import { functionsOf } from '../../src/checks/change/edits';
 
 /** For each function of a file, what stops it from compiling, if anything does. */
 export async function trapsIn(version: Version, path: string): Promise<[string, string?][]> {

@@ -1,27 +1,32 @@
 // What the runs of a search reached: changed lines, assumptions, bounds and shared fields.
 
+import type { CodeAssumption } from '../c/assumptions';
 import type { Program, Site } from '../c/ir';
 import type { Position } from '../c/tokens';
 import { MARK } from '../engine/layout';
 import { placeOf, zoneOf } from '../engine/places';
 import type { Place } from '../engine/trace/steps';
-import type { Edit } from './edits';
+import type { Edit } from './change/edits';
 import type { FieldUse } from '../model/report';
 
-export interface Searched {
+export interface Coverage {
   program: Program;
   marks: Uint8Array;
 }
 
-export function reachedSites({ program, marks }: Searched, kind: Site['kind']): Site[] {
+export function reachedSites({ program, marks }: Coverage, kind: Site['kind']): Site[] {
   return program.sites.filter((site) => site.kind === kind && marks[site.id + 1]);
+}
+
+export function assumptionsMet(coverage: Coverage): CodeAssumption[] {
+  return reachedSites(coverage, 'assumption').flatMap(({ assumption }) => assumption ?? []);
 }
 
 export const lineKey = ({ file, line }: Place): string => `${file}:${line}`;
 
-export function reachedLines(searched: Searched): Set<string> {
+export function reachedLines(coverage: Coverage): Set<string> {
   return new Set(
-    reachedSites(searched, 'cover').flatMap(({ lines = [] }) =>
+    reachedSites(coverage, 'cover').flatMap(({ lines = [] }) =>
       lines.map((at) => lineKey(placeOf(at))),
     ),
   );
@@ -49,7 +54,7 @@ export function unreachedLines(edits: Edit[], reached: ReadonlySet<string>): Pla
   return lines.map(placeOf).filter((place) => !reached.has(lineKey(place)));
 }
 
-export function fieldUses({ program, marks }: Searched): FieldUse[] {
+export function fieldUses({ program, marks }: Coverage): FieldUse[] {
   const uses = new Map<string, FieldUse>();
   const shared = new Set(
     program.sites.flatMap((site) =>

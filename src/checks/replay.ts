@@ -4,8 +4,9 @@ import type { Executable } from '../engine/machine';
 import { NO_TERMINATION, type Violation } from '../engine/search/outcome';
 import { replay, type Replay, type ReplayOptions } from '../engine/trace/replay';
 import type { Choices, InputValue } from '../engine/trace/steps';
-import { assumptionTexts } from '../report/sentences/assumptions';
-import type { BitmapView, Finding, ShownRun, Status } from '../model/report';
+import type { Fault, Replayed } from '../model/evidence';
+import type { SideName } from '../model/reasons';
+import type { BitmapView } from '../model/report';
 
 const MAX_LISTED = 16;
 
@@ -36,7 +37,7 @@ function visits(bits: number[] | undefined): string | undefined {
   return `visits bit${bits.length > 1 ? 's' : ''} ${bits.slice(0, MAX_LISTED).join(', ')}${bits.length > MAX_LISTED ? ', …' : ''}`;
 }
 
-export function shownRun(played: Replay, side: ShownRun['side']): ShownRun {
+export function shownRun(played: Replay, side: SideName): Replayed {
   const bitmap = bitmapOf(played);
   const text = (name: string): string | undefined => {
     const value = played.views[name];
@@ -44,7 +45,6 @@ export function shownRun(played: Replay, side: ShownRun['side']): ShownRun {
   };
   return {
     ...played.run,
-    assumptions: assumptionTexts(played.run.assumptions),
     side,
     bitmap,
     expected: text('expected') ?? visits(bitmap?.expected),
@@ -54,10 +54,10 @@ export function shownRun(played: Replay, side: ShownRun['side']): ShownRun {
 
 export function play(
   executable: Executable,
-  side: ShownRun['side'],
+  side: SideName,
   choices: Choices,
   options?: ReplayOptions,
-): ShownRun | undefined {
+): Replayed | undefined {
   const played = replay(executable, choices, options);
   return played.discarded ? undefined : shownRun(played, side);
 }
@@ -70,21 +70,14 @@ export function playViolation(executable: Executable, violation: Violation): Rep
 }
 
 /** Undefined if the replay does not break the same property, which would be a fault of ours. */
-export function findingOf(
+export function faultOf(
   executable: Executable,
   violation: Violation,
-  status: Status,
-): Finding | undefined {
+  side: SideName,
+  otherSide: Fault['otherSide'],
+): Fault | undefined {
   const played = playViolation(executable, violation);
-  const { failure } = played.run;
-  if (failure?.property !== violation.property) return undefined;
-  const { property, message, place } = failure;
-  return {
-    property,
-    status,
-    assumed: played.assumed,
-    message,
-    place,
-    ...shownRun(played, status === 'fixed' ? 'old' : 'new'),
-  };
+  const { run, assumed, isBelowObject } = played;
+  if (run.failure?.property !== violation.property) return undefined;
+  return { ...run.failure, ...shownRun(played, side), otherSide, assumed, isBelowObject };
 }

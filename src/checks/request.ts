@@ -1,9 +1,12 @@
 // What a front asks of a review, and what it lends to it.
 
+import type { Outcome } from '../engine/search/outcome';
 import type { Inputs } from '../engine/trace/steps';
-import type { SourceFile, Tree } from '../source/model';
-import type { Helpers } from './scenario/parallel';
+import { decodeText } from '../mail';
+import type { Fault, Judgement } from '../model/evidence';
+import type { SourceFile } from '../source/model';
 import type { Result } from '../model/report';
+import type { Side, SideSpec, Sources } from './side';
 
 /** Plain data, so that it can be posted to a worker. */
 export interface Request {
@@ -37,19 +40,39 @@ export interface Request {
   reproducer?: boolean;
 }
 
-export interface Host {
-  tree?: Tree;
-  /** Files shipped with Patchsim: `kernel/…`, `engine/runtime/…`. */
-  shipped: Tree;
+/** A share of one search. Plain data, posted to a helper thread. */
+export interface Task {
+  /** The new side, then the old one if there is one. */
+  sides: SideSpec[];
+  /** On the clock of `Date.now()`. */
+  deadline: number;
+  board: Int32Array;
+  helper: number;
+}
+
+export interface Helpers {
+  count: number;
+  /** Has helper `task.helper` call `help`. */
+  run(task: Task): Promise<(Outcome | undefined)[]>;
+}
+
+export interface Host extends Sources {
   /** The bytes of `web-tree-sitter.wasm` or `tree-sitter-c.wasm`. */
   wasm(name: 'web-tree-sitter.wasm' | 'tree-sitter-c.wasm'): Uint8Array;
   /** The user's `.patchsim/*.sim.c` files. */
   scenarios: SourceFile[];
   /** Threads that long searches are shared with. */
   helpers?: Helpers;
-  progress?(message: string): void;
+  /** One C file that shows a fault under plain gcc, where there can be one. */
+  reproducer(side: Side, fault: Fault, subject: string): string | undefined;
+  /** A check is about to run. */
+  progress?(check: string, subject: string): void;
   /** A result that is still being searched, as soon as it has a counterexample. */
-  early?(result: Result): void;
+  early?(judgement: Judgement): void;
+}
+
+export function textOf({ content }: Request): string {
+  return decodeText(content);
 }
 
 /** What a hover says about a name. */

@@ -10,9 +10,8 @@ import { ENTRIES, Executable } from '../engine/machine';
 import { zoneOf } from '../engine/places';
 import { isTracepoint, loadPrimitives, type Primitives } from '../kernel/primitives';
 import { Library } from '../source/index/library';
-import type { Revision, SourceFile } from '../source/model';
+import type { Revision, SourceFile, Tree } from '../source/model';
 import { TreeFiles } from '../source/index/symbols';
-import type { Host } from './request';
 
 /** Plain data: another thread can compile the same program from it. */
 export interface SideSpec {
@@ -33,12 +32,18 @@ export interface SideSpec {
   calls?: { run: string[]; cut: string[] };
 }
 
+export interface Sources {
+  tree?: Tree;
+  /** Files shipped with Patchsim: `kernel/…`, `engine/runtime/…`. */
+  shipped: Tree;
+}
+
 /** What all the sides of one review share. */
 export class Compiler {
   readonly tree: TreeFiles;
   readonly kernel: Primitives;
 
-  constructor(readonly host: Pick<Host, 'tree' | 'shipped'>) {
+  constructor(readonly host: Sources) {
     this.tree = new TreeFiles(host.tree);
     this.kernel = loadPrimitives(host.shipped);
   }

@@ -3,7 +3,7 @@
 
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
-import type { Helpers, Task } from '../checks/scenario/parallel';
+import type { Helpers, Task } from '../checks/request';
 import type { HostOptions } from './host';
 import { builtFile } from './shipped';
 

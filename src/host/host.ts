@@ -1,6 +1,7 @@
 // What a review borrows from Node: the tree, the shipped files and the user's scenarios.
 
 import type { Host } from '../checks/request';
+import { reproducer } from '../report/reproducer';
 import type { SourceFile, Tree } from '../source/model';
 import { readWasm, shippedRoot } from './shipped';
 import { diskTree } from './tree';
@@ -45,10 +46,12 @@ function scenariosIn(root: string | undefined): SourceFile[] {
 
 export function nodeHost({ tree, git, folder, scenarios = [] }: HostOptions = {}): Host {
   const all = [...scenariosIn(folder), ...scenariosIn(tree), ...scenarios];
+  const shipped = openTree(shippedRoot);
   return {
     tree: tree === undefined ? undefined : openTree(tree, git),
-    shipped: openTree(shippedRoot),
+    shipped,
     wasm: readWasm,
+    reproducer: (side, fault, subject) => reproducer(side, fault, subject, shipped),
     scenarios: [...new Map(all.map((file) => [file.path.split('/').at(-1), file])).values()],
   };
 }

@@ -2,12 +2,14 @@
 // The threads that help it with a search run this file too.
 
 import { parentPort } from 'node:worker_threads';
-import { explain, review } from '../review';
+import { resultOf, subjectText } from '../report/sentences';
+import { explain } from '../review';
 import { help } from '../checks/scenario/parallel';
 import { InputError, type Host } from '../checks/request';
 import { helperThreads, type HelperJob } from './helpers';
 import { nodeHost } from './host';
 import type { WorkerJob, Reply } from './messages';
+import { review } from './review';
 
 function send(reply: Reply): void {
   parentPort?.postMessage(reply);
@@ -18,8 +20,9 @@ async function run({ request, host: options, question }: WorkerJob): Promise<voi
     const host: Host = {
       ...nodeHost(options),
       helpers: helperThreads(options),
-      progress: (message) => send({ kind: 'progress', message }),
-      early: (result) => send({ kind: 'early', result }),
+      progress: (check, subject) =>
+        send({ kind: 'progress', message: `${check} on ${subjectText(subject)}` }),
+      early: (judgement) => send({ kind: 'early', result: resultOf(judgement) }),
     };
     const answer = question ? await explain(request, question, host) : await review(request, host);
     send({ kind: 'done', answer });

@@ -17,7 +17,7 @@ export interface BitmapView {
   visited?: number[];
 }
 
-export interface ShownRun extends Run {
+export interface ShownRun<Assumption = string> extends Run<Assumption> {
   side: 'old' | 'new';
   bitmap?: BitmapView;
   /** What the contract or the old side gives, and what this run gave, as short text. */
@@ -85,10 +85,6 @@ export interface Result {
   diagram?: StateEdge[];
   fields?: FieldUse[];
   stats: { runs: number; states: number; ms: number };
-}
-
-export function emptyReport(): Report {
-  return { schema: 1, results: [], repairs: [], skipped: [], unreached: [], errors: [] };
 }
 
 export interface Report {

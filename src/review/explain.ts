@@ -10,7 +10,7 @@ import { noChange } from '../source/model';
 import type { Item } from '../source/index/scan';
 import { outlineOf } from '../source/index/symbols';
 import { readChanges } from './input';
-import { ChangeContext } from '../checks/context';
+import { ChangeContext } from '../checks/change/context';
 import type { Explanation, Host, Request } from '../checks/request';
 import { Compiler } from '../checks/side';
 

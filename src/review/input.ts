@@ -1,19 +1,15 @@
 // Reads a request's input into the changes to check.
 
-import { decodeText, readInput } from '../mail';
+import { readInput } from '../mail';
 import { findChanges, sourceChange, withAlternative } from '../source/patch/changes';
 import type { Change, Repair, Skipped } from '../source/model';
 import { withoutBarrier } from '../checks/ordering/weaken';
-import { InputError, type Host, type Request } from '../checks/request';
+import { InputError, textOf, type Host, type Request } from '../checks/request';
 
 export interface Changes {
   changes: Change[];
   repairs: Repair[];
   skipped: Skipped[];
-}
-
-export function textOf({ content }: Request): string {
-  return decodeText(content);
 }
 
 export async function readChanges(request: Request, host: Host): Promise<Changes> {

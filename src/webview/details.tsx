@@ -72,18 +72,6 @@ function RangeForm(props: { index: number; ranges: Ranges; live?: boolean }): VN
   );
 }
 
-/** Says once what is said of many functions. */
-export function condensed(assumptions: string[]): string[] {
-  const groups = new Map<string, string[]>();
-  for (const text of assumptions) {
-    const [, name, claim = text] = /^(\w+\(\)) (is .*)$/.exec(text) ?? [];
-    groups.set(claim, [...(groups.get(claim) ?? []), ...(name ? [name] : [])]);
-  }
-  return [...groups].map(([claim, names]) =>
-    names.length > 1 ? `each of these ${claim}: ${names.join(', ')}` : [...names, claim].join(' '),
-  );
-}
-
 interface Props {
   view: View;
   index: number;
@@ -120,14 +108,14 @@ export function ResultDetails({ view, index, result, story }: Props): VNode {
         title="Assumptions"
         open={story.finding?.assumed}
         items={[
-          ...condensed([...used]).map((text) => (
+          ...[...used].map((text) => (
             <>
               <Prose text={text} /> <span class="tag">used by this run</span>
             </>
           )),
-          ...condensed(result.assumptions.filter((text) => !used.has(text))).map((text) => (
-            <Prose text={text} />
-          )),
+          ...result.assumptions
+            .filter((text) => !used.has(text))
+            .map((text) => <Prose text={text} />),
         ]}
       />
     </>

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { nodeHost } from '../../src/host/host';
-import { review } from '../../src/review';
+import { review } from '../../src/host/review';
 
 const example = readFileSync(join(__dirname, '../../examples/lost-wakeup.litmus'), 'utf8');
 const lineOf = (text) => example.split('\n').findIndex((line) => line.startsWith(text)) + 1;

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { nodeHost } from '../../src/host/host';
-import { review } from '../../src/review';
+import { review } from '../../src/host/review';
 import { weaken } from '../../src/checks/ordering/weaken';
 
 const statuses = ({ findings }) => findings.map(({ property, status }) => `${property} ${status}`);

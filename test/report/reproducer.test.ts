@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { nodeHost } from '../../src/host';
-import { review } from '../../src/review';
+import { review } from '../../src/host/review';
 import { folderWith } from '../folders';
 import { runReproducer } from '../gcc';
 import { reviewEdit } from '../patches';

@@ -2,7 +2,6 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { variablesAt } from '../../src/report/variables';
 import { describe as describeStep } from '../../src/webview/describe';
-import { condensed } from '../../src/webview/details';
 import { formatBits, parseBits, progressOf } from '../../src/webview/loop/bits';
 import { parseInput } from '../../src/webview/loop/inputs';
 import { cellOf } from '../../src/webview/overview';
@@ -73,14 +72,6 @@ describe('wording', () => {
       value: '{ gen: 2, state: B }',
     };
     expect(describeStep(write).value).toBe('{ gen: 2, state: A → B }');
-  });
-
-  it('groups assumptions and drops none', () => {
-    expect(condensed(['a() is unseen', 'locks are fair', 'b() is unseen', 'c() is slow'])).toEqual([
-      'each of these is unseen: a(), b()',
-      'locks are fair',
-      'c() is slow',
-    ]);
   });
 
   it('does not take one passing run for a proof', () => {

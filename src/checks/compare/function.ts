@@ -1,27 +1,26 @@
 // Checks one function: against its old self (`compare`), or alone (`run`).
 
 import { CompileError } from '../../c/tokens';
-import { blankResult, BUILT_IN, describeError, type Checked } from '../scenario/run';
-import type { ChangeContext, SideOptions } from '../context';
-import { mergeConfigs } from '../../review/merge';
-import { reproducer } from '../../report/reproducer';
-import { build, surveysOf } from './harness/build';
-import { behindChange, buildingChange, optionsFor, testedBy } from './subjects/options';
+import type { Evidence } from '../../model/evidence';
+import type { ChangeContext, SideOptions } from '../change/context';
+import type { Log } from '../check';
+import { mergeConfigurations } from '../configurations';
+import { BUILT_IN, codeError, millisecondsFor, noEvidence, timed } from '../evidence';
+import { evidenceOfGiven, evidenceOfSearch } from './evidence/collect';
+import { isStuck, testedLines, type Tested } from './evidence/doubts';
+import { Witnesses } from './evidence/runs';
+import { build, surveysOf, type Built } from './harness/build';
 import { Search } from './search/search';
-import type { Tested } from './evidence/doubts';
+import { behindChange, buildingChange, optionsFor, testedBy } from './subjects/options';
 import type { Subject } from './subjects/subjects';
-import { Judge } from './evidence/collect';
 
-const DEFAULT_SECONDS = 60;
-
-export interface Compared extends Checked {
+export interface Compared {
+  evidence: Evidence;
   /** Its inputs were made up, so its callers' would be too. */
   guessed?: boolean;
   /** The functions that a valid run of the new side entered. Absent if there was no harness. */
   entered?: Set<string>;
   tested?: Tested;
-  /** It has no verdict because some code does not compile. */
-  isStuck?: boolean;
   /** Options that are off, and that decide what the changed lines do. */
   options?: string[];
 }
@@ -33,77 +32,98 @@ export interface Order {
   renames: ReadonlyMap<string, string>;
 }
 
-function checkUnder(
-  context: ChangeContext,
-  { subject, compares, isPrivate, renames }: Order,
-  options: SideOptions,
-): Compared {
-  const { request, host } = context;
-  const began = performance.now();
-  const result = blankResult(context, compares ? 'compare' : 'run', subject.name, null);
-  host.progress?.(`${result.check} on ${subject.name}`);
-  try {
-    const built = build(context, surveysOf(context, subject, compares, options), options, renames);
-    const { space, bits, guessed } = built.harness;
-    if (request.ranges) space.restrict(request.ranges);
-    result.ranges = space.ranges();
-    result.properties = [...BUILT_IN, 'no-termination'];
-    result.bounds['word size'] = bits;
-    if (subject.uses) result.bounds['checked for its use of'] = subject.uses;
-    if (compares && subject.old?.name !== subject.name)
-      result.assumptions.push(`${subject.name}() is taken to be ${subject.old?.name}(), renamed`);
-    for (const option of Object.keys(options.defines ?? {}))
-      result.assumptions.push(
-        `${option} is defined${option === '__BIG_ENDIAN' ? ', though memory stays little-endian' : ''}`,
-      );
+/** The search was whole, and met nothing that the change alters. */
+export const isIdle = ({ evidence }: Compared): boolean =>
+  evidence.doubts.some(({ kind }) => kind === 'none-reaching');
 
-    const deadline = performance.now() + (request.timeout ?? DEFAULT_SECONDS) * 1000;
-    const search = new Search(space, built.runners, deadline, guessed);
-    const judge = new Judge(context, subject, built, search, result, isPrivate);
-    if (request.inputs) judge.given(space.parse(request.inputs));
-    else {
-      search.run();
-      judge.conclude();
-    }
-    const on = Object.fromEntries(Object.keys(options.defines ?? {}).map((name) => [name, true]));
-    for (const run of result.difference ? [result.difference.new, result.difference.old] : [])
-      run.inputs = { ...run.inputs, ...on };
-    if (compares && result.verdict === 'holds') result.properties.unshift('same-behaviour');
-    for (const finding of request.reproducer ? result.findings : []) {
-      const side = built.sides[Number(finding.side === 'old')];
-      finding.reproducer = side && reproducer(side, finding, subject.name, host.shipped);
-    }
-    const entered = built.runners[0]?.entered;
-    const { reached, idle, tested, isStuck } = judge;
-    const behind = built.harness.surveys.flatMap((survey, side) =>
-      behindChange(survey, side ? context.oldEdits : context.edits),
-    );
-    return { result, reached, idle, guessed, entered, tested, isStuck, options: behind };
+const doesNotCompile = ({ evidence }: Compared): boolean => evidence.doubts.some(isStuck);
+
+/** What is known before the search. */
+function startEvidence({ subject, compares }: Order, { harness }: Built, on: string[]): Evidence {
+  const { name, old, uses } = subject;
+  const evidence = noEvidence(compares ? 'compare' : 'run', name);
+  evidence.ranges = harness.space.ranges();
+  evidence.properties = [...BUILT_IN, 'no-termination'];
+  evidence.claim = compares ? 'same-behaviour' : undefined;
+  evidence.bounds.push({ kind: 'word-size', bits: harness.bits });
+  if (uses) evidence.bounds.push({ kind: 'user-of', name: uses });
+  if (compares && old && old.name !== name)
+    evidence.assumptions.push({ kind: 'renamed', name, from: old.name });
+  for (const option of on) evidence.assumptions.push({ kind: 'option-set', option });
+  return evidence;
+}
+
+function searchUnder(context: ChangeContext, order: Order, options: SideOptions): Compared {
+  const { request, host } = context;
+  const { subject, compares, isPrivate, renames } = order;
+  const built = build(context, surveysOf(context, subject, compares, options), options, renames);
+  const { space, guessed, surveys } = built.harness;
+  if (request.ranges) space.restrict(request.ranges);
+  const on = Object.keys(options.defines ?? {});
+  const start = startEvidence(order, built, on);
+  const deadline = performance.now() + millisecondsFor(request);
+  const search = new Search(space, built.runners, deadline, guessed);
+  const witnesses = new Witnesses(built, search, isPrivate);
+
+  let evidence: Evidence;
+  let tested: Tested | undefined;
+  if (request.inputs)
+    evidence = evidenceOfGiven(start, search, witnesses, space.parse(request.inputs));
+  else {
+    search.run();
+    const sides = built.runners.map((runner) => ({
+      program: runner.executable.program,
+      marks: runner.marks(),
+    }));
+    const searched = { context, subject, built, search, sides };
+    evidence = evidenceOfSearch(start, searched, witnesses);
+    tested = testedLines(searched);
+  }
+
+  for (const run of evidence.difference ? [evidence.difference.new, evidence.difference.old] : [])
+    run.inputs = { ...run.inputs, ...Object.fromEntries(on.map((name) => [name, true])) };
+  for (const fault of request.reproducer ? evidence.faults : []) {
+    const side = built.sides[Number(fault.side === 'old')];
+    fault.reproducer = side && host.reproducer(side, fault, subject.name);
+  }
+  const behind = surveys.flatMap((survey, side) =>
+    behindChange(survey, side ? context.oldEdits : context.edits),
+  );
+  return { evidence, guessed, entered: built.runners[0]?.entered, tested, options: behind };
+}
+
+function checkUnder(context: ChangeContext, order: Order, options: SideOptions): Compared {
+  const began = performance.now();
+  const nothing = noEvidence(order.compares ? 'compare' : 'run', order.subject.name);
+  context.host.progress?.(nothing.check, nothing.subject);
+  try {
+    const compared = searchUnder(context, order, options);
+    return { ...compared, evidence: timed(compared.evidence, began) };
   } catch (error) {
     if (!(error instanceof CompileError)) throw error;
-    result.reason = describeError(error);
-    return { result, reached: new Set(), idle: false };
-  } finally {
-    result.stats.ms = Math.round(performance.now() - began);
+    nothing.doubts.push({ kind: 'not-compiled', error: codeError(error) });
+    return { evidence: timed(nothing, began) };
   }
 }
 
-/** `holds` is withheld if, in every configuration that compiles it, a changed line was not tested. */
-function thorough(checked: Compared, all: Compared[]): Compared {
+/** A changed line is in doubt if it was not tested in any configuration that compiles it. */
+function withUntested(compared: Compared, all: Compared[]): Compared {
   const entries = all.flatMap(({ tested = [] }) => [...tested]);
   const isTested = (line: string): boolean => all.some(({ tested }) => tested?.get(line) === null);
-  const [, reason] = entries.find(([line]) => !isTested(line)) ?? [];
-  if (checked.result.verdict !== 'holds' || !reason) return checked;
-  const properties = checked.result.properties.filter((name) => name !== 'same-behaviour');
-  return { ...checked, result: { ...checked.result, verdict: 'inconclusive', reason, properties } };
+  const [, doubt] = entries.find(([line]) => !isTested(line)) ?? [];
+  const { evidence } = compared;
+  if (!doubt) return compared;
+  return { ...compared, evidence: { ...evidence, doubts: [...evidence.doubts, doubt] } };
 }
 
 /** Options that the function tests, or that its change depends on, are tried off and then on. */
-export function checkFunction(context: ChangeContext, order: Order): Compared {
+export function checkFunction(context: ChangeContext, log: Log, order: Order): Compared {
+  const { request } = context;
   const { subject } = order;
+  const verdictOf = ({ evidence }: Compared): string => log.conclude(evidence).verdict;
   const needed = optionsFor(subject.item.condition);
   // Inputs that are handed back say under which options they were found.
-  const given = Object.entries(context.request.inputs ?? {}).filter(
+  const given = Object.entries(request.inputs ?? {}).filter(
     ([name, on]) => /^CONFIG_\w+$/.test(name) && on === true,
   );
   const options = {
@@ -111,39 +131,36 @@ export function checkFunction(context: ChangeContext, order: Order): Compared {
     defines: { ...needed.defines, ...Object.fromEntries(given.map(([name]) => [name, '1'])) },
   };
   const plain = checkUnder(context, order, options);
-  const isOpen = /holds|inconclusive/.test(plain.result.verdict);
+  const isOpen = ['holds', 'inconclusive'].includes(verdictOf(plain));
   const unset = (names: string[]): string[] =>
-    names.filter((name) => !(name in { ...options.defines, ...context.request.config }));
+    names.filter((name) => !(name in { ...options.defines, ...request.config }));
+  const building = doesNotCompile(plain) ? buildingChange(context) : [];
   const tested = unset([
     ...testedBy(subject),
     ...((isOpen && plain.options) || []),
-    ...(plain.isStuck
-      ? buildingChange(context).filter((name) => !/_(BLOCK|SBITMAP)$/.test(name))
-      : []),
+    ...building.filter((name) => !/_(BLOCK|SBITMAP)$/.test(name)),
   ]);
-  if (tested.length === 0 || context.request.inputs) return thorough(plain, [plain]);
+  if (tested.length === 0 || request.inputs) return withUntested(plain, [plain]);
   const withOn = (names: string[], isLast = false): [Record<string, string>, Compared] => {
     const config = Object.fromEntries(names.map((name) => [name, '1']));
-    const checked = checkUnder(context, order, {
-      ...options,
-      defines: { ...options.defines, ...config },
-    });
+    const defines = { ...options.defines, ...config };
+    const compared = checkUnder(context, order, { ...options, defines });
     // One option may only bring in a stub that depends on another.
     const more =
-      checked.result.verdict === 'holds' || checked.idle ? unset(checked.options ?? []) : [];
+      verdictOf(compared) === 'holds' || isIdle(compared) ? unset(compared.options ?? []) : [];
     const isSettled = isLast || more.every((name) => name in config);
-    return isSettled ? [config, checked] : withOn([...names, ...more], true);
+    return isSettled ? [config, compared] : withOn([...names, ...more], true);
   };
   const [config, set] = withOn(tested);
-  if (plain.isStuck && !set.isStuck && !set.idle) return thorough(set, [set]);
-  if (plain.idle || set.idle) return thorough(plain.idle ? set : plain, [plain, set]);
-  const difference = plain.result.difference ?? set.result.difference;
-  const merged =
-    mergeConfigs([
-      { config, checked: set },
-      { config: {}, checked: plain },
-    ]) ?? plain;
-  if (difference && merged.result.verdict !== 'violated')
-    merged.result = { ...merged.result, verdict: 'differs', reason: null, difference };
-  return thorough({ ...plain, ...merged }, [plain, set]);
+  if (doesNotCompile(plain) && !doesNotCompile(set) && !isIdle(set))
+    return withUntested(set, [set]);
+  if (isIdle(plain) || isIdle(set)) return withUntested(isIdle(plain) ? set : plain, [plain, set]);
+  const evidence = mergeConfigurations(
+    [
+      { config, evidence: set.evidence },
+      { config: {}, evidence: plain.evidence },
+    ],
+    log,
+  );
+  return withUntested({ ...plain, evidence }, [plain, set]);
 }

@@ -2,46 +2,45 @@
 // `run` runs one that has no old side under the built-in checks. docs/compare.md has the method.
 
 import { attempt } from '../../c/tokens';
-import type { Skipped } from '../../source/model';
+import type { Evidence } from '../../model/evidence';
+import type { Verdict } from '../../model/report';
 import { holdsChange, unreachedLines } from '../coverage';
-import type { ChangeContext } from '../context';
-import type { Result } from '../../model/report';
+import type { ChangeContext } from '../change/context';
+import type { Check, Log } from '../check';
 import { surveysOf } from './harness/build';
-import { checkFunction, type Compared } from './function';
+import { checkFunction, isIdle, type Compared } from './function';
 import { optionsFor } from './subjects/options';
-import { DOES_NOT_FIT } from './evidence/doubts';
 import { hasLoop, isMoved, namesIn, Subjects, type Subject } from './subjects/subjects';
 
-export const OWN_CHECKS = ['compare', 'run'];
+const NAMES = ['compare', 'run'];
 const MAX_CHECKS = 80;
 /** How many users of one changed macro or function are checked, and of a type or a guessed one. */
 const [MAX_USERS, FEW_USERS] = [12, 3];
 
-export interface Comparisons {
-  checked: Compared[];
-  skipped: Skipped[];
-}
-
 const keyOf = ({ file, item }: Subject): string => `${file.path}:${item.start}`;
 
-class Comparer implements Comparisons {
-  readonly checked: Compared[] = [];
-  readonly skipped: Skipped[] = [];
+const reachedBy = (all: readonly Evidence[]): Set<string> =>
+  new Set(all.flatMap(({ reached }) => [...reached.new]));
+
+class Comparer {
+  /** What the scenarios have found of this change, and the changed lines that they reached. */
+  private readonly earlier: Evidence[];
+  private readonly reachedBefore: ReadonlySet<string>;
   private readonly subjects: Subjects;
   private renames: Map<string, string> | undefined;
   private readonly done = new Map<string, Compared | undefined>();
 
   constructor(
     private readonly context: ChangeContext,
-    /** What the scenarios have said of this change, and the changed lines that they reached. */
-    private readonly results: Result[],
-    private readonly reachedBefore: ReadonlySet<string>,
+    private readonly log: Log,
   ) {
+    this.earlier = [...log.evidence];
+    this.reachedBefore = reachedBy(this.earlier);
     this.subjects = new Subjects(context);
   }
 
-  private skip(subject: string, reason: string): void {
-    this.skipped.push({ line: this.context.change.origin.line, subject, reason });
+  private verdictOf({ evidence }: Compared): Verdict {
+    return this.log.conclude(evidence).verdict;
   }
 
   /** Whether these lines hold some of those that change in a function. */
@@ -50,8 +49,8 @@ class Comparer implements Comparisons {
     return unreachedLines(own, lines).length < own.flatMap((edit) => edit.lines).length;
   }
 
-  private contractsOf({ name }: Subject): Result[] {
-    return this.results.filter(({ subject, kind }) => subject === name && kind === 'inputs');
+  private contractsOf({ name }: Subject): Evidence[] {
+    return this.earlier.filter(({ subject, kind }) => subject === name && kind === 'inputs');
   }
 
   private once(subject: Subject, compares: boolean): Compared | undefined {
@@ -59,11 +58,8 @@ class Comparer implements Comparisons {
     if (this.done.has(key)) return undefined;
     this.done.set(key, undefined);
     if (this.done.size > MAX_CHECKS)
-      return void this.skip(
-        subject.name,
-        `only ${MAX_CHECKS} functions of one change are run; ask for it by name`,
-      );
-    const checked = checkFunction(this.context, {
+      return void this.log.skip(subject.name, { kind: 'too-many-functions', limit: MAX_CHECKS });
+    const checked = checkFunction(this.context, this.log, {
       subject,
       compares,
       isPrivate: this.subjects.isPrivate(subject),
@@ -74,47 +70,50 @@ class Comparer implements Comparisons {
   }
 
   /** A check that says nothing is listed as skipped, where another has spoken or none could. */
-  private report(subject: Subject, checked: Compared): void {
+  private report(subject: Subject, { evidence }: Compared): void {
     const { request } = this.context;
-    const { verdict, reason, check } = checked.result;
+    const { reason } = this.log.conclude(evidence);
     const onlyRemoves = !this.context.edits.some(
       ({ item, lines }) => item === subject.item && lines.length > 0,
     );
     const spoken =
       this.contractsOf(subject).length > 0 ||
-      (onlyRemoves ? this.results.length > 0 : this.reaches(this.reachedBefore, subject));
+      (onlyRemoves ? this.earlier.length > 0 : this.reaches(this.reachedBefore, subject));
     const isAsked =
       request.scenario !== undefined ||
-      (request.function === subject.name && this.results.length === 0);
+      (request.function === subject.name && this.earlier.length === 0);
     const isAside = subject.uses !== undefined || spoken || (!isAsked && subject.file.partial);
-    if (verdict === 'inconclusive' && isAside)
-      this.skip(subject.name, `${check} is inconclusive: ${reason}`);
-    else this.checked.push(checked);
+    if (reason && isAside)
+      this.log.skip(subject.name, { kind: 'inconclusive', check: evidence.check, reason });
+    else this.log.add(evidence);
   }
 
   private users(users: Subject[], limit: number): void {
-    const fresh = users.filter(
+    const pending = users.filter(
       (user) => user.old && !this.subjects.isChanged(user) && !this.done.has(keyOf(user)),
     );
-    for (const user of fresh.slice(0, limit)) this.compare(user);
-    const [next, ...rest] = fresh.slice(limit).map(({ name }) => name);
+    for (const user of pending.slice(0, limit)) this.compare(user);
+    const [next, ...rest] = pending.slice(limit).map(({ name }) => name);
     const more = rest.length > 0 ? ` and ${rest.length} more` : '';
     if (next)
-      this.skip(
-        `${next}${more}`,
-        `only ${limit} users of ${fresh[0]?.uses} are compared; ask for others by name`,
-      );
+      this.log.skip(`${next}${more}`, {
+        kind: 'too-many-users',
+        limit,
+        of: pending[0]?.uses ?? '',
+      });
   }
 
   private compare(subject: Subject): void {
     const { subjects, context } = this;
     // A contract that shows what the change breaks or mends has said it better.
-    const says = ({ findings }: Result): boolean =>
-      subject.uses !== undefined || findings.some(({ status }) => status !== 'remains');
+    const says = (evidence: Evidence): boolean =>
+      subject.uses !== undefined ||
+      this.log.conclude(evidence).findings.some(({ status }) => status !== 'remains');
     if (this.contractsOf(subject).some(says)) return;
     const checked = this.once(subject, true);
     if (!checked) return;
-    const { result, guessed, entered: isBuilt } = checked;
+    const { guessed, entered: isBuilt } = checked;
+    const { verdict, reason } = this.log.conclude(checked.evidence);
     const isPrivate = subjects.isPrivate(subject);
     const isInline = /\binline\b/.test(
       subject.file.text.slice(subject.item.start, subject.item.end).split('(')[0] ?? '',
@@ -123,15 +122,21 @@ class Comparer implements Comparisons {
     const hasCallers =
       isPrivate ||
       subjects.usersOf([subject.name], subject, true).some((user) => subjects.isChanged(user));
-    if (!isBuilt && hasCallers && context.request.function === undefined && !subject.file.partial)
-      this.skip(subject.name, `it is compared through its callers: ${result.reason}`);
+    if (
+      reason &&
+      !isBuilt &&
+      hasCallers &&
+      context.request.function === undefined &&
+      !subject.file.partial
+    )
+      this.log.skip(subject.name, { kind: 'through-callers', reason });
     else this.report(subject, checked);
     if (context.request.inputs || context.request.ranges) return;
     // The callers of a static function may pass what no range foresaw.
-    if (checked.idle && (!isPrivate || guessed || subject.uses)) return;
-    if (result.verdict === 'holds' && isMoved(context, subject.name)) return;
-    if (result.reason?.startsWith(DOES_NOT_FIT)) return;
-    const goesUp = isPrivate && (result.verdict !== 'holds' || (guessed && !subject.uses));
+    if (isIdle(checked) && (!isPrivate || guessed || subject.uses)) return;
+    if (verdict === 'holds' && isMoved(context, subject.name)) return;
+    if (reason?.kind === 'does-not-fit') return;
+    const goesUp = isPrivate && (verdict !== 'holds' || (guessed && !subject.uses));
     if (subject.uses && !(goesUp && !guessed && isBuilt)) return;
     if (!isBuilt || (isInline && !goesUp))
       this.users(subjects.usersOf([subject.name], subject), guessed ? FEW_USERS : MAX_USERS);
@@ -141,7 +146,7 @@ class Comparer implements Comparisons {
   private run(subject: Subject): void {
     const checked = this.contractsOf(subject).length > 0 ? undefined : this.once(subject, false);
     if (!checked) return;
-    const isDoubtful = checked.result.verdict === 'inconclusive' && !this.context.request.inputs;
+    const isDoubtful = this.verdictOf(checked) === 'inconclusive' && !this.context.request.inputs;
     const entries =
       isDoubtful && this.subjects.isPrivate(subject) ? this.subjects.entriesTo(subject) : [];
     this.report(subject, this.throughCallers(subject, entries.slice(0, FEW_USERS)) ?? checked);
@@ -151,7 +156,7 @@ class Comparer implements Comparisons {
   private throughCallers({ name }: Subject, entries: Subject[]): Compared | undefined {
     const all = entries
       .map((entry) =>
-        checkFunction(this.context, {
+        checkFunction(this.context, this.log, {
           subject: { ...entry, uses: undefined },
           compares: false,
           isPrivate: false,
@@ -159,13 +164,14 @@ class Comparer implements Comparisons {
         }),
       )
       .filter(({ entered }) => entered?.has(name));
-    const chosen = all.find(({ result }) => result.verdict === 'violated') ?? all[0];
-    if (!chosen || all.some(({ result }) => result.verdict === 'inconclusive')) return undefined;
-    const through = (chosen.result.verdict === 'holds' ? all : [chosen]).map(
-      ({ result }) => result.subject,
+    const chosen = all.find((each) => this.verdictOf(each) === 'violated') ?? all[0];
+    if (!chosen || all.some((each) => this.verdictOf(each) === 'inconclusive')) return undefined;
+    const callers = (this.verdictOf(chosen) === 'holds' ? all : [chosen]).map(
+      ({ evidence }) => evidence.subject,
     );
-    const bounds = { ...chosen.result.bounds, 'called through': through.join(', ') };
-    return { ...chosen, result: { ...chosen.result, subject: name, bounds, ranges: undefined } };
+    const { evidence } = chosen;
+    const bounds = [...evidence.bounds, { kind: 'called-through', callers } as const];
+    return { ...chosen, evidence: { ...evidence, subject: name, bounds, ranges: undefined } };
   }
 
   private usesChange(subject: Subject): boolean {
@@ -182,7 +188,7 @@ class Comparer implements Comparisons {
 
   private named(subject: Subject): void {
     const { scenario, inputs } = this.context.request;
-    if (inputs && this.results.length > 0) return;
+    if (inputs && this.earlier.length > 0) return;
     const compares =
       subject.old &&
       scenario !== 'run' &&
@@ -198,9 +204,12 @@ class Comparer implements Comparisons {
     const done = new Set<string>();
     for (const edit of [...context.edits, ...context.oldEdits]) {
       const names = edit.item.kind === 'function' ? [] : namesIn(edit);
-      const fresh = names.filter((name) => !done.has(name) && subjects.isOnBothSides(name, edit));
-      for (const name of fresh) done.add(name);
-      this.users(subjects.usersOf(fresh, edit), edit.item.kind === 'macro' ? MAX_USERS : FEW_USERS);
+      const pending = names.filter((name) => !done.has(name) && subjects.isOnBothSides(name, edit));
+      for (const name of pending) done.add(name);
+      this.users(
+        subjects.usersOf(pending, edit),
+        edit.item.kind === 'macro' ? MAX_USERS : FEW_USERS,
+      );
     }
   }
 
@@ -220,13 +229,9 @@ class Comparer implements Comparisons {
       for (const subject of changed) if (subject.old) this.compare(subject);
       this.usersOfData();
     }
-    for (const name of subjects.removed())
-      this.skip(name, 'it is removed, so it has no new side to run');
+    for (const name of subjects.removed()) this.log.skip(name, { kind: 'removed' });
     if (request.scenario === 'compare') return;
-    const reached = new Set([
-      ...this.reachedBefore,
-      ...this.checked.flatMap((each) => [...each.reached]),
-    ]);
+    const reached = reachedBy(this.log.evidence);
     // A helper that was split out has been run by its callers.
     for (const subject of changed)
       if (
@@ -237,14 +242,12 @@ class Comparer implements Comparisons {
   }
 }
 
-export function compareChange(
-  context: ChangeContext,
-  results: Result[],
-  reached: ReadonlySet<string>,
-): Comparisons {
-  const { scenario, kind, barrier } = context.request;
-  const comparer = new Comparer(context, results, reached);
-  const isWanted = scenario === undefined || OWN_CHECKS.includes(scenario);
-  if (isWanted && kind !== 'schedules' && barrier === undefined) comparer.all();
-  return comparer;
-}
+export const compareCheck: Check = {
+  names: () => NAMES,
+
+  run(context, log) {
+    const { scenario, kind, barrier } = context.request;
+    const isWanted = scenario === undefined || NAMES.includes(scenario);
+    if (isWanted && kind !== 'schedules' && barrier === undefined) new Comparer(context, log).all();
+  },
+};

@@ -2,7 +2,7 @@
 // variables, and a scenario that runs them. The dialect has no real types, so every integer becomes as wide as a pointer.
 
 import { LAYOUT } from '../../engine/layout';
-import { blankComments } from '../comments';
+import { blankComments } from '../change/comments';
 import { InputError } from '../request';
 import type { Condition, Litmus, Process, Value, Variable } from './parse';
 

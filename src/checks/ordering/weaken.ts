@@ -1,7 +1,7 @@
 // "Is this barrier needed?": makes the change that takes one barrier out, or weakens one access.
 
 import type { Change, Revision, SourceFile } from '../../source/model';
-import { blankComments } from '../comments';
+import { blankComments } from '../change/comments';
 import { InputError } from '../request';
 
 /** `(pointer` becomes `(*(pointer)`, for a form that takes the place itself. */

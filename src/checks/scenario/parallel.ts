@@ -8,28 +8,12 @@ import { Prober, searchInputs } from '../../engine/search/inputs';
 import { emptyOutcome, type Outcome, type Violation } from '../../engine/search/outcome';
 import { searchSchedules } from '../../engine/search/schedules';
 import { mergeOutcomes, shareOf } from '../../engine/search/shares';
-import type { Host } from '../request';
-import { Side, Compiler, type SideSpec } from '../side';
+import type { Helpers, Host, Task } from '../request';
+import { Compiler, Side } from '../side';
 
 const CALL_AFTER_MS = 250;
 /** Cells of the shared board: the next unit of each side, then these. */
 const [CLOSED, FIRST_HELPER] = [2, 3];
-
-/** Plain data, posted to a helper thread. */
-export interface Task {
-  /** The new side, then the old one if there is one. */
-  sides: SideSpec[];
-  /** On the clock of `Date.now()`. */
-  deadline: number;
-  board: Int32Array;
-  helper: number;
-}
-
-export interface Helpers {
-  count: number;
-  /** Has helper `task.helper` call `help`. */
-  run(task: Task): Promise<(Outcome | undefined)[]>;
-}
 
 interface Hooks {
   found?(violation: Violation, isOnlyNew: boolean): void;

@@ -1,16 +1,22 @@
-// Picks the checks for a change. Names and signatures select what to run, never the answer.
+// Picks the scenarios for a change. Names and signatures select what to run, never the answer.
 
 import { attempt } from '../../c/tokens';
-import type { Check } from './run';
 import { holdsChange } from '../coverage';
-import { callablesOf, functionsOf } from '../edits';
-import type { ChangeContext, SideOptions } from '../context';
-import { isCalled, type Scenario } from './load';
+import { callablesOf, functionsOf } from '../change/edits';
+import type { ChangeContext, SideOptions } from '../change/context';
+import { textOf } from '../request';
+import type { Side } from '../side';
+import { isCalled, isScenarioFile, loadScenarios, readScenario, type Scenario } from './load';
 
-/** One check, once for each setting of the options that its scenario wants tried. */
-export interface Planned {
-  scenario: Scenario;
-  variants: { config: Record<string, string>; check: Check }[];
+/** One scenario on one subject, in one configuration. */
+export interface Trial {
+  name: string;
+  subject: string;
+  config: Record<string, string>;
+  after: Side;
+  before?: Side;
+  /** The user asked for it, so it is reported even if it reaches no changed line. */
+  named: boolean;
 }
 
 function configsOf(
@@ -29,12 +35,12 @@ function configsOf(
     );
 }
 
-function checkOf(
+function trialOf(
   context: ChangeContext,
   scenario: Scenario,
   subject: string | undefined,
   options: SideOptions,
-): Check | undefined {
+): Trial | undefined {
   const { change, request } = context;
   const after = context.side(change.after, scenario.files, { ...options, subject });
   if (!after.applies()) return undefined;
@@ -48,6 +54,7 @@ function checkOf(
   return {
     name: scenario.name,
     subject: subject ?? request.function ?? subjectOfChange(context),
+    config: options.defines ?? {},
     after,
     before: before?.applies() ? before : undefined,
     named:
@@ -63,18 +70,18 @@ function subjectOfChange({ change, reviewed }: ChangeContext): string {
 }
 
 /** Whether the code that a check can reach holds what the user is asking about. */
-function isRelevant(context: ChangeContext, check: Check, subject: string | undefined): boolean {
+function isRelevant(context: ChangeContext, trial: Trial, subject: string | undefined): boolean {
   const { request, edits, oldEdits, change } = context;
   if (
     request.kind &&
-    attempt(() => check.after.executable.threaded) === (request.kind === 'inputs')
+    attempt(() => trial.after.executable.threaded) === (request.kind === 'inputs')
   )
     return false;
-  if (check.named || subject === '__sim_snippet') return true;
+  if (trial.named || subject === '__sim_snippet') return true;
   // A scenario that does not compile is run, so that it says so.
   return (
     attempt(() => {
-      const { program } = check.after;
+      const { program } = trial.after;
       if (request.function) return program.functions.some(({ name }) => name === request.function);
       if (!change.before)
         return program.functions.some(({ definition }) => definition.layer === 'review');
@@ -84,9 +91,9 @@ function isRelevant(context: ChangeContext, check: Check, subject: string | unde
       const kept = new Set(callablesOf(change.after).map(({ name }) => name));
       const isNamed = (name: string): boolean => names.has(name) || !kept.has(name);
       return (
-        check.before !== undefined &&
+        trial.before !== undefined &&
         oldEdits.some(({ item }) => item.names.length === 0 || item.names.some(isNamed)) &&
-        holdsChange(check.before.program, oldEdits)
+        holdsChange(trial.before.program, oldEdits)
       );
     }) ?? true
   );
@@ -112,35 +119,39 @@ function subjectsOf(
   return [...new Set(wanted.map(({ name }) => name))];
 }
 
-function* planOne(
+/** For each subject, a trial for each setting of the options that the scenario wants tried. */
+export function* trialsOf(
   context: ChangeContext,
   scenario: Scenario,
   options: SideOptions,
-): Generator<Planned> {
-  for (const subject of subjectsOf(context, scenario)) {
-    const variants = configsOf(context, scenario).flatMap((config) => {
-      const check = checkOf(context, scenario, subject, { ...options, defines: config });
-      return check && isRelevant(context, check, subject) ? [{ config, check }] : [];
+): Generator<Trial[]> {
+  for (const subject of subjectsOf(context, scenario))
+    yield configsOf(context, scenario).flatMap((config) => {
+      const trial = trialOf(context, scenario, subject, { ...options, defines: config });
+      return trial && isRelevant(context, trial, subject) ? [trial] : [];
     });
-    if (variants.length > 0) yield { scenario, variants };
-  }
 }
 
-/** Run each before asking for the next: what is left to judge decides the last ones. */
-export function* plan(context: ChangeContext, scenarios: Scenario[]): Generator<Planned> {
-  const { request, ordering } = context;
-  const wanted = scenarios
-    .filter(({ files }) => request.kind !== 'inputs' || !files[0]?.text.includes('sim_spawn('))
-    .filter((scenario) => request.scenario === undefined || isCalled(scenario, request.scenario))
-    // A contract for one function is quick, so its answer comes first.
-    .sort((a, b) => Number(!a.subject) - Number(!b.subject));
-  for (const scenario of wanted) {
-    const weak = ordering.isWeak(scenario);
-    // Under sequential consistency no barrier is ever needed.
-    if (weak || request.barrier === undefined || request.memory === 'sc')
-      yield* planOne(context, scenario, { weak });
-  }
-  for (const scenario of wanted)
-    if (ordering.borrows(scenario))
-      yield* planOne(context, scenario, { weak: true, borrowed: true });
+export function scenariosFor({ request, host }: ChangeContext): Scenario[] {
+  const all = isScenarioFile(request.name)
+    ? [readScenario({ path: request.name, text: textOf(request) }, host, true)]
+    : loadScenarios(host);
+  return (
+    all
+      .filter(({ files }) => request.kind !== 'inputs' || !files[0]?.text.includes('sim_spawn('))
+      .filter((scenario) => request.scenario === undefined || isCalled(scenario, request.scenario))
+      // A contract for one function is quick, so its answer comes first.
+      .sort((a, b) => Number(!a.subject) - Number(!b.subject))
+  );
+}
+
+export function usesWeakMemory(
+  { request, ordering }: ChangeContext,
+  { memory, isUsers }: Scenario,
+): boolean {
+  if (request.memory === 'sc' || memory === 'sc') return false;
+  if (memory === 'weak') return true;
+  if (isUsers) return request.memory === 'weak' || ordering.isTouched;
+  // The other shipped scenarios are sized for sequential consistency, so they must be named.
+  return request.memory === 'weak' && request.scenario !== undefined;
 }

@@ -2,10 +2,12 @@
 // so that what the search found says nothing about it.
 
 import type { Gap, Outcome } from '../../engine/search/outcome';
-import type { Check } from './run';
-import { reachedSites } from '../coverage';
-import type { Searches } from './findings';
-import type { ChangeContext } from '../context';
+import type { CodeError, StandInMismatch } from '../../model/reasons';
+import { codeError } from '../evidence';
+import type { Trial } from './plan';
+import { assumptionsMet } from '../coverage';
+import type { Searches } from './faults';
+import type { ChangeContext } from '../change/context';
 import type { Side } from '../side';
 
 /** The class that `sim_baseline()` gives a variant. */
@@ -18,11 +20,10 @@ const basicFault = ({ violations }: Outcome): string | undefined =>
 
 /** A function that ran with holes in it, and with no frame to fill them. */
 function unframed({ program }: Side, { marks }: Outcome): string | undefined {
-  const notes = reachedSites({ program, marks }, 'assumption');
-  const saying = (kind: string): string[] =>
-    notes.filter(({ assumption }) => assumption?.kind === kind).map(({ func }) => func.name);
-  const framed = saying('frame');
-  return saying('hole').find((name) => !framed.includes(name));
+  const met = assumptionsMet({ program, marks });
+  const isFramed = (name: string): boolean =>
+    met.some((it) => it.kind === 'frame' && it.name === name);
+  return met.flatMap((it) => (it.kind === 'hole' && !isFramed(it.name) ? it.name : []))[0];
 }
 
 function leftOut({ edits }: ChangeContext, { program }: Side): string | undefined {
@@ -32,24 +33,25 @@ function leftOut({ edits }: ChangeContext, { program }: Side): string | undefine
   )?.item.names[0];
 }
 
-export function misfitOf(
+export function gapError({ executable }: Side, { message, site }: Gap): CodeError {
+  const at = executable.site(site);
+  return { ...codeError({ message, at }), within: at?.kind === 'trap' ? at.func.name : undefined };
+}
+
+export function standInMismatch(
   context: ChangeContext,
-  check: Check,
-  { before, after, findings }: Searches,
-  describe: (side: Side, gap: Gap) => string,
-): string | undefined {
-  if (context.change.base !== 'hunks' || !check.before?.executable.threaded || !before)
+  trial: Trial,
+  { before, after, faults }: Searches,
+): StandInMismatch | undefined {
+  if (context.change.base !== 'hunks' || !trial.before?.executable.threaded || !before)
     return undefined;
-  const [gap] = findings.length > 0 ? before.gaps : [];
-  const stale = basicFault(before);
-  const holed = basicFault(after) && unframed(check.after, after);
-  const unprepared = findings.some(({ property }) => UNPREPARED.includes(property));
-  const unrun = unprepared && leftOut(context, check.after);
-  const why = [
-    stale && `the old side breaks ${stale} even with no race`,
-    gap && `the old side cannot be run (${describe(check.before, gap)})`,
-    holed && `they show too little of ${holed}()`,
-    unrun && `a run fails on data that ${unrun}(), which was not run, may set up`,
-  ].find((text) => typeof text === 'string');
-  return why && `the scenario's stand-ins do not fit these hunks: ${why}. Check it with a tree`;
+  const property = basicFault(before);
+  if (property) return { kind: 'baseline-fails', property };
+  const [gap] = faults.length > 0 ? before.gaps : [];
+  if (gap) return { kind: 'old-side-cannot-run', error: gapError(trial.before, gap) };
+  const holed = basicFault(after) && unframed(trial.after, after);
+  if (holed) return { kind: 'too-little-shown', name: holed };
+  const unprepared = faults.some((fault) => UNPREPARED.includes(fault.property));
+  const unrun = unprepared && leftOut(context, trial.after);
+  return unrun ? { kind: 'set-up-not-run', name: unrun } : undefined;
 }

@@ -1,8 +1,16 @@
 // The stack frame of one function: where its slots lie, and which of them are objects.
 // A slot whose address is never used is private: it needs no object and no checks.
 
+import type { Builder } from '../../c/emit/builder';
 import { constant, type Func, type Operand, type Slot } from '../../c/ir';
-import type { Rewriter } from './link';
+import type { Build } from './runtime';
+
+/** Where the frame's code goes. */
+interface Rewriter {
+  readonly builder: Builder;
+  readonly linker: { build: Build };
+  call(name: string, args: (Operand | number)[]): Operand;
+}
 
 export class StackFrame {
   private readonly offsets = new Map<Slot, number>();

@@ -2,7 +2,6 @@
 
 import { REASON } from '../layout';
 import type { Executable, Machine } from '../machine';
-import type { Share } from './shares';
 import type { Choices } from '../trace/steps';
 import type { Stop } from './stop';
 
@@ -56,6 +55,11 @@ export interface Outcome {
   variants: { picks: number[]; done?: boolean }[];
   /** A run that broke nothing, to step through. */
   sample?: Choices;
+}
+
+export interface Share {
+  /** Units of work are asked for in rising order. */
+  claim(unit: number): boolean;
 }
 
 export interface SearchOptions {

@@ -4,12 +4,7 @@
 // or a variant) and does those that it is first to claim. A thread may join late. The merged
 // outcome is the one that a single thread would have reached.
 
-import type { Outcome, Violation } from './outcome';
-
-export interface Share {
-  /** Units are asked for in rising order. */
-  claim(unit: number): boolean;
-}
+import type { Outcome, Share, Violation } from './outcome';
 
 /** `cell` holds the number of the next free unit, in memory that the threads share. */
 export function shareOf(cell: Int32Array, beforeClaim?: () => void): Share {

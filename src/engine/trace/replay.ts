@@ -29,11 +29,14 @@ export interface Replay {
   views: Inputs;
   /** It passed through a hole, a stand-in or an unknown function. */
   assumed: boolean;
+  /** It ends in an access before the start of an object. */
+  isBelowObject: boolean;
   /** The scenario refused these inputs. */
   discarded: boolean;
 }
 
 class Replayer {
+  isBelowObject = false;
   readonly machine: Machine;
   readonly tracer: Tracer;
   failure: Failure | undefined;
@@ -162,6 +165,7 @@ class Replayer {
       case REASON.OUTSIDE: {
         const room = tracer.values.sizeOfObject(object);
         if (room === 0) return `${subject} goes through a pointer to no live object`;
+        this.isBelowObject = (offset | 0) < 0;
         return `${subject} reaches outside ${target}: ${size} bytes at offset ${offset | 0} of ${room}`;
       }
       case REASON.DANGLING:
@@ -231,6 +235,7 @@ export function replay(
     run,
     views: tracer.shown.views,
     assumed: run.assumptions.some(isGuess),
+    isBelowObject: replayer.isBelowObject,
     discarded: status === STATUS.DISCARDED,
   };
 }

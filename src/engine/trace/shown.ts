@@ -1,9 +1,17 @@
 // What a scenario says during a replay: its inputs, notes, events, names and drawings.
 
 import type { Type } from '../../c/types';
-import type { Inputs, InputValue } from './steps';
-import type { Tracer } from './tracer';
-import { integerValue } from './values';
+import type { Inputs, InputValue, Step } from './steps';
+import { integerValue, type Values } from './values';
+
+/** The trace that is being made. */
+interface Trace {
+  readonly steps: Step[];
+  readonly values: Values;
+  add(kind: Step['kind'], details?: Partial<Step>): Step | undefined;
+  skim(begins: boolean): void;
+  hush(): void;
+}
 
 export class Shown {
   readonly inputs: Inputs = {};
@@ -17,7 +25,7 @@ export class Shown {
   }[] = [];
 
   constructor(
-    private readonly tracer: Tracer,
+    private readonly tracer: Trace,
     private readonly given: Inputs,
   ) {}
 

@@ -2,19 +2,20 @@
 
 import type { Inputs } from '../../engine/trace/steps';
 import { gravest, leadingFinding } from '../../report/marks';
-import {
-  emptyReport,
-  type Finding,
-  type Report,
-  type Result,
-  type ShownRun,
-} from '../../model/report';
+import { type Finding, type Report, type Result, type ShownRun } from '../../model/report';
 import type { Question, RunSelection, Selection, View } from '../../webview/protocol';
 import { explainError } from '../messages';
 import type { ReviewTask, Query, Review, Reviews } from '../results/reviews';
 import type { Runner } from '../results/runner';
 
-const EMPTY = emptyReport();
+const EMPTY: Report = {
+  schema: 1,
+  results: [],
+  repairs: [],
+  skipped: [],
+  unreached: [],
+  errors: [],
+};
 
 let sessions = 0;
 

@@ -6,8 +6,10 @@
 import { attempt } from '../../c/tokens';
 import { placeOf } from '../../engine/places';
 import type { Tree } from '../../source/model';
-import type { Finding } from '../../model/report';
+import type { Fault } from '../../model/evidence';
 import type { Side } from '../../checks/side';
+import { subjectText } from '../sentences';
+import { assumptionTexts } from '../sentences/assumptions';
 import { Gathering } from './gather';
 import { inOwnScope, sharedDefines, type Piece } from './macros';
 import { commentText } from './print';
@@ -24,8 +26,8 @@ const TOOLS: Record<string, { flags?: string; runner?: string; hint?: string }> 
   'bad-access': { hint: 'To see an access outside a local or a static, add -fsanitize=address.' },
 };
 
-function heading(finding: Finding, subject: string, bits: number): string {
-  const { property, message, side, status, inputs, assumptions } = finding;
+function heading(fault: Fault, subject: string, bits: number): string {
+  const { property, message, side, otherSide, inputs, assumptions } = fault;
   const { flags, runner, hint } = TOOLS[property] ?? {};
   const words = [
     'gcc -funsigned-char',
@@ -36,7 +38,7 @@ function heading(finding: Finding, subject: string, bits: number): string {
     './a.out',
   ];
   const lines = [
-    `${property} in ${subject}${status === 'present' ? '' : `, ${side === 'old' ? 'before' : 'after'} the change`}`,
+    `${property} in ${subjectText(subject)}${otherSide === 'absent' ? '' : `, ${side === 'old' ? 'before' : 'after'} the change`}`,
     message,
     '',
     ...Object.entries(inputs).map(([name, value]) => `  ${name} = ${JSON.stringify(value)}`),
@@ -46,7 +48,7 @@ function heading(finding: Finding, subject: string, bits: number): string {
     `  ${words.filter(Boolean).join(' ')}`,
     '',
     ...(hint ? [hint] : []),
-    ...assumptions.map((assumption) => `Assumed: ${assumption}`),
+    ...assumptionTexts(assumptions).map((assumption) => `Assumed: ${assumption}`),
     'The code under review is at the end. Written by Patchsim.',
   ];
   return ['/*', ...lines.map((line) => ` * ${commentText(line)}`.trimEnd()), ' */'].join('\n');
@@ -56,7 +58,7 @@ function section(title: string, parts: string[], between = '\n\n'): string[] {
   return parts.length > 0 ? [`/* ---- ${title} ---- */`, parts.join(between)] : [];
 }
 
-function write(side: Side, finding: Finding, subject: string, runtime: string): string | undefined {
+function write(side: Side, fault: Fault, subject: string, runtime: string): string | undefined {
   const { unit, program } = side;
   const entries = ['sim_setup', 'sim_main'].flatMap((name) => program.entries.get(name) ?? []);
   const { types, variables, functions, tags, outside, intrinsics } = new Gathering(unit, entries);
@@ -79,10 +81,10 @@ function write(side: Side, finding: Finding, subject: string, runtime: string): 
   const prototypes = functions.map(({ prototype }) => print(prototype));
   const calls = entries.map(({ name }) => `\t${name}();\n`).join('');
   return `${[
-    heading(finding, subject, program.bits),
+    heading(fault, subject, program.bits),
     "/* The scenario's choices on the failing run, in order. */",
-    `static const unsigned int __choices[] = { ${finding.choices.picks.join(', ') || 0} };\n` +
-      `#define __OVERRUN ${Number(!/offset -/.test(finding.message))}`,
+    `static const unsigned int __choices[] = { ${fault.choices.picks.join(', ') || 0} };\n` +
+      `#define __OVERRUN ${Number(!fault.isBelowObject)}`,
     runtime.trim(),
     ...section('Macros', [...shared.values()], '\n'),
     ...section(
@@ -109,11 +111,11 @@ function write(side: Side, finding: Finding, subject: string, runtime: string): 
 /** Undefined where the run needs something that only the engine can do, such as threads. */
 export function reproducer(
   side: Side,
-  finding: Finding,
+  fault: Fault,
   subject: string,
   shipped: Tree,
 ): string | undefined {
   const runtime = shipped.read(RUNTIME);
   if (runtime === undefined || side.executable.threaded) return undefined;
-  return attempt(() => write(side, finding, subject, runtime));
+  return attempt(() => write(side, fault, subject, runtime));
 }

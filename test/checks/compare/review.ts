@@ -1,7 +1,7 @@
 // Reviews an edit to one C file, with the primitives and no tree.
 
 import { nodeHost } from '../../../src/host/host';
-import { review } from '../../../src/review';
+import { review } from '../../../src/host/review';
 
 const host = nodeHost();
 

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { nodeHost } from '../../../src/host/host';
-import { review } from '../../../src/review';
+import { review } from '../../../src/host/review';
 import { explain } from '../../../src/review/explain';
 import { summary } from '../../patches';
 

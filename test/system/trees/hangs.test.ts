@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { nodeHost } from '../../../src/host/host';
-import { review } from '../../../src/review';
+import { review } from '../../../src/host/review';
 import { EDITS, patchOf, swapAll } from './hangs-patches';
 import { kernelTree } from './trees';
 

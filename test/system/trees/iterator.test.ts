@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
 import { nodeHost } from '../../../src/host/host';
-import { review } from '../../../src/review';
+import { review } from '../../../src/host/review';
 import { buildPeer, definitions, HEADER, ITERATOR, SANITIZERS } from './iterator-peer';
 import { diffOf, kernelTree } from './trees';
 

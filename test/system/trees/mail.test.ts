@@ -6,7 +6,7 @@ import { describe, expect, test } from 'vitest';
 import { loadParser } from '../../../src/c/parse/syntax';
 import { nodeHost } from '../../../src/host';
 import { readInput } from '../../../src/mail';
-import { review } from '../../../src/review';
+import { review } from '../../../src/host/review';
 import type { Result } from '../../../src/model/report';
 import { loadScenarios } from '../../../src/checks/scenario/load';
 import { Compiler } from '../../../src/checks/side';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { nodeHost } from '../../../src/host';
-import { review } from '../../../src/review';
+import { review } from '../../../src/host/review';
 import { runReproducer } from '../../gcc';
 import { kernelTree, makePatch } from './trees';
 

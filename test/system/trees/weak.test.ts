@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { nodeHost } from '../../../src/host/host';
-import { review } from '../../../src/review';
+import { review } from '../../../src/host/review';
 import { kernelTree, makePatch } from './trees';
 
 const tree = kernelTree('6.12');

@@ -2,24 +2,22 @@
 // that moves across a call which is not run, or the use of memory that no input sets.
 
 import type { Program } from '../../../c/ir';
-import { tokensOf } from '../../edits';
+import type { Invisible, Reason } from '../../../model/reasons';
+import { tokensOf } from '../../change/edits';
 import type { Footprint } from '../observe/footprint';
 import type { Runner } from '../observe/runner';
 
 /** Names whose effect no run with one thread shows. */
-const UNSEEN: [pattern: RegExp, what: string][] = [
-  [/\b(s?rcu_\w+|synchronize_\w+|(call|kfree)_rcu)\b/g, 'its use of RCU'],
+const UNSEEN: [pattern: RegExp, what: Invisible][] = [
+  [/\b(s?rcu_\w+|synchronize_\w+|(call|kfree)_rcu)\b/g, 'rcu'],
   [
     /\b(preempt_\w+|local_(irq|bh)_\w+|\w+_(irq|irqsave|irqrestore|bh)|[gp][eu]t_cpu)\b/g,
-    'what it masks',
+    'masking',
   ],
-  [/\b(barrier|cond_resched|cpu_relax)\b/g, 'where it yields or stops the compiler'],
-  [
-    /\b(lockdep_\w+|might_sleep\w*|raw_cpu_\w+|raw_smp_processor_id)\b/g,
-    'what a debugging kernel checks',
-  ],
-  [/\bkv([mzc]alloc|free)/g, 'which allocator it uses'],
-  [/\b_*GFP_(?!ZERO)\w+/g, 'its allocation flags'],
+  [/\b(barrier|cond_resched|cpu_relax)\b/g, 'yielding'],
+  [/\b(lockdep_\w+|might_sleep\w*|raw_cpu_\w+|raw_smp_processor_id)\b/g, 'debugging'],
+  [/\bkv([mzc]alloc|free)/g, 'allocator'],
+  [/\b_*GFP_(?!ZERO)\w+/g, 'allocation-flags'],
 ];
 
 /** Names of calls after which an object may belong to someone else. */
@@ -28,29 +26,26 @@ const LETS_GO =
 
 const spell = (set: Iterable<string>): string => [...set].sort().join();
 
-const alters = (what: string): string =>
-  `both sides do the same on one CPU, but the change alters ${what}, which a comparison cannot judge`;
+const alters = (what: Invisible): Reason => ({ kind: 'invisible-change', what });
 
-function reordered(fresh: Footprint, stale: Footprint): string | undefined {
+function reordered(now: Footprint, then: Footprint): Reason | undefined {
   if (
-    spell([...fresh.flags].map(String)) !== spell([...stale.flags].map(String)) &&
-    stale.flags.size > 0
+    spell([...now.flags].map(String)) !== spell([...then.flags].map(String)) &&
+    then.flags.size > 0
   )
-    return alters('its allocation flags');
+    return alters('allocation-flags');
   const differs =
-    fresh.events.join() !== stale.events.join() ||
-    spell(fresh.marked) !== spell(stale.marked) ||
-    (fresh.isOrdered &&
-      [...fresh.plain].some(
-        ([key, where]) => spell(stale.plain.get(key) ?? where) !== spell(where),
-      ));
-  return differs ? alters('its barriers, locks or atomic accesses, or what they order') : undefined;
+    now.events.join() !== then.events.join() ||
+    spell(now.marked) !== spell(then.marked) ||
+    (now.isOrdered &&
+      [...now.plain].some(([key, where]) => spell(then.plain.get(key) ?? where) !== spell(where)));
+  return differs ? alters('ordering') : undefined;
 }
 
 /** A call that is not run is taken to write nothing, so a read that crosses it would seem harmless. */
-function movedRead(fresh: Footprint, stale: Footprint): string | undefined {
-  for (const [field, { isPointer, calls: own }] of fresh.after) {
-    const other = stale.after.get(field)?.calls ?? own;
+function movedRead(now: Footprint, then: Footprint): Reason | undefined {
+  for (const [field, { isPointer, calls: own }] of now.after) {
+    const other = then.after.get(field)?.calls ?? own;
     const later = [...own].filter((call) => !other.has(call));
     const earlier = [...other].filter((call) => !own.has(call));
     // A pointer seldom changes, so it matters only if its struct may be gone by the time it is read.
@@ -58,16 +53,16 @@ function movedRead(fresh: Footprint, stale: Footprint): string | undefined {
     const callee = (
       moved.find(Boolean) ?? (moved.length > 0 ? [...own, ...other].find(Boolean) : undefined)
     )?.split('#')[0];
-    if (callee)
-      return `it reads ${field} on the other side of a call to ${callee}, which is not run and may change it`;
+    if (callee) return { kind: 'moved-read', field, callee };
   }
   return undefined;
 }
 
-function blankUse(...prints: [Footprint, Footprint]): string | undefined {
+function blankUse(...prints: [Footprint, Footprint]): Reason | undefined {
   for (const [side, { blanks }] of prints.entries()) {
-    const use = [...blanks].find((each) => !prints[1 - side]?.blanks.has(each));
-    if (use) return `only the ${side ? 'old' : 'new'} side ${use}, which no input sets`;
+    for (const [name, access] of blanks)
+      if (prints[1 - side]?.blanks.get(name) !== access)
+        return { kind: 'unset-memory-used', side: side ? 'old' : 'new', access, name };
   }
   return undefined;
 }
@@ -83,17 +78,15 @@ function codeOf({ definitions, functions }: Program): string {
 }
 
 /** Why the comparison cannot judge the change, as seen on the runs of these picks. */
-export function unseenChange(runners: Runner[], runs: number[][]): string | undefined {
+export function unseenChange(runners: Runner[], runs: number[][]): Reason | undefined {
   const codes = runners.map(({ executable }) => codeOf(executable.program));
   for (const [pattern, what] of UNSEEN)
     if (new Set(codes.map((code) => spell(code.match(pattern) ?? []))).size > 1)
       return alters(what);
   for (const picks of runs) {
-    const [fresh, stale] = runners.map((runner) => runner.footprint(picks));
+    const [now, then] = runners.map((runner) => runner.footprint(picks));
     const reason =
-      fresh &&
-      stale &&
-      (reordered(fresh, stale) ?? movedRead(fresh, stale) ?? blankUse(fresh, stale));
+      now && then && (reordered(now, then) ?? movedRead(now, then) ?? blankUse(now, then));
     if (reason) return reason;
   }
   return undefined;

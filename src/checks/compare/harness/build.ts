@@ -2,8 +2,8 @@
 
 import type { Func, Program } from '../../../c/ir';
 import { CompileError } from '../../../c/tokens';
-import { functionsOf } from '../../edits';
-import type { ChangeContext, SideOptions } from '../../context';
+import { functionsOf } from '../../change/edits';
+import type { ChangeContext, SideOptions } from '../../change/context';
 import type { Side } from '../../side';
 import { Random } from '../inputs/random';
 import { Harness } from './harness';
@@ -30,8 +30,8 @@ export function surveysOf(
 ): Survey[] {
   const { after, before } = context.change;
   const { old } = subject;
-  const fresh = survey(context, after, subject, options);
-  return compares && before && old ? [fresh, survey(context, before, old, options)] : [fresh];
+  const newer = survey(context, after, subject, options);
+  return compares && before && old ? [newer, survey(context, before, old, options)] : [newer];
 }
 
 /** One variable that cannot be given its value need not stop every run, unless it is what changes. */

@@ -4,7 +4,7 @@
 import type { Type } from '../../../c/types';
 import { LAYOUT } from '../../../engine/layout';
 import type { Machine } from '../../../engine/machine';
-import { tokensOf } from '../../edits';
+import { tokensOf } from '../../change/edits';
 import { NumberSlot, type NumberOptions, type Slot } from '../inputs/slots';
 import { Space } from '../inputs/space';
 import type { Survey } from '../subjects/survey';

@@ -5,17 +5,17 @@ import { BitsSlot } from '../inputs/buffers';
 import { ELEMENTS, listEntry, xarrayEntry } from './guesses';
 import { variableOf } from './harness';
 import { first, pairMembers, recordsNamed } from './members';
-import type { Made, Objects, Part } from './objects';
+import type { Made, ObjectBuilder, Part } from './parts';
 import { buildSbitmap, INITIALISERS } from './sbitmaps';
 
-type Filler = (objects: Objects, part: Part, joint: string) => void;
+type Filler = (objects: ObjectBuilder, part: Part, joint: string) => void;
 
 /** Their bytes belong to the primitives, and all zeros is their state at rest. */
 const AT_REST =
   /^struct (callback_head|srcu_struct|seqcount\w*|lockdep_map|lock_class_key|workqueue_struct)$/;
 
 /** Both objects of a type, if there is room for them. */
-function pairOf(objects: Objects, type: string | undefined): [Made, Made] | undefined {
+function pairOf(objects: ObjectBuilder, type: string | undefined): [Made, Made] | undefined {
   const types = type === undefined ? [] : recordsNamed(objects.harness.surveys, type);
   const one = types.length > 0 && types.every(Boolean) ? objects.shared(types) : undefined;
   const other = one && objects.shared(types, 1);
@@ -24,7 +24,7 @@ function pairOf(objects: Objects, type: string | undefined): [Made, Made] | unde
 }
 
 /** Where the code does not say what a list holds, it may hold a bare node. */
-function stranger(objects: Objects, part: Part): void {
+function stranger(objects: ObjectBuilder, part: Part): void {
   const { harness } = objects;
   if (part.isNamed === false || !harness.hasRoom || !objects.hasSlots) return;
   const usual = (_: unknown, holds: number): boolean => !holds;
@@ -148,7 +148,7 @@ const FILLERS: Record<string, Filler> = {
 };
 
 /** False if nothing is known of this struct. */
-export function fillKnown(objects: Objects, part: Part, joint: string): boolean {
+export function fillKnown(objects: ObjectBuilder, part: Part, joint: string): boolean {
   const { name } = first(part.types) as RecordType;
   FILLERS[name]?.(objects, part, joint);
   return name in FILLERS || AT_REST.test(name);

@@ -33,17 +33,17 @@ export function membersOf(type: RecordType | undefined): Member[] {
 
 /** A member that gives way to one of the same type, at the same place, is taken as renamed. */
 export function pairMembers(types: (RecordType | undefined)[]): Paired[] {
-  const [fresh = [], stale = []] = types.map(membersOf);
+  const [newer = [], older = []] = types.map(membersOf);
   const named = (list: Member[], name: string): Member | undefined =>
     list.find((member) => member.name === name);
-  const pairs = fresh.map((member, at): Paired => {
-    const there = stale[at];
+  const pairs = newer.map((member, at): Paired => {
+    const there = older[at];
     const renamed =
-      there && !named(fresh, there.name) && typeName(there.type) === typeName(member.type);
-    const old = named(stale, member.name) ?? (renamed ? there : undefined);
+      there && !named(newer, there.name) && typeName(there.type) === typeName(member.type);
+    const old = named(older, member.name) ?? (renamed ? there : undefined);
     return { name: member.name, members: [member, old].slice(0, types.length) };
   });
-  const gone = stale.filter((member) => !pairs.some(({ members }) => members[1] === member));
+  const gone = older.filter((member) => !pairs.some(({ members }) => members[1] === member));
   return [...pairs, ...gone.map((member) => ({ name: member.name, members: [undefined, member] }))];
 }
 

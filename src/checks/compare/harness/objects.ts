@@ -7,6 +7,7 @@ import { anyNumber, ELEMENTS, usualName } from './guesses';
 import { variableOf, type Harness, type Sides } from './harness';
 import { fillKnown } from './known';
 import { first, hasTag, membersOf, pairMembers, recordsNamed, type Paired } from './members';
+import type { Made, ObjectBuilder, Part } from './parts';
 import { Pointers } from './pointers';
 import { INITIALISERS, type Sbitmap } from './sbitmaps';
 import { count } from '../inputs/slots';
@@ -14,30 +15,6 @@ import { count } from '../inputs/slots';
 const MAX_SLOTS = 400;
 /** Of an array of structs, and in elements, of one of integers inside a struct. */
 const [MAX_BYTES, MAX_INTEGERS] = [24_000, 16];
-
-export interface Made {
-  name: string;
-  /** C for its address. */
-  address: string;
-  /** A second parameter of one type. What it points at need not be what the first does. */
-  isRival?: boolean;
-}
-
-/** A part of an object that is to be filled in. */
-export interface Part {
-  /** Its path, as the report names it. */
-  name: string;
-  /** The member that it is, or is an element of, as `Uses` names it. */
-  member: string;
-  places: Sides<string>;
-  types: Sides<Type>;
-  /** The whole object that it is in. */
-  owner?: Made;
-  isElement?: boolean;
-  /** False for a list that the code does not name. */
-  isNamed?: boolean;
-  width?: number;
-}
 
 interface Making {
   /** C for a type that has no tag. */
@@ -76,16 +53,10 @@ function roomFor(type: Type): number | undefined {
   return attempt(() => sizeOf(type) + (tail ? ELEMENTS * sizeOf(tail) : 0));
 }
 
-export class Objects {
-  /** The first one that a parameter points at. */
+export class Objects implements ObjectBuilder {
   sbitmap: Sbitmap | undefined;
   readonly byType = new Map<string, Made[]>();
-  /** What is left to do: members first, then pointers, then the lists that may overlay them. */
-  readonly todo: Record<'members' | 'pointers' | 'lists', (() => void)[]> = {
-    members: [],
-    pointers: [],
-    lists: [],
-  };
+  readonly todo: ObjectBuilder['todo'] = { members: [], pointers: [], lists: [] };
   private readonly pointers: Pointers;
 
   constructor(readonly harness: Harness) {
@@ -119,7 +90,6 @@ export class Objects {
     return owner;
   }
 
-  /** The first or the second object of a type, which is made at first need. */
   shared(types: Sides<Type>, nth = 0, part?: Part): Made | undefined {
     const { harness } = this;
     const record = first(types) as RecordType;

@@ -6,7 +6,7 @@ import type { RecordType, Type } from '../../../c/types';
 import { ELEMENTS, RAW_BYTES } from './guesses';
 import { variableOf, type Harness, type Sides } from './harness';
 import { first, recordsNamed, targetsOf, type Paired } from './members';
-import type { Made, Objects, Part } from './objects';
+import type { Made, ObjectBuilder, Part } from './parts';
 import { resultOf } from './surroundings';
 import { Uses } from './uses';
 
@@ -16,7 +16,7 @@ export class Pointers {
   private readonly twins = new Set<string>();
   private known: Uses | undefined;
 
-  constructor(private readonly objects: Objects) {
+  constructor(private readonly objects: ObjectBuilder) {
     this.harness = objects.harness;
   }
 

@@ -21,14 +21,14 @@ export interface Parameter {
 /** Matches by name, and by place where names changed. Throws if the new side needs more. */
 export function pairParameters(surveys: Survey[]): Parameter[] {
   const lists = surveys.map(({ func }) => func.type.params);
-  const [fresh = [], stale] = lists;
-  const unpaired = (own: typeof fresh, other: typeof fresh): number[] =>
+  const [newer = [], older] = lists;
+  const unpaired = (own: typeof newer, other: typeof newer): number[] =>
     own.flatMap(({ name }, at) => (other.some((each) => each.name === name) ? [] : [at]));
-  const [added, dropped] = stale ? [unpaired(fresh, stale), unpaired(stale, fresh)] : [[], []];
-  const places = fresh.map(({ name }, at): Sides<number> => {
-    if (!stale) return [at];
+  const [added, dropped] = older ? [unpaired(newer, older), unpaired(older, newer)] : [[], []];
+  const places = newer.map(({ name }, at): Sides<number> => {
+    if (!older) return [at];
     const renamed = added.length === dropped.length ? dropped[added.indexOf(at)] : undefined;
-    return [at, added.includes(at) ? renamed : stale.findIndex((each) => each.name === name)];
+    return [at, added.includes(at) ? renamed : older.findIndex((each) => each.name === name)];
   });
   if (added.length === 0) places.push(...dropped.map((at) => [undefined, at]));
   const kindOf = (type: Type): string =>

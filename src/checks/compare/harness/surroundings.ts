@@ -5,7 +5,7 @@ import type { Type } from '../../../c/types';
 import { anyNumber, ELEMENTS } from './guesses';
 import { variableOf } from './harness';
 import { first, hasTag, recordsNamed } from './members';
-import type { Objects } from './objects';
+import type { ObjectBuilder } from './parts';
 import type { Input, NumberOptions, Range } from '../inputs/slots';
 import { addVariables } from './variables';
 
@@ -52,7 +52,7 @@ const WORLD: [name: string, used: RegExp, options: NumberOptions, setter: string
 ];
 
 /** C for what a function that is not run gives: a number, or the first object of a type. */
-export function resultOf(objects: Objects, name: string, type: Type): string {
+export function resultOf(objects: ObjectBuilder, name: string, type: Type): string {
   const { harness } = objects;
   if (type.kind !== 'int' && type.kind !== 'pointer') return '0';
   harness.guessed = true;
@@ -87,7 +87,10 @@ export function resultOf(objects: Objects, name: string, type: Type): string {
 }
 
 /** `size` is that of the bitmaps among the arguments. */
-export function addSurroundings(objects: Objects, size: (input: Input) => number = () => 64): void {
+export function addSurroundings(
+  objects: ObjectBuilder,
+  size: (input: Input) => number = () => 64,
+): void {
   const { harness } = objects;
   const { surveys } = harness;
   const set = (name: string, options: NumberOptions, setter: string): void =>

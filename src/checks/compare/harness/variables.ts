@@ -2,9 +2,9 @@
 
 import type { Global } from '../../../c/ir';
 import { spell } from '../../../c/tokens';
-import { tokensOf } from '../../edits';
+import { tokensOf } from '../../change/edits';
 import { first } from './members';
-import type { Objects } from './objects';
+import type { ObjectBuilder } from './parts';
 import type { Survey } from '../subjects/survey';
 
 /** C for a variable, unless it keeps its first value. One that the patch edits does. */
@@ -39,7 +39,7 @@ function globalsIn({ functions }: Survey): Global[] {
     .filter((target) => target?.kind === 'global');
 }
 
-export function addVariables(objects: Objects): void {
+export function addVariables(objects: ObjectBuilder): void {
   const { harness } = objects;
   const used = harness.surveys.map(
     (survey, side) =>

@@ -1,27 +1,29 @@
-// Finds the first thing that two runs did differently, and words it.
+// Finds the first thing that two runs did differently.
 
+import type { Divergence } from '../../../model/difference';
 import { RESULT } from '../harness/harness';
 import type { Entries } from './memory';
 import { LEAKED, type Account, type Call } from './runner';
 
 const MAX_LISTED = 6;
 
-export interface Difference {
+export interface Mismatch {
   /** What differs, gravest first. */
   what: 'result' | 'calls' | 'memory' | 'lone';
-  message: string;
+  divergence: Divergence;
+  /** What each side gave, in a few words. */
   old: string;
   new: string;
 }
 
 /** A value that neither side wrote is not theirs to answer for, even if their set-ups differ. */
 function firstWritten(
-  fresh: Entries,
-  stale: Entries,
+  after: Entries,
+  before: Entries,
   wanted: (name: string) => boolean = () => true,
 ): { name: string; now: string; then: string } | undefined {
-  for (const name of new Set([...fresh.keys(), ...stale.keys()])) {
-    const [now, then] = [fresh.get(name), stale.get(name)];
+  for (const name of new Set([...after.keys(), ...before.keys()])) {
+    const [now, then] = [after.get(name), before.get(name)];
     if (wanted(name) && now?.text !== then?.text && (now?.changed || then?.changed))
       return { name, now: now?.text ?? 'left alone', then: then?.text ?? 'left alone' };
   }
@@ -39,22 +41,22 @@ function callsFrom(calls: Call[], at: number): string {
 /** Runs both sides again, for the memory that they hand to one call. */
 export type Closer = (call: number) => (Entries | undefined)[];
 
-function inCalls(fresh: Call[], stale: Call[], closer: Closer): Difference | undefined {
-  for (let at = 0; at < Math.max(fresh.length, stale.length); at++) {
-    const [now, then] = [fresh[at], stale[at]];
+function inCalls(after: Call[], before: Call[], closer: Closer): Mismatch | undefined {
+  for (let at = 0; at < Math.max(after.length, before.length); at++) {
+    const [now, then] = [after[at], before[at]];
     if (!now || !then || callText(now) !== callText(then)) {
-      const which = at === 0 ? 'Its first call' : `Its call number ${at + 1}`;
-      const message = !then
-        ? `It calls ${now && callText(now)}, which the old side does not.`
-        : !now
-          ? `It no longer calls ${callText(then)}.`
-          : `${which} is ${callText(now)}, where the old side's is ${callText(then)}.`;
-      return { what: 'calls', message, new: callsFrom(fresh, at), old: callsFrom(stale, at) };
+      const divergence: Divergence = {
+        kind: 'call',
+        number: at + 1,
+        new: now && callText(now),
+        old: then && callText(then),
+      };
+      return { what: 'calls', divergence, new: callsFrom(after, at), old: callsFrom(before, at) };
     }
     const [own, other] = now.hash === then.hash ? [] : closer(at);
     const seen = own && other && firstWritten(own, other);
     if (!seen) continue;
-    const [name, is, was] = [seen.name, seen.now, seen.then].map((text) =>
+    const [name = '', is = '', was = ''] = [seen.name, seen.now, seen.then].map((text) =>
       text.replace(
         /argument (\d+)/,
         (label, number: string) => now.params[Number(number) - 1] ?? label,
@@ -62,7 +64,7 @@ function inCalls(fresh: Call[], stale: Call[], closer: Closer): Difference | und
     );
     return {
       what: 'calls',
-      message: `When ${now.name}() is called, ${name} is ${is}, where on the old side it is ${was}.`,
+      divergence: { kind: 'memory', name, new: is, old: was, atCallTo: now.name },
       new: `${name} is ${is} at the call`,
       old: `${name} is ${was} at the call`,
     };
@@ -70,41 +72,46 @@ function inCalls(fresh: Call[], stale: Call[], closer: Closer): Difference | und
   return undefined;
 }
 
-function inLone({ lone: now }: Account, { lone: then }: Account): Difference | undefined {
-  const message = now
-    ? `It writes ${now}, which only the new side has.`
-    : `It no longer writes ${then}, which only the old side has.`;
+function inLone({ lone: now }: Account, { lone: then }: Account): Mismatch | undefined {
+  const written = now ?? then;
+  if (!written) return undefined;
+  const divergence: Divergence = { kind: 'lone-write', side: now ? 'new' : 'old', name: written };
   const writes = (name: string | undefined): string =>
     name ? `writes ${name}` : 'has no such write';
-  return (now ?? then) ? { what: 'lone', message, new: writes(now), old: writes(then) } : undefined;
+  return { what: 'lone', divergence, new: writes(now), old: writes(then) };
 }
 
 export function differenceOf(
-  fresh: Account,
-  stale: Account,
+  after: Account,
+  before: Account,
   closer: Closer,
-): Difference | undefined {
-  if (fresh.isCut || stale.isCut) {
+): Mismatch | undefined {
+  if (after.isCut || before.isCut) {
     // The calls of a run that was cut short say nothing of those that it would have made next.
     const known = Math.min(
-      ...[fresh, stale].map(({ isCut, calls }) => (isCut ? calls.length : Infinity)),
+      ...[after, before].map(({ isCut, calls }) => (isCut ? calls.length : Infinity)),
     );
-    return inCalls(fresh.calls.slice(0, known), stale.calls.slice(0, known), closer);
+    return inCalls(after.calls.slice(0, known), before.calls.slice(0, known), closer);
   }
-  const result = firstWritten(fresh.memory, stale.memory, (name) => name === RESULT);
+  const result = firstWritten(after.memory, before.memory, (name) => name === RESULT);
   if (result) {
-    const message = `It returns ${result.now}, where the old side returns ${result.then}.`;
-    return { what: 'result', message, new: `returns ${result.now}`, old: `returns ${result.then}` };
+    const divergence: Divergence = { kind: 'result', new: result.now, old: result.then };
+    return {
+      what: 'result',
+      divergence,
+      new: `returns ${result.now}`,
+      old: `returns ${result.then}`,
+    };
   }
-  const calls = inCalls(fresh.calls, stale.calls, closer);
-  const knowsLeaks = fresh.memory.has(LEAKED) && stale.memory.has(LEAKED);
+  const calls = inCalls(after.calls, before.calls, closer);
+  const knowsLeaks = after.memory.has(LEAKED) && before.memory.has(LEAKED);
   const wanted = (name: string): boolean => knowsLeaks || name !== LEAKED;
-  const written = calls ? undefined : firstWritten(fresh.memory, stale.memory, wanted);
-  if (!written) return calls ?? inLone(fresh, stale);
+  const written = calls ? undefined : firstWritten(after.memory, before.memory, wanted);
+  if (!written) return calls ?? inLone(after, before);
   const { now, then } = written;
   const name = written.name.replace(RESULT, 'the result');
-  const message = `Afterwards ${name} is ${now}, where on the old side it is ${then}.`;
-  return { what: 'memory', message, new: `${name} is ${now}`, old: `${name} is ${then}` };
+  const divergence: Divergence = { kind: 'memory', name, new: now, old: then };
+  return { what: 'memory', divergence, new: `${name} is ${now}`, old: `${name} is ${then}` };
 }
 
 /** What a run gave, in a few words. */

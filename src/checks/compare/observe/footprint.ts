@@ -24,8 +24,8 @@ export interface Footprint {
   flags: Set<bigint>;
   /** For each member that is read, the calls that were last handed its struct before a read. */
   after: Map<string, { isPointer: boolean; calls: Set<string> }>;
-  /** Its first use, such as `reads q->name[9]`, of each place that no input sets. */
-  blanks: Set<string>;
+  /** How it first uses each place, such as `q->name[9]`, that no input sets. */
+  blanks: Map<string, 'reads' | 'writes'>;
   /** It uses a buffer whose size is made up. */
   usesRaw: boolean;
 }
@@ -53,7 +53,7 @@ const empty = (): Footprint => ({
   isOrdered: false,
   flags: new Set(),
   after: new Map(),
-  blanks: new Set(),
+  blanks: new Map(),
   usesRaw: false,
 });
 
@@ -164,7 +164,7 @@ export class Tracker {
     if (!root?.isMade) return;
     print.usesRaw ||= root.types[this.side]?.kind === 'void';
     for (const name of names.filter((each) => !known.has(each))) {
-      print.blanks.add(`${kind === ACCESS.WRITE ? 'writes' : 'reads'} ${name}`);
+      print.blanks.set(name, kind === ACCESS.WRITE ? 'writes' : 'reads');
       known.add(name);
     }
   }

@@ -5,8 +5,9 @@
 
 import type { Site } from '../../../c/ir';
 import { NO_TERMINATION } from '../../../engine/search/outcome';
+import type { Stop } from '../../../engine/search/stop';
 import { Random, mix } from '../inputs/random';
-import { differenceOf, type Closer, type Difference } from '../observe/difference';
+import { differenceOf, type Closer, type Mismatch } from '../observe/difference';
 import { Guide } from './guide';
 import type { Account, Ran, Runner } from '../observe/runner';
 import type { Input, Slot } from '../inputs/slots';
@@ -46,7 +47,7 @@ export class Search {
   sampled = 0;
   listing: Listing = { inputs: [], level: 0 };
   /** Why the search is not whole. */
-  stopped: string | undefined;
+  stopped: Stop | undefined;
   gap: { site: Site | undefined; side: number } | undefined;
   /** The commonest way for a run not to count, to say why if few do. */
   refusal: Ran | undefined;
@@ -90,10 +91,10 @@ export class Search {
     });
   }
 
-  difference(input: Input): Difference | undefined {
-    const [fresh, stale] = this.accountsOf(input);
+  difference(input: Input): Mismatch | undefined {
+    const [after, before] = this.accountsOf(input);
     const closer: Closer = (at) => this.accountsOf(input, at).map(({ calls }) => calls[at]?.memory);
-    return fresh && stale && differenceOf(fresh, stale, closer);
+    return after && before && differenceOf(after, before, closer);
   }
 
   /** With `patient`, a run that is long on one side only gets the time to show that it ends. */
@@ -112,20 +113,20 @@ export class Search {
     );
   }
 
-  judge(input: Input, [fresh, stale]: Ran[], looks = true): Found | undefined {
+  foundOn(input: Input, [after, before]: Ran[], looks = true): Found | undefined {
     const found = (kind: Found['kind'], detail = ''): Found => ({
       kind,
       detail,
       usual: !this.space.unusual(input),
       input,
     });
-    if (fresh?.end === 'fault' && (!stale || stale.end === 'returned'))
-      return found('new', fresh.property);
-    if (!fresh || !stale) return undefined;
-    if (fresh.end === 'returned' && stale.end === 'fault') return found('old', stale.property);
-    if (![fresh, stale].every(({ end }) => end === 'returned' || end === 'cut')) return undefined;
-    if (fresh.hash === stale.hash)
-      return fresh.lone || stale.lone ? found('differs', 'lone') : undefined;
+    if (after?.end === 'fault' && (!before || before.end === 'returned'))
+      return found('new', after.property);
+    if (!after || !before) return undefined;
+    if (after.end === 'returned' && before.end === 'fault') return found('old', before.property);
+    if (![after, before].every(({ end }) => end === 'returned' || end === 'cut')) return undefined;
+    if (after.hash === before.hash)
+      return after.lone || before.lone ? found('differs', 'lone') : undefined;
     const difference = looks && this.difference(input);
     // Quick hashes can differ in what a callee cannot reach. If they often do, exact ones cost less.
     if (looks && !difference && ++this.futile === MAX_FUTILE)
@@ -140,7 +141,7 @@ export class Search {
     const isKnown = this.endless.has(usual);
     const runs = this.runAll(input, !isKnown);
     const tally = usual ? 'usual' : 'unusual';
-    const found = this.judge(
+    const found = this.foundOn(
       input,
       runs,
       this.accounts[tally] < (this.guide ? MAX_GUIDED_ACCOUNTS : MAX_ACCOUNTS),
@@ -189,7 +190,7 @@ export class Search {
 
   private isLate(): boolean {
     if ((this.tried & 63) === 0 && performance.now() > this.deadline)
-      this.stopped ??= `the time limit came after ${this.tried} inputs`;
+      this.stopped ??= { kind: 'time', tried: this.tried, unit: 'inputs' };
     return this.stopped !== undefined;
   }
 
@@ -231,7 +232,7 @@ export class Search {
     let least = found;
     const accepts = (input: Input): boolean => {
       if (this.work > limit) return false;
-      const other = this.judge(input, this.runAll(input, false));
+      const other = this.foundOn(input, this.runAll(input, false));
       if (
         other?.kind !== found.kind ||
         other.detail !== found.detail ||
@@ -261,7 +262,7 @@ export class Search {
     };
     while (simplifies() || resamples());
     const isEndless = (): boolean =>
-      this.judge(least.input, this.runAll(least.input, true))?.detail === NO_TERMINATION;
+      this.foundOn(least.input, this.runAll(least.input, true))?.detail === NO_TERMINATION;
     return found.detail !== NO_TERMINATION || isEndless() ? least : found;
   }
 }

@@ -3,8 +3,8 @@
 import type { Definition } from '../../../source/index/library';
 import type { Condition } from '../../../source/index/scan';
 import { folderOf, joinPath } from '../../../source/index/symbols';
-import { tokensOf, type Edit } from '../../edits';
-import type { ChangeContext, SideOptions } from '../../context';
+import { tokensOf, type Edit } from '../../change/edits';
+import type { ChangeContext, SideOptions } from '../../change/context';
 import type { Subject } from './subjects';
 import type { Survey } from './survey';
 

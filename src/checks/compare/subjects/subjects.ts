@@ -5,8 +5,8 @@ import { split, type Token } from '../../../c/tokens';
 import type { Revision, SourceFile } from '../../../source/model';
 import type { Item } from '../../../source/index/scan';
 import { folderOf, outlineOf, type Entry } from '../../../source/index/symbols';
-import { functionsOf, isC, tokensOf, type Edit } from '../../edits';
-import type { ChangeContext } from '../../context';
+import { functionsOf, isC, tokensOf, type Edit } from '../../change/edits';
+import type { ChangeContext } from '../../change/context';
 
 /** How alike two bodies must be for one to count as the other, renamed. */
 const RENAMED = 0.6;
@@ -55,13 +55,13 @@ export function hasLoop({ file, item }: Entry): boolean {
 
 /** Whether a function or a macro is taken from one place and put in another, word for word. */
 export function isMoved({ edits, oldEdits }: ChangeContext, name: string): boolean {
-  const [fresh, stale] = [edits, oldEdits].map((side) =>
+  const [newer, older] = [edits, oldEdits].map((side) =>
     side
       .filter(({ item }) => item.names[0] === name)
       .flatMap(wordsOf)
       .join(' '),
   );
-  return fresh !== '' && fresh === stale;
+  return newer !== '' && newer === older;
 }
 
 function likeness(a: Entry, b: Entry): number {
@@ -87,28 +87,28 @@ function isStruct(entry: Entry): boolean {
 const conditionOf = ({ condition }: Item): string => `${condition?.test} ${condition?.negated}`;
 
 export class Subjects {
-  private readonly fresh: Named[];
-  private readonly stale: Named[];
+  private readonly newer: Named[];
+  private readonly older: Named[];
   private companions: SourceFile[] | undefined;
 
   constructor(private readonly context: ChangeContext) {
     const named = (revision: Revision | undefined): Named[] =>
       (revision ? functionsOf(revision) : []).filter(({ name }) => !name.startsWith('__sim_'));
-    [this.fresh, this.stale] = [named(context.change.after), named(context.change.before)];
+    [this.newer, this.older] = [named(context.change.after), named(context.change.before)];
   }
 
   private subject(func: Named, uses?: string): Subject {
-    const { fresh, stale, context } = this;
+    const { newer, older, context } = this;
     if (!context.change.after.files.includes(func.file)) return { ...func, uses, old: func };
     const score = (other: Named): number =>
       2 * Number(other.file.path === func.file.path) +
       Number(conditionOf(other.item) === conditionOf(func.item));
-    const same = stale.filter(({ name }) => name === func.name).sort((a, b) => score(b) - score(a));
+    const same = older.filter(({ name }) => name === func.name).sort((a, b) => score(b) - score(a));
     const gone = same[0]
       ? []
-      : stale.filter(({ name }) => !fresh.some((each) => each.name === name));
+      : older.filter(({ name }) => !newer.some((each) => each.name === name));
     const [closest] = gone.sort((a, b) => likeness(b, func) - likeness(a, func));
-    const added = fresh.filter(({ name }) => closest && !stale.some((each) => each.name === name));
+    const added = newer.filter(({ name }) => closest && !older.some((each) => each.name === name));
     const alike = closest ? likeness(closest, func) : 0;
     const isHeir =
       alike >= RENAMED && added.every((other) => closest && likeness(closest, other) <= alike);
@@ -117,23 +117,23 @@ export class Subjects {
   }
 
   all(): Subject[] {
-    return this.fresh.map((func) => this.subject(func));
+    return this.newer.map((func) => this.subject(func));
   }
 
   /** The new name of each function and variable that is renamed, by its old one. */
   renames(): Map<string, string> {
     const { edits, oldEdits } = this.context;
-    const variables = edits.flatMap((fresh) =>
-      oldEdits.flatMap((stale): [string, string][] => {
-        const [now, then] = [wordsOf(fresh), wordsOf(stale)];
+    const variables = edits.flatMap((newer) =>
+      oldEdits.flatMap((older): [string, string][] => {
+        const [now, then] = [wordsOf(newer), wordsOf(older)];
         const changed = now.flatMap((word, at): [string, string][] =>
           word === then[at] ? [] : [[then[at] ?? '', word]],
         );
         const isName = ([from, to]: [string, string]): boolean =>
-          stale.item.names.includes(from) && fresh.item.names.includes(to);
+          older.item.names.includes(from) && newer.item.names.includes(to);
         const isRename =
-          fresh.item.kind === 'declaration' &&
-          !isStruct(fresh) &&
+          newer.item.kind === 'declaration' &&
+          !isStruct(newer) &&
           now.length === then.length &&
           changed.length === 1;
         return isRename ? changed.filter(isName) : [];
@@ -149,7 +149,7 @@ export class Subjects {
   /** The names of the functions that only the old side has. */
   removed(): string[] {
     const kept = new Set(this.all().map(({ old }) => old?.name));
-    return [...new Set(this.stale.map(({ name }) => name))].filter((name) => !kept.has(name));
+    return [...new Set(this.older.map(({ name }) => name))].filter((name) => !kept.has(name));
   }
 
   isChanged({ item, old }: Subject): boolean {
@@ -169,7 +169,7 @@ export class Subjects {
 
   /** A function of the change, or of a file that uses a changed header. */
   named(name: string): Subject[] {
-    const own = this.fresh.filter((func) => func.name === name);
+    const own = this.newer.filter((func) => func.name === name);
     const found =
       own.length > 0
         ? own

@@ -6,8 +6,8 @@ import { VOID, type Type } from '../../../c/types';
 import type { Unit } from '../../../c/unit';
 import { zoneOf } from '../../../engine/places';
 import type { Revision, SourceFile } from '../../../source/model';
-import { tokensOf } from '../../edits';
-import type { ChangeContext, SideOptions } from '../../context';
+import { tokensOf } from '../../change/edits';
+import type { ChangeContext, SideOptions } from '../../change/context';
 import { readScenario } from '../../scenario/load';
 import type { Named } from './subjects';
 

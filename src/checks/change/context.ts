@@ -1,12 +1,12 @@
 // One change under review, and what all its checks share.
 
-import { spell } from '../c/tokens';
-import type { Change, Revision, SourceFile } from '../source/model';
-import { outlineOf } from '../source/index/symbols';
+import { spell } from '../../c/tokens';
+import type { Change, Revision, SourceFile } from '../../source/model';
+import { outlineOf } from '../../source/index/symbols';
 import { editsOf, isC, namesOf, tokensOf, type Edit } from './edits';
-import { Ordering } from './ordering/barriers';
-import type { Host, Request } from './request';
-import { Side, type SideSpec, type Compiler } from './side';
+import { orderingOf, type Ordering } from './barriers';
+import type { Host, Request } from '../request';
+import { Side, type SideSpec, type Compiler } from '../side';
 
 export interface SideOptions {
   subject?: string;
@@ -37,7 +37,7 @@ export class ChangeContext {
     this.reviewed = namesOf([...this.edits, ...this.oldEdits], /function|macro/);
     this.texts = [...change.after.files, ...(change.before?.files ?? [])].filter(isC).map(codeOf);
     this.novel = host.tree ? novelNames(change, this.edits) : [];
-    this.ordering = new Ordering(this);
+    this.ordering = orderingOf(change, this.edits, this.oldEdits, this.reviewed);
   }
 
   side(

@@ -1,12 +1,14 @@
-// Searches both sides, and says of each fault whether the change brought it, mended it or left it.
+// Searches both sides, and finds out of each fault whether the other side has it too.
 
 import { firstLook } from '../../engine/search/inputs';
 import type { Executable } from '../../engine/machine';
 import type { Outcome, Violation } from '../../engine/search/outcome';
 import { searchSchedules } from '../../engine/search/schedules';
-import { searchSides, type Helpers } from './parallel';
-import type { Finding, Status } from '../../model/report';
-import { findingOf, play, playViolation, shownRun } from '../replay';
+import { searchSides } from './parallel';
+import type { Fault } from '../../model/evidence';
+import type { SideName } from '../../model/reasons';
+import type { Helpers } from '../request';
+import { faultOf, play, playViolation, shownRun } from '../replay';
 import type { Side } from '../side';
 
 /** How long the old side gets to answer for one schedule, when its own search was cut short. */
@@ -15,7 +17,7 @@ const SECOND_LOOK_MS = 8000;
 export interface Searches {
   after: Outcome;
   before?: Outcome;
-  findings: Finding[];
+  faults: Fault[];
   /** Properties whose counterexample did not replay. */
   unplayable: string[];
 }
@@ -26,8 +28,8 @@ export interface SearchPlan {
   /** For each side. */
   milliseconds: number;
   helpers?: Helpers;
-  /** Hears of each finding that may be the change's, before the search is over. */
-  early?(finding: Finding): void;
+  /** Hears of each fault that may be the change's, before the search is over. */
+  early?(fault: Fault): void;
 }
 
 export const isComplete = (outcome: Outcome): boolean =>
@@ -43,7 +45,7 @@ function byProperty(violations: Violation[]): Map<string, Violation[]> {
 }
 
 class Comparison {
-  readonly findings: Finding[] = [];
+  readonly faults: Fault[] = [];
   readonly unplayable: string[] = [];
 
   constructor(
@@ -52,34 +54,35 @@ class Comparison {
   ) {}
 
   /** `all` are the violations of this property on the same side; `theirs` is the other side's least. */
-  finding(
+  fault(
     violation: Violation,
-    status: Status,
+    side: SideName,
+    otherSide: Fault['otherSide'],
     all: Violation[] = [],
     theirs?: Violation,
-  ): Finding | undefined {
-    const [own, other] = status === 'fixed' ? [this.before, this.after] : [this.after, this.before];
-    const finding = own && findingOf(own, violation, status);
-    if (!own || !finding) return undefined;
-    const side = status === 'fixed' ? 'new' : 'old';
+  ): Fault | undefined {
+    const [own, other] = side === 'old' ? [this.before, this.after] : [this.after, this.before];
+    const fault = own && faultOf(own, violation, side, otherSide);
+    if (!own || !fault) return undefined;
+    const facing = side === 'old' ? 'new' : 'old';
     if (other && !other.threaded)
-      finding.other = play(other, side, { picks: violation.picks }, { pinned: true });
-    else if (other && theirs) finding.other = shownRun(playViolation(other, theirs), side);
+      fault.other = play(other, facing, { picks: violation.picks }, { pinned: true });
+    else if (other && theirs) fault.other = shownRun(playViolation(other, theirs), facing);
     const classes = new Map(all.toReversed().map((each) => [each.inputClass, each]));
     const cases = all.flatMap((each) => {
       const name = each.inputClass;
       if (name === undefined || classes.get(name) !== each) return [];
       return [
-        { name, inputs: each === violation ? finding.inputs : playViolation(own, each).run.inputs },
+        { name, inputs: each === violation ? fault.inputs : playViolation(own, each).run.inputs },
       ];
     });
-    return cases.length > 0 ? { ...finding, cases } : finding;
+    return cases.length > 0 ? { ...fault, cases } : fault;
   }
 
-  add(violation: Violation, status: Status, all?: Violation[], theirs?: Violation): void {
-    const finding = this.finding(violation, status, all, theirs);
-    if (finding) this.findings.push(finding);
-    else this.unplayable.push(violation.property);
+  private add(...args: Parameters<Comparison['fault']>): void {
+    const fault = this.fault(...args);
+    if (fault) this.faults.push(fault);
+    else this.unplayable.push(args[0].property);
   }
 
   /** Beside an introduced fault, the one that remains is shown on a run where both sides fail. */
@@ -89,8 +92,8 @@ class Comparison {
       const candidate = this.after.threaded
         ? same
         : (same ?? { ...old, choices: { picks: old.picks } });
-      const finding = candidate && this.finding(candidate, 'remains', [], old);
-      if (finding) return void this.findings.push(finding);
+      const fault = candidate && this.fault(candidate, 'new', 'fails', [], old);
+      if (fault) return void this.faults.push(fault);
     }
   }
 
@@ -100,36 +103,31 @@ class Comparison {
     before: Outcome | undefined,
     onlyNew: (all: Violation[]) => Violation | undefined,
   ): Searches {
-    const fresh = byProperty(after.violations);
-    const blamed = new Map([...fresh].map(([property, all]) => [property, before && onlyNew(all)]));
-    const stale = byProperty(before?.violations ?? []);
-    for (const [property, all] of fresh) {
+    const ours = byProperty(after.violations);
+    const blamed = new Map([...ours].map(([property, all]) => [property, before && onlyNew(all)]));
+    const olds = byProperty(before?.violations ?? []);
+    for (const [property, all] of ours) {
       const [least] = all;
-      const [theirs] = stale.get(property) ?? [];
+      const [theirs] = olds.get(property) ?? [];
       const extra = blamed.get(property);
       if (!least) continue;
       if (!theirs) {
         // Where the old side also breaks there, in another way, the fault is still a new one.
-        this.add(least, extra || (before && isComplete(before)) ? 'introduced' : 'present', all);
+        const known = extra || (before && isComplete(before)) ? 'passes' : 'unknown';
+        this.add(least, 'new', before ? known : 'absent', all);
         continue;
       }
       if (!extra) {
-        this.add(least, 'remains', all, theirs);
+        this.add(least, 'new', 'fails', all, theirs);
         continue;
       }
-      this.add(extra, 'introduced');
-      this.addShared(all, stale.get(property) ?? []);
+      this.add(extra, 'new', 'passes');
+      this.addShared(all, olds.get(property) ?? []);
     }
-    for (const [property, all] of stale)
-      if (!fresh.has(property) && isComplete(after) && all[0]) this.add(all[0], 'fixed', all);
-    const rank = ({ status }: Finding): number =>
-      ['introduced', 'present', 'remains', 'fixed'].indexOf(status);
-    return {
-      after,
-      before,
-      findings: this.findings.sort((a, b) => rank(a) - rank(b)),
-      unplayable: this.unplayable,
-    };
+    for (const [property, all] of olds)
+      if (!ours.has(property) && isComplete(after) && all[0])
+        this.add(all[0], 'old', 'passes', all);
+    return { after, before, faults: this.faults, unplayable: this.unplayable };
   }
 }
 
@@ -147,24 +145,24 @@ function isClear({ gaps, variants, violations }: Outcome, { property, picks }: V
 function newSchedule(
   all: Violation[],
   old: Executable,
-  stale: Outcome,
+  searched: Outcome,
   milliseconds: number,
 ): Violation | undefined {
   const [least] = all;
   if (!least) return undefined;
-  const known = stale.violations.some(({ property }) => property === least.property);
+  const known = searched.violations.some(({ property }) => property === least.property);
   // Another fault may mask this one, so where both sides have it only a clean variant counts.
   const clean = ({ picks }: Violation): boolean =>
-    !known || !stale.violations.some((other) => other.picks.join() === picks.join());
-  const sure = all.find((violation) => isClear(stale, violation) && clean(violation));
-  if (sure || known || !stale.stopped) return sure;
+    !known || !searched.violations.some((other) => other.picks.join() === picks.join());
+  const sure = all.find((violation) => isClear(searched, violation) && clean(violation));
+  if (sure || known || !searched.stopped) return sure;
   // The old side was cut short: search just this variant, a little deeper than the violation.
   const look = searchSchedules(old, {
     deadline: performance.now() + Math.min(SECOND_LOOK_MS, milliseconds),
     picks: least.picks,
     preemptions: (least.preemptions ?? 0) + 1,
   });
-  stale.violations.push(...look.violations);
+  searched.violations.push(...look.violations);
   return isClear(look, least) ? least : undefined;
 }
 
@@ -181,21 +179,21 @@ export async function searchBoth({
   const found = (violation: Violation, isOnlyNew: boolean): void => {
     if (!early || shown.has(violation.property) || (before && !threaded && !isOnlyNew)) return;
     shown.add(violation.property);
-    const finding = comparison.finding(violation, isOnlyNew ? 'introduced' : 'present');
-    if (finding) early(finding);
+    const fault = comparison.fault(violation, 'new', isOnlyNew ? 'passes' : 'unknown');
+    if (fault) early(fault);
   };
   const first = early && !threaded ? firstLook(after.executable, before?.executable) : undefined;
   if (first) found(first, before !== undefined);
-  const [fresh, stale] = await searchSides(
+  const [newOutcome, oldOutcome] = await searchSides(
     before ? [after, before] : [after],
     milliseconds,
     helpers,
     found,
   );
-  if (!fresh) throw new Error('the new side was not searched');
-  return comparison.sort(fresh, stale, (all) =>
-    threaded && before && stale
-      ? newSchedule(all, before.executable, stale, milliseconds)
-      : fresh.flagged.find(({ property }) => property === all[0]?.property),
+  if (!newOutcome) throw new Error('the new side was not searched');
+  return comparison.sort(newOutcome, oldOutcome, (all) =>
+    threaded && before && oldOutcome
+      ? newSchedule(all, before.executable, oldOutcome, milliseconds)
+      : newOutcome.flagged.find(({ property }) => property === all[0]?.property),
   );
 }

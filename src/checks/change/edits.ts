@@ -1,10 +1,10 @@
 // Which definitions a change alters, and which of its lines are code that a run could reach.
 
-import { rawTokens } from '../c/preprocess';
-import type { Position, Token } from '../c/tokens';
-import type { Revision, SourceFile } from '../source/model';
-import type { Entry } from '../source/index/symbols';
-import { outlineOf } from '../source/index/symbols';
+import { rawTokens } from '../../c/preprocess';
+import type { Position, Token } from '../../c/tokens';
+import type { Revision, SourceFile } from '../../source/model';
+import type { Entry } from '../../source/index/symbols';
+import { outlineOf } from '../../source/index/symbols';
 
 /** Tokens that make no code of their own. */
 const INERT = /^([{}();,]|else|do|__sim_hole|__sim_unseen)$/;

@@ -1,0 +1,66 @@
+// Puts a review into words. The `Report` that comes out is what the JSON holds and every view draws.
+
+import type { Assessment, Judgement, Replayed } from '../../model/evidence';
+import type { Finding, Report, Result, ShownRun } from '../../model/report';
+import { assumptionTexts } from './assumptions';
+import { boundTexts } from './bounds';
+import { differenceText } from './differences';
+import { reasonText, skipText } from './reasons';
+
+export function subjectText(subject: string): string {
+  return subject === '__sim_snippet' ? 'the proposed loop' : subject;
+}
+
+function runOf(run: Replayed): ShownRun {
+  return { ...run, assumptions: assumptionTexts(run.assumptions) };
+}
+
+function findingOf(finding: Judgement['findings'][number]): Finding {
+  const { property, status, assumed, message, place, other, cases, reproducer, ...rest } = finding;
+  const { otherSide, isBelowObject, ...run } = rest;
+  const lead = { property, status, assumed, message, place };
+  return { ...lead, ...runOf(run), other: other && runOf(other), cases, reproducer };
+}
+
+export function resultOf(judgement: Judgement): Result {
+  const { evidence, change, verdict, reason, properties, findings } = judgement;
+  const { difference, sample } = evidence;
+  return {
+    check: evidence.check,
+    subject: subjectText(evidence.subject),
+    ...change,
+    kind: evidence.kind,
+    verdict,
+    reason: reason ? reasonText(reason) : null,
+    properties,
+    findings: findings.map(findingOf),
+    difference: difference && {
+      message: differenceText(difference),
+      old: runOf(difference.old),
+      new: runOf(difference.new),
+    },
+    sample: sample && { new: runOf(sample.new), old: sample.old && runOf(sample.old) },
+    bounds: boundTexts(evidence.bounds),
+    ranges: evidence.ranges,
+    assumptions: assumptionTexts(evidence.assumptions),
+    unreached: evidence.unreached,
+    diagram: evidence.diagram,
+    fields: evidence.fields,
+    stats: evidence.stats,
+  };
+}
+
+export function reportOf({ judgements, repairs, skipped, unreached, errors }: Assessment): Report {
+  return {
+    schema: 1,
+    results: judgements.map(resultOf),
+    repairs,
+    skipped: skipped.map(({ line, subject, reason }) => ({
+      line,
+      subject: subject && subjectText(subject),
+      reason: skipText(reason),
+    })),
+    unreached,
+    errors,
+  };
+}

@@ -1,0 +1,41 @@
+// The one place where evidence becomes a verdict, and a fault gets its status.
+
+import type { Conclusion, Evidence, Fault } from '../model/evidence';
+import type { Reason } from '../model/reasons';
+import type { Status } from '../model/report';
+
+const GRAVEST_FIRST: Status[] = ['introduced', 'present', 'remains', 'fixed'];
+
+/** Undefined for a fault of the old side that the new side is not known to be rid of. */
+function statusOf({ side, otherSide }: Fault): Status | undefined {
+  if (side === 'old') return otherSide === 'passes' ? 'fixed' : undefined;
+  if (otherSide === 'passes') return 'introduced';
+  return otherSide === 'fails' ? 'remains' : 'present';
+}
+
+/** A doubt of this kind says nothing against the search, only that `holds` would claim too much. */
+const onlyWithholds = ({ kind }: Reason): boolean => kind === 'barrier-not-judged';
+
+export function conclude(evidence: Evidence): Conclusion {
+  const findings = evidence.faults
+    .flatMap((fault) => {
+      const status = statusOf(fault);
+      return status ? [{ ...fault, status }] : [];
+    })
+    .sort((a, b) => GRAVEST_FIRST.indexOf(a.status) - GRAVEST_FIRST.indexOf(b.status));
+  const properties = [...new Set([...evidence.properties, ...findings.map((f) => f.property)])];
+  const found = { findings, properties };
+  const has = (status: Status): boolean => findings.some((finding) => finding.status === status);
+
+  if (has('introduced') || has('present')) return { ...found, verdict: 'violated' };
+  if (evidence.difference) return { ...found, verdict: 'differs' };
+  const reason: Reason | undefined =
+    evidence.doubts.find((doubt) => !onlyWithholds(doubt)) ??
+    (evidence.ran ? undefined : { kind: 'not-reached' });
+  if (reason) return { ...found, verdict: 'inconclusive', reason };
+  if (has('remains')) return { ...found, verdict: 'violated' };
+  const [withheld] = evidence.doubts;
+  if (withheld) return { ...found, verdict: 'inconclusive', reason: withheld };
+  const claimed = evidence.claim === undefined ? [] : [evidence.claim];
+  return { findings, properties: [...claimed, ...properties], verdict: 'holds' };
+}
