@@ -1,21 +1,28 @@
 // Bundles the fronts and the worker into dist/, beside the files that they load at run time.
 
-import { cpSync, mkdirSync, rmSync, statSync } from 'node:fs';
+import { cpSync, mkdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { notices } from './notices.mjs';
 
 const { resolve } = createRequire(import.meta.url);
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
 
-const common = { absWorkingDir: root, outdir: dist, bundle: true, logLevel: 'warning' };
+const common = {
+  absWorkingDir: root,
+  outdir: dist,
+  bundle: true,
+  metafile: true,
+  logLevel: 'warning',
+};
 
 rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist);
 
-await Promise.all([
+const bundles = await Promise.all([
   build({
     ...common,
     entryPoints: {
@@ -39,8 +46,15 @@ await Promise.all([
   }),
 ]);
 
-for (const wasm of ['web-tree-sitter/web-tree-sitter.wasm', 'tree-sitter-c/tree-sitter-c.wasm'])
-  cpSync(resolve(wasm), join(dist, basename(wasm)));
+const copied = ['web-tree-sitter/web-tree-sitter.wasm', 'tree-sitter-c/tree-sitter-c.wasm'].map(
+  (name) => resolve(name),
+);
+for (const path of copied) cpSync(path, join(dist, basename(path)));
+
+const bundled = bundles.flatMap(({ metafile }) =>
+  Object.keys(metafile.inputs).map((path) => join(root, path)),
+);
+writeFileSync(join(dist, 'THIRD-PARTY-NOTICES.txt'), notices([...bundled, ...copied]));
 
 for (const folder of ['kernel', 'engine/runtime'])
   cpSync(join(root, 'src', folder), join(dist, folder), {

@@ -158,8 +158,7 @@ export async function main(args: string[], folder: string): Promise<void> {
       totals.told++;
       totals.flagged += Number(isFreordered);
       totals.blamed += Number(blames(report));
-      if (totals.told % 100 === 0)
-        console.log(`  so far: ${share(totals.flagged, totals.told)}`);
+      if (totals.told % 100 === 0) console.log(`  so far: ${share(totals.flagged, totals.told)}`);
       if (isFreordered) continue;
       const line = text.slice(0, at).split('\n').length;
       console.log(

@@ -8,6 +8,7 @@ import { expect, test } from 'vitest';
 import { folderWith } from '../../folders';
 
 const checkout = join(__dirname, '../../..');
+const NOTICES = 'dist/THIRD-PARTY-NOTICES.txt';
 const EXAMPLE = 'examples/sbitmap-iterator.patch';
 
 // The npm that runs these tests lends its settings, and this checkout's tools, to its children.
@@ -57,6 +58,9 @@ test('npm start alone checks the example, and hands a small extension to VS Code
   expect(readFileSync(join(tools, 'code.log'), 'utf8')).toMatch(
     new RegExp(`--install-extension patchsim.vsix[^]*${EXAMPLE}`),
   );
+  // A zip file names its entries in the clear.
+  const vsix = readFileSync(join(clone, 'patchsim.vsix'), 'latin1');
+  for (const name of ['extension/LICENSE', `extension/${NOTICES}`]) expect(vsix).toContain(name);
   expect(run('git status --porcelain', clone)).toBe('');
 });
 
@@ -65,7 +69,12 @@ test('the command line installs from npm pack', () => {
   run(`npm pack --pack-destination "${prefix}"`, freshClone());
   run('npm install --global --prefix . ./patchsim-*.tgz', prefix);
   expectToWork(join(prefix, 'bin/patchsim'));
-  expect(existsSync(join(prefix, 'lib/node_modules/patchsim/src'))).toBe(false);
+  const installed = join(prefix, 'lib/node_modules/patchsim');
+  expect(existsSync(join(installed, 'src'))).toBe(false);
+  expect(readFileSync(join(installed, 'LICENSE'), 'utf8')).toContain('the Patchsim authors');
+  const notices = readFileSync(join(installed, NOTICES), 'utf8');
+  for (const name of ['commander', 'preact', 'tree-sitter-c', '@vscode/codicons'])
+    expect(notices).toMatch(new RegExp(`^${name} \\d`, 'm'));
 });
 
 test.each([
