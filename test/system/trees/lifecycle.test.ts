@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { failures, reviewed } from '../../kernel/scenarios/lifecycle/run';
+import { describeWithMails, mailPath } from '../../mails';
 import { kernelTree, makePatch } from './trees';
 
 const SLOW = 900_000;
@@ -15,8 +16,8 @@ function replacing(from: string | RegExp, to: string) {
   };
 }
 
-describe('the timeout rework, with no tree', () => {
-  const mail = readFileSync(join(__dirname, '../../../../shared/mail/007_msg26185.txt'), 'utf8');
+describeWithMails('the timeout rework, with no tree', () => {
+  const mail = readFileSync(mailPath('007_msg26185.txt'), 'utf8');
   const defines = { CONFIG_ARCH_HAVE_CMPXCHG64: '1' };
 
   test(

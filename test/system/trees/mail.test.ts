@@ -1,8 +1,8 @@
-// The archive pages in ../shared/mail, through the built command line and with no tree.
+// The seven archive pages, through the built command line and with no tree.
 
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { loadParser } from '../../../src/c/parse/syntax';
 import { nodeHost } from '../../../src/host';
 import { readInput } from '../../../src/mail';
@@ -15,10 +15,10 @@ import { findChanges, functionText } from '../../../src/source/patch/changes';
 import { findTargets } from '../../../src/source/targets';
 import { check } from '../../cli/run';
 import { folderWith } from '../../folders';
+import { describeWithMails, mailPath } from '../../mails';
 
 const ITERATOR = '__sbitmap_for_each_set';
-const page = (name: string) => join(__dirname, '../../../../shared/mail', name);
-const THREAD = page('001_search.txt');
+const THREAD = mailPath('001_search.txt');
 
 function run(file: string, ...args: string[]) {
   const { status, stdout } = check([file, '--no-tree', '--json', ...args]);
@@ -31,7 +31,7 @@ function run(file: string, ...args: string[]) {
 const finding = (result: Result | undefined, property: string, status: string) =>
   result?.findings.find((found) => found.property === property && found.status === status);
 
-describe('the thread on the iterator', async () => {
+describeWithMails('the thread on the iterator', async () => {
   const text = readFileSync(THREAD, 'utf8');
   const { changes } = findChanges(await readInput(text));
   const posted = functionText(changes.at(-1)!, ITERATOR)!;
@@ -113,26 +113,28 @@ describe('the thread on the iterator', async () => {
   });
 });
 
-test.each(['002_msg17300.txt', '003_msg17300.txt', '004_msg13000.txt'])(
-  'the loop in %s misses a bit at depth 1',
-  (name) => {
-    const { status, results } = run(page(name));
-    expect([status, results.length]).toEqual([1, 1]);
-    expect(finding(results[0], 'missed-bit', 'present')!.inputs).toMatchObject({ depth: 1 });
-    expect(results[0]!.assumptions.join()).toMatch(/stand-in frame/);
-  },
-);
+describeWithMails('the shorter pages', () => {
+  test.each(['002_msg17300.txt', '003_msg17300.txt', '004_msg13000.txt'])(
+    'the loop in %s misses a bit at depth 1',
+    (name) => {
+      const { status, results } = run(mailPath(name));
+      expect([status, results.length]).toEqual([1, 1]);
+      expect(finding(results[0], 'missed-bit', 'present')!.inputs).toMatchObject({ depth: 1 });
+      expect(results[0]!.assumptions.join()).toMatch(/stand-in frame/);
+    },
+  );
 
-test.each(['005_msg23309.txt', '006_msg28561.txt'])('%s holds only fragments', (name) => {
-  expect(run(page(name))).toMatchObject({
-    status: 3,
-    results: [],
-    skipped: [{ reason: expect.stringContaining('holds only fragments') }],
+  test.each(['005_msg23309.txt', '006_msg28561.txt'])('%s holds only fragments', (name) => {
+    expect(run(mailPath(name))).toMatchObject({
+      status: 3,
+      results: [],
+      skipped: [{ reason: expect.stringContaining('holds only fragments') }],
+    });
   });
 });
 
-describe('the flattened timeout patch', async () => {
-  const doc = await readInput(readFileSync(page('007_msg26185.txt')));
+describeWithMails('the flattened timeout patch', async () => {
+  const doc = await readInput(readFileSync(mailPath('007_msg26185.txt')));
 
   test('is rebuilt as its diffstat says', () => {
     expect(doc.patches).toHaveLength(1);
