@@ -32,9 +32,13 @@ export function leadingFinding({ findings, verdict }: Result): number | undefine
   return findings.indexOf(first);
 }
 
+export function verdictMark(verdict: Result['verdict']): Mark {
+  return { tone: VERDICT_TONES[verdict], label: verdict };
+}
+
 export function markOf(result: Result): Mark {
   const finding = result.findings[leadingFinding(result) ?? -1];
-  if (!finding) return { tone: VERDICT_TONES[result.verdict], label: result.verdict };
+  if (!finding) return verdictMark(result.verdict);
   return { tone: STATUS_TONES[finding.status], label: `${finding.property} ${finding.status}` };
 }
 

@@ -2,7 +2,7 @@
 
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { gravest, leadingFinding, markOf, STATUS_TONES } from '../report/marks';
+import { gravest, leadingFinding, STATUS_TONES, verdictMark } from '../report/marks';
 import { isBlamed, ranked } from '../report/wording';
 import type { Report, Result, ShownRun } from '../model/report';
 import { Actions } from './actions';
@@ -87,8 +87,7 @@ function Findings({ result, value, hasTrial, onChoose }: FindingsProps): VNode |
     options.push({ value: result.findings.indexOf(finding), label });
   }
   if (result.difference || leadingFinding(result) === undefined) {
-    const verdict = result.difference ? 'differs' : result.verdict;
-    const label = <Badge {...markOf({ ...result, verdict, findings: [] })} />;
+    const label = <Badge {...verdictMark(result.difference ? 'differs' : result.verdict)} />;
     options.splice(result.findings.filter(isBlamed).length, 0, { value: VERDICT, label });
   }
   if (hasTrial) options.push({ value: 'trial', label: 'Your inputs' });

@@ -26,7 +26,7 @@ interface Trial {
   candidate: Candidate;
   /** A reviewer's suggestion that has not been placed yet. */
   snippet?: string;
-  verdict?: string;
+  label?: string;
   timer?: NodeJS.Timeout;
 }
 
@@ -49,7 +49,7 @@ export class Alternatives implements vscode.CodeLensProvider, vscode.Disposable 
       const trial = this.trials.get(document);
       if (!trial || contentChanges.length === 0) return;
       clearTimeout(trial.timer);
-      trial.verdict = undefined;
+      trial.label = undefined;
       trial.timer = setTimeout(() => void this.check(document).catch(showError), PAUSE_MS);
     }),
     vscode.workspace.onDidCloseTextDocument((document) => {
@@ -99,7 +99,7 @@ export class Alternatives implements vscode.CodeLensProvider, vscode.Disposable 
   provideCodeLenses(document: vscode.TextDocument): vscode.CodeLens[] {
     const trial = this.trials.get(document);
     if (!trial) return [];
-    const lenses = [lens(1, trial.verdict ?? 'Checking…', '')];
+    const lenses = [lens(1, trial.label ?? 'Checking…', '')];
     if (trial.snippet) {
       const title = `$(edit) Place at the selection: ${trial.snippet.replace(/\s+/g, ' ').slice(0, 60)}`;
       lenses.push(lens(1, title, 'patchsim.placeSnippet'));
@@ -125,7 +125,7 @@ export class Alternatives implements vscode.CodeLensProvider, vscode.Disposable 
     const { tone, label } = result
       ? markOf(result)
       : ({ tone: 'unknown', label: 'not checked' } as const);
-    trial.verdict = `${ICONS[tone]} ${label}`;
+    trial.label = `${ICONS[tone]} ${label}`;
     this.changed.fire();
   }
 
