@@ -1,7 +1,6 @@
 // request-lifecycle on a real mail, and on real trees with faults put in at test time.
 
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { failures, reviewed } from '../../kernel/scenarios/lifecycle/run';
 import { describeWithMails, mailPath } from '../../mails';
