@@ -58,6 +58,8 @@ bool disable_delayed_work_sync(struct delayed_work *delayed) {}
 
 #define call_rcu call_rcu
 void call_rcu(struct callback_head *head, rcu_callback_t function) {}
+#define call_srcu call_srcu
+void call_srcu(struct srcu_struct *srcu, struct callback_head *head, rcu_callback_t function) {}
 #define kfree_rcu(object, ...) kfree_rcu(object)
 void kfree_rcu(const void *object) {}
 

@@ -10,7 +10,8 @@ struct __sim_readers {
 	unsigned int depth[SIM_THREADS + 1];
 };
 
-struct srcu_struct { struct __sim_readers __readers; };
+/* `__callbacks` has a bit for each thread that is to run one. */
+struct srcu_struct { struct __sim_readers __readers; unsigned int __callbacks; };
 struct callback_head {
 	struct callback_head *next;
 	void (*func)(struct callback_head *head);
@@ -80,6 +81,10 @@ static void __sim_grace_period(struct __sim_readers *readers)
 #define rcu_read_unlock_bh() rcu_read_unlock()
 #define rcu_read_unlock_sched() rcu_read_unlock()
 #define rcu_read_lock_held() (__sim_rcu.depth[sim_thread()] != 0)
+#define rcu_read_lock_bh_held() rcu_read_lock_held()
+#define rcu_read_lock_sched_held() rcu_read_lock_held()
+#define rcu_read_lock_any_held() rcu_read_lock_held()
+#define rcu_preempt_depth() ((int)__sim_rcu.depth[sim_thread()])
 
 /* Waits until every RCU section that has already begun has ended. It does not wait for later ones. Example: request-race.patch */
 #define synchronize_rcu() __sim_grace_period(&__sim_rcu)
@@ -95,7 +100,18 @@ static inline void __sim_rcu_unguard(struct __sim_readers **readers)
 #define DEFINE_SRCU(name) struct srcu_struct name = {}
 #define DEFINE_STATIC_SRCU(name) static DEFINE_SRCU(name)
 #define init_srcu_struct(srcu) (*(srcu) = (struct srcu_struct){}, 0)
-#define cleanup_srcu_struct(srcu) ((void)0)
+
+/* Ends the use of an srcu_struct. No section may be open, and srcu_barrier() must have seen to the callbacks. */
+static inline void cleanup_srcu_struct(struct srcu_struct *srcu)
+{
+	sim_atomic {
+		for (unsigned int thread = 0; thread <= SIM_THREADS; thread++)
+			if (srcu->__readers.depth[thread])
+				__sim_fail("warning", "An srcu_struct is cleaned up while a reader is in it");
+		if (srcu->__callbacks)
+			__sim_fail("warning", "An srcu_struct is cleaned up with a callback still queued: srcu_barrier() must come first");
+	}
+}
 
 /* As rcu_read_lock(), but the section may sleep, and only grace periods of this srcu_struct wait for it. */
 #define srcu_read_lock(srcu) (__sim_read_lock(&(srcu)->__readers, "SRCU reader"), 0)
@@ -109,12 +125,14 @@ static inline void __sim_rcu_unguard(struct __sim_readers **readers)
 /* Reads a pointer that RCU protects. Reads through it see what was written before it was published. */
 #define rcu_dereference(pointer) READ_ONCE(pointer)
 #define rcu_dereference_raw(pointer) READ_ONCE(pointer)
+#define rcu_dereference_raw_check(pointer) READ_ONCE(pointer)
 #define rcu_dereference_bh(pointer) READ_ONCE(pointer)
 #define rcu_dereference_sched(pointer) READ_ONCE(pointer)
 #define rcu_dereference_check(pointer, condition) READ_ONCE(pointer)
 #define rcu_dereference_protected(pointer, condition) (pointer)
 #define rcu_access_pointer(pointer) READ_ONCE(pointer)
 #define srcu_dereference(pointer, srcu) READ_ONCE(pointer)
+#define srcu_dereference_check(pointer, srcu, condition) READ_ONCE(pointer)
 
 /* Publishes a pointer, as a release. */
 #define rcu_assign_pointer(pointer, value) smp_store_release(&(pointer), value)
@@ -124,15 +142,27 @@ static inline void __sim_rcu_unguard(struct __sim_readers **readers)
 #define init_rcu_head(head) ((void)0)
 #define destroy_rcu_head(head) ((void)0)
 
-static atomic_t __sim_rcu_callbacks;
+static unsigned int __sim_rcu_callbacks;
 
-static void __sim_rcu_call(void *argument)
+/* The head may be gone once its function has run. */
+static inline void __sim_run_callback(struct callback_head *head, struct __sim_readers *readers, unsigned int *callbacks)
+{
+	__sim_grace_period(readers);
+	head->func(head);
+	(void)__sim_update(*callbacks, __SIM_AND, ~(1U << sim_thread()), 0, __SIM_FULL);
+}
+
+static void __sim_rcu_call(void *head)
+{
+	__sim_run_callback(head, &__sim_rcu, &__sim_rcu_callbacks);
+}
+
+static void __sim_srcu_call(void *argument)
 {
 	struct callback_head *head = argument;
+	struct srcu_struct *srcu = (void *)head->next;
 
-	synchronize_rcu();
-	head->func(head);
-	(void)atomic_dec_return(&__sim_rcu_callbacks);
+	__sim_run_callback(head, &srcu->__readers, &srcu->__callbacks);
 }
 
 static void __sim_rcu_free(void *object)
@@ -141,18 +171,43 @@ static void __sim_rcu_free(void *object)
 	kfree(object);
 }
 
+/* Waits for exactly the callbacks that are queued: not for later ones, even those that they queue. */
+static inline void __sim_callback_barrier(unsigned int *callbacks)
+{
+	unsigned int queued = __sim_update(*callbacks, __SIM_OR, 0, 0, __SIM_FULL);
+
+	if (queued)
+		sim_await(!(smp_load_acquire(callbacks) & queued));
+}
+
 /* Calls the function after a grace period. Here each callback is a thread. */
 static inline void call_rcu(struct callback_head *head, rcu_callback_t function)
 {
 	head->func = function;
-	atomic_inc(&__sim_rcu_callbacks);
-	sim_spawn(__sim_rcu_call, head, "RCU callback");
+	sim_atomic
+		(void)__sim_update(__sim_rcu_callbacks, __SIM_OR, 1U << sim_spawn(__sim_rcu_call, head, "RCU callback"), 0, __SIM_ONCE);
+}
+#define call_rcu_hurry(head, function) call_rcu(head, function)
+
+/* Calls the function after a grace period of this srcu_struct. */
+static inline void call_srcu(struct srcu_struct *srcu, struct callback_head *head, rcu_callback_t function)
+{
+	head->next = (void *)srcu;
+	head->func = function;
+	sim_atomic
+		(void)__sim_update(srcu->__callbacks, __SIM_OR, 1U << sim_spawn(__sim_srcu_call, head, "SRCU callback"), 0, __SIM_ONCE);
 }
 
-/* Waits for the callbacks that call_rcu() has queued. */
-#define rcu_barrier() sim_await(!atomic_read_acquire(&__sim_rcu_callbacks))
+/* Waits for the callbacks that call_rcu() has queued so far. It is no grace period. */
+#define rcu_barrier() __sim_callback_barrier(&__sim_rcu_callbacks)
+
+/* Waits for the callbacks that call_srcu() has queued so far on this srcu_struct. It is no grace period. */
+#define srcu_barrier(srcu) __sim_callback_barrier(&(srcu)->__callbacks)
 
 /* Frees the object after a grace period. */
 #define kfree_rcu(object, ...) ((void)sim_spawn(__sim_rcu_free, object, "RCU callback"))
 #define kvfree_rcu(object, ...) kfree_rcu(object)
-#define kfree_rcu_mightsleep(object) kfree_rcu(object)
+
+/* The same for an object with no rcu_head. The caller may have to sleep. */
+#define kfree_rcu_mightsleep(object) (might_sleep(), kfree_rcu(object))
+#define kvfree_rcu_mightsleep(object) kfree_rcu_mightsleep(object)

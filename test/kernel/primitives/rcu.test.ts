@@ -65,6 +65,46 @@ test.each([
 });
 
 test.each([
+  ['call_srcu(&a, &old->head, release); srcu_barrier(&a); BUG_ON(!released)', [0]],
+  ['call_srcu(&a, &old->head, release); srcu_barrier(&b); BUG_ON(!released)', [0, 'warning']],
+  ['call_srcu(&a, &old->head, release); rcu_barrier(); BUG_ON(!released)', [0, 'warning']],
+  ['call_srcu(&b, &old->head, release)', [0, 'bad-access']],
+  ['call_rcu(&old->head, release)', [0, 'bad-access']],
+  ['srcu_barrier(&a); kfree(old)', [0, 'bad-access']],
+  ['call_srcu(&b, &spare, nothing); srcu_barrier(&b); cleanup_srcu_struct(&b)', [0]],
+  ['call_srcu(&b, &spare, nothing); cleanup_srcu_struct(&b)', [0, 'warning']],
+  ['cleanup_srcu_struct(&a)', [0, 'warning']],
+])('beside an SRCU reader, %s', async (code, expected) => {
+  const text = `struct item { struct rcu_head head; int value; } *shared; int released;
+    DEFINE_SRCU(a); DEFINE_SRCU(b); struct rcu_head spare;
+    void release(struct rcu_head *head) { kfree(head); released = 1; }
+    void nothing(struct rcu_head *head) {}
+    void sim_setup(void) { shared = sim_alloc(sizeof(*shared)); }
+    void reader(void *_) {
+      int index = srcu_read_lock(&a);
+      struct item *item = srcu_dereference(shared, &a);
+      if (item) result = item->value;
+      srcu_read_unlock(&a, index);
+    }
+    void writer(void *_) { struct item *old = rcu_replace_pointer(shared, NULL, 1); ${code}; }
+    ${threads('reader', 'writer')}`;
+  expect(await endings(text)).toEqual(expected);
+  expect(await endings(text, { weak: true })).toEqual(expected);
+});
+
+test.each([
+  ['call_rcu(', 'rcu_barrier()'],
+  ['call_srcu(&a, ', 'srcu_barrier(&a)'],
+])('after %s…), %s does not wait for a callback that a callback queues', async (call, barrier) => {
+  const text = `DEFINE_SRCU(a); struct rcu_head heads[2]; int ran;
+    void second(struct rcu_head *head) { WRITE_ONCE(ran, 2); }
+    void first(struct rcu_head *head) { WRITE_ONCE(ran, 1); ${call}heads + 1, second); }
+    void caller(void *_) { ${call}heads, first); ${barrier}; result = READ_ONCE(ran); }
+    ${threads('caller')}`;
+  expect(await endings(text)).toEqual([1, 2]);
+});
+
+test.each([
   ['rcu_read_unlock()', 'bad-unlock'],
   ['rcu_read_lock(); might_sleep()', 'warning'],
   ['rcu_read_lock(); synchronize_rcu()', 'deadlock'],

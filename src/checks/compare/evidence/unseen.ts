@@ -9,7 +9,7 @@ import type { Runner } from '../observe/runner';
 
 /** Names whose effect no run with one thread shows. */
 const UNSEEN: [pattern: RegExp, what: Invisible][] = [
-  [/\b(s?rcu_\w+|synchronize_\w+|(call|kfree)_rcu)\b/g, 'rcu'],
+  [/\b(s?rcu_\w+|synchronize_\w+|call_s?rcu|kv?free_rcu\w*)\b/g, 'rcu'],
   [
     /\b(preempt_\w+|local_(irq|bh)_\w+|\w+_(irq|irqsave|irqrestore|bh)|[gp][eu]t_cpu)\b/g,
     'masking',
