@@ -124,7 +124,7 @@ export type Raw =
   | (Operation & { op: 'copy' | 'fill' | 'suspend' });
 
 export interface Exit {
-  op: 'jump' | 'branch' | 'table' | 'return' | 'fault' | 'stop';
+  op: 'jump' | 'branch' | 'return' | 'fault' | 'stop';
   /** The condition, the result, or the values for a fault's message. */
   args: Operand[];
   /** A branch goes to the first when its condition is not zero. */

@@ -7,7 +7,6 @@ import { LAYOUT } from './layout';
 import { callsRuntime, Linker } from './codegen/link';
 import { optimise, type Policy } from './codegen/optimise';
 import { runtimeFor, type Build } from './codegen/runtime';
-import { addUnwinding } from './codegen/unwind';
 import { encode } from './codegen/wasm';
 
 /** The functions of a scenario that the engine calls. */
@@ -99,16 +98,15 @@ function compile(program: Program, build: Build, shipped: Tree): Compiled {
     linker.get(func),
   );
   const linked = linker.finish();
-  const limit = build.tracing ? 0 : build.threaded ? 20 : 500;
+  const limit = build.threaded ? 20 : 500;
   const policy: Policy = {
     inlines: (callee, size, known) =>
       linker.fromRuntime.has(callee) ? callee.inline : size <= limit * (known ? 6 : 1),
     fixed: (address) => image.fixedWord(address),
   };
-  // A trace of one thread is a few runs, which cost less than optimising them.
-  const functions = build.tracing && !build.threaded ? linked : optimise(exported, policy);
-  addUnwinding(functions, image);
-  return { module: new WebAssembly.Module(encode(functions, exported)), image, program };
+  // A trace is a few runs, which cost less than optimising them.
+  const functions = build.tracing ? linked : optimise(exported, policy);
+  return { module: new WebAssembly.Module(encode(functions, exported, image)), image, program };
 }
 
 const ignore = (): number => 0;

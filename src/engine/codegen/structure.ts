@@ -3,139 +3,130 @@
 // A reducible graph is laid out along its dominator tree (Ramsey, "Beyond Relooper"), which gives
 // V8 real loops. Any other is a chain of blocks inside one loop that dispatches backward jumps.
 
-import type { Block } from '../../c/ir';
+import { EMPTY, OP, type Bytes } from './bytes';
 
-const OP = {
-  unreachable: 0x00,
-  block: 0x02,
-  loop: 0x03,
-  if: 0x04,
-  end: 0x0b,
-  br: 0x0c,
-  brIf: 0x0d,
-  brTable: 0x0e,
-};
-const EMPTY = 0x40;
 /** The dominator layout recurses, once for each block at worst. */
 const MAX_STRUCTURED = 1200;
 
-export interface Writer {
-  bytes(...values: number[]): void;
-  unsigned(value: number): void;
-  /** The block's instructions, then its exit's operand; for a return or a stop, all of the exit. */
-  body(block: Block): void;
-  setLabel(value: number): void;
-  getLabel(): void;
+/** A block of a graph that is listed in reverse postorder. */
+export interface Vertex {
+  /** With two, the first is taken on a value that is not zero. */
+  targets: number[];
+  /** The value picks the target. */
+  isTable?: boolean;
+  /** Writes its instructions, leaving that value. One without targets must return. */
+  write(): void;
 }
 
-function dominators(blocks: Block[], index: Map<Block, number>): Int32Array | undefined {
-  const parent = new Int32Array(blocks.length).fill(-1);
-  const up = (at: number): number => parent[at] ?? 0;
-  for (const [from, { exit }] of blocks.entries())
-    for (const target of exit.targets) {
-      const to = index.get(target) ?? 0;
-      if (exit.op === 'table') return undefined;
-      let [a, b] = [from, to > from ? up(to) : to];
+function dominators(graph: Vertex[]): Int32Array | undefined {
+  const parent = new Int32Array(graph.length).fill(-1);
+  for (let from = 0; from < graph.length; from++) {
+    const { targets, isTable } = graph[from] as Vertex;
+    if (isTable) return undefined;
+    for (const to of targets) {
+      let a = from;
       if (to <= from) {
-        while (a > b) a = up(a);
-        if (a !== b) return undefined;
+        while (a > to) a = parent[a] ?? 0;
+        if (a !== to) return undefined;
         continue;
       }
-      while (b >= 0 && a !== b)
-        if (a > b) a = up(a);
-        else b = up(b);
+      for (let b = parent[to] ?? 0; b >= 0 && a !== b;)
+        if (a > b) a = parent[a] ?? 0;
+        else b = parent[b] ?? 0;
       parent[to] = a;
     }
+  }
   return parent;
 }
 
-export function structure(blocks: Block[], out: Writer): void {
-  const index = new Map(blocks.map((block, at) => [block, at]));
-  const parent = blocks.length > MAX_STRUCTURED ? undefined : dominators(blocks, index);
-  if (parent) nested(blocks, index, parent, out);
-  else dispatched(blocks, index, out);
-  out.bytes(OP.unreachable);
+/** `label` is a local that a dispatch may use. */
+export function structure(graph: Vertex[], out: Bytes, label: number): void {
+  const parent = graph.length > MAX_STRUCTURED ? undefined : dominators(graph);
+  if (parent) nested(graph, parent, out);
+  else dispatched(graph, out, label);
+  out.byte(OP.unreachable);
 }
 
-function nested(blocks: Block[], index: Map<Block, number>, parent: Int32Array, out: Writer): void {
-  const loops = new Set<Block>();
-  const entries = new Map<Block, number>();
-  for (const [from, { exit }] of blocks.entries())
-    for (const target of exit.targets)
-      if ((index.get(target) ?? 0) <= from) loops.add(target);
-      else entries.set(target, (entries.get(target) ?? 0) + 1);
-  const joins = blocks.map((): Block[] => []);
-  for (const [at, block] of blocks.entries())
-    if ((entries.get(block) ?? 0) > 1) joins[parent[at] ?? 0]?.push(block);
-  const open: (Block | undefined)[] = [];
-  const begin = (op: number, label: Block | undefined): void => {
-    out.bytes(op, EMPTY);
+function nested(graph: Vertex[], parent: Int32Array, out: Bytes): void {
+  const isLoop = new Uint8Array(graph.length);
+  const entries = new Int32Array(graph.length);
+  const joins = new Array<number[] | undefined>(graph.length);
+  graph.forEach(({ targets }, from) => {
+    if ((entries[from] ?? 0) > 1) (joins[parent[from] ?? 0] ??= []).push(from);
+    for (const to of targets)
+      if (to <= from) isLoop[to] = 1;
+      else entries[to] = (entries[to] ?? 0) + 1;
+  });
+  const open: number[] = [];
+  const begin = (op: number, label: number): void => {
+    out.op(op, EMPTY);
     open.push(label);
   };
   const end = (): void => {
-    out.bytes(OP.end);
+    out.byte(OP.end);
     open.pop();
   };
-  const branch = (op: number, target: Block): void => {
-    out.bytes(op);
-    out.unsigned(open.length - 1 - open.lastIndexOf(target));
+  const branch = (op: number, target: number): boolean => {
+    const at = open.lastIndexOf(target);
+    if (at >= 0) out.op(op, open.length - 1 - at);
+    return at >= 0;
   };
-  const go = (target: Block): void =>
-    open.includes(target) ? branch(OP.br, target) : tree(target);
 
-  function tree(block: Block): void {
-    const after = joins[index.get(block) ?? 0] ?? [];
-    if (loops.has(block)) begin(OP.loop, block);
-    for (const join of after.toReversed()) begin(OP.block, join);
-    out.body(block);
-    const [first, second] = block.exit.targets;
-    if (first && second && open.includes(first)) branch(OP.brIf, first);
-    else if (first && second) {
-      begin(OP.if, undefined);
+  function tree(at: number): void {
+    const vertex = graph[at];
+    if (!vertex) return;
+    const after = joins[at] ?? [];
+    if (isLoop[at]) begin(OP.loop, at);
+    for (let join = after.length - 1; join >= 0; join--) begin(OP.block, after[join] ?? 0);
+    vertex.write();
+    const first = vertex.targets[0];
+    const second = vertex.targets[1];
+    if (first !== undefined && second !== undefined && !branch(OP.brIf, first)) {
+      begin(OP.if, -1);
       tree(first);
       end();
     }
     const last = second ?? first;
-    if (last) go(last);
+    if (last !== undefined && !branch(OP.br, last)) tree(last);
     for (const join of after) {
       end();
       tree(join);
     }
-    if (loops.has(block)) end();
+    if (isLoop[at]) end();
   }
 
-  if (blocks[0]) tree(blocks[0]);
+  tree(0);
 }
 
-function dispatched(blocks: Block[], index: Map<Block, number>, out: Writer): void {
-  const number = (block: Block): number => index.get(block) ?? 0;
-  const heads = [
-    ...new Set([
-      0,
-      ...blocks.flatMap(({ exit }, at) => exit.targets.map(number).filter((to) => to <= at)),
-    ]),
-  ];
-  const table = (depths: number[]): void => {
-    out.bytes(OP.brTable);
-    out.unsigned(depths.length - 1);
-    depths.forEach((depth) => out.unsigned(depth));
+function dispatched(graph: Vertex[], out: Bytes, label: number): void {
+  const heads = [0];
+  graph.forEach(({ targets }, from) => {
+    for (const to of targets) if (to <= from && !heads.includes(to)) heads.push(to);
+  });
+  const table = (targets: number[], from: number): void => {
+    out.op(OP.brTable, targets.length - 1);
+    for (const to of targets) out.unsigned(to - from - 1);
   };
-  out.bytes(OP.loop, EMPTY);
-  blocks.forEach(() => out.bytes(OP.block, EMPTY));
-  out.getLabel();
-  table(heads);
-  blocks.forEach((block, at) => {
-    out.bytes(OP.end);
-    out.body(block);
-    const targets = block.exit.targets.map(number);
-    if (block.exit.op === 'table') return table(targets.map((to) => to - at - 1));
-    targets.forEach((to, which) => {
+  out.op(OP.loop, EMPTY);
+  for (let count = graph.length; count > 0; count--) out.op(OP.block, EMPTY);
+  out.op(OP.get, label);
+  table(heads, -1);
+  graph.forEach((vertex, at) => {
+    const { targets } = vertex;
+    out.byte(OP.end);
+    vertex.write();
+    if (vertex.isTable) return table(targets, at);
+    for (let which = 0; which < targets.length; which++) {
+      const to = targets[which] ?? 0;
       const conditional = which < targets.length - 1;
       if (to === at + 1 && !conditional) return;
-      if (to <= at) out.setLabel(heads.indexOf(to));
-      out.bytes(conditional ? OP.brIf : OP.br);
-      out.unsigned(to > at ? to - at - 1 : blocks.length - at - 1);
-    });
+      if (to <= at) {
+        out.byte(OP.const32);
+        out.signed32(heads.indexOf(to));
+        out.op(OP.set, label);
+      }
+      out.op(conditional ? OP.brIf : OP.br, to > at ? to - at - 1 : graph.length - at - 1);
+    }
   });
-  out.bytes(OP.end);
+  out.byte(OP.end);
 }

@@ -27,6 +27,8 @@ export interface LibraryParts {
   reviewed: ReadonlySet<string>;
 }
 
+const NONE: readonly Definition[] = [];
+
 function scenarioLayer(item: Item): Layer {
   for (let condition = item.condition; condition; condition = condition.parent) {
     if (condition.negated) continue;
@@ -58,20 +60,37 @@ export class Library {
     const { files } = parts.revision;
     this.scenario = new SymbolTable(parts.scenario);
     this.revision = new SymbolTable(files);
-    this.primitives = SymbolTable.cached(parts.primitives);
-    this.fallbacks = SymbolTable.cached(parts.fallbacks);
+    this.primitives = SymbolTable.of(parts.primitives);
+    this.fallbacks = SymbolTable.of(parts.fallbacks);
     this.replaced = new Set(files.filter((file) => !file.partial).map((file) => file.path));
     // Where hunks did not apply, the tree's version of the file still has the rest.
     const bases = files.flatMap((file) => (file.partial && parts.tree.get(file.path)) || []);
     const headers = parts.tree.includedBy([...files, ...bases, ...parts.scenario], this.seen);
-    this.included.push(SymbolTable.cached([...bases, ...headers]));
+    this.included.push(parts.tree.table([...bases, ...headers]));
   }
 
   /**
    * Candidates for `name` as seen from `from`. With `linked`, the search goes on into other
    * source files, as a linker's would.
    */
-  *find(name: string, from: Definition | undefined, linked: boolean): Generator<Definition> {
+  find(name: string, from: Definition | undefined, linked: boolean): Iterable<Definition> {
+    if (from?.layer === 'tree' && isSource(from.file)) return this.search(name, from, linked);
+    return linked || this.mayDefine(name) ? this.search(name, from, linked) : NONE;
+  }
+
+  /** A quick test, since most names are those of locals and members. */
+  private mayDefine(name: string): boolean {
+    return (
+      this.parts.tree.mayDefine(name) ||
+      [this.scenario, this.revision, this.primitives, this.fallbacks].some((own) => own.has(name))
+    );
+  }
+
+  private *search(
+    name: string,
+    from: Definition | undefined,
+    linked: boolean,
+  ): Generator<Definition> {
     const scenario = this.on(this.scenario, name);
     yield* scenario.filter((found) => found.layer === 'override');
     // A scenario reaches into source files as if it were part of each.
@@ -108,10 +127,13 @@ export class Library {
 
   /** A quick test, since most names are not macros. It leaves out the asking file's own. */
   hasMacro(name: string): boolean {
-    const has = (table: SymbolTable): boolean => table.macros.has(name);
+    const has = (table: SymbolTable): boolean => table.hasMacro(name);
     return (
-      [this.primitives, this.scenario, this.revision, this.fallbacks].some(has) ||
-      this.included.some(has)
+      has(this.primitives) ||
+      has(this.scenario) ||
+      has(this.revision) ||
+      has(this.fallbacks) ||
+      (this.parts.tree.mayDefine(name) && this.included.some(has))
     );
   }
 
@@ -119,8 +141,10 @@ export class Library {
     return this.on(table, name, 'tree').filter((found) => !this.replaced.has(found.file.path));
   }
 
-  private on(table: SymbolTable, name: string, layer?: Layer): Definition[] {
-    return table.get(name).map((entry) => {
+  private on(table: SymbolTable, name: string, layer?: Layer): readonly Definition[] {
+    const entries = table.get(name);
+    if (entries.length === 0) return NONE;
+    return entries.map((entry) => {
       let definition = this.definitions.get(entry);
       if (!definition) {
         definition = { ...entry, layer: layer ?? scenarioLayer(entry.item) };
@@ -138,7 +162,7 @@ export class Library {
       this.own.set(file.path, (table = new SymbolTable([file])));
       const headers = this.parts.tree.includedBy([file], this.seen);
       if (headers.length > 0) {
-        this.included.push(SymbolTable.cached(headers));
+        this.included.push(this.parts.tree.table(headers));
         this.generation++;
       }
     }
@@ -150,7 +174,7 @@ export class Library {
       const roots = [...this.parts.revision.files, ...(this.included[0]?.files ?? [])];
       const folders = new Set([...roots.filter(isSource).map(({ path }) => folderOf(path)), 'lib']);
       this.beside = [...folders].map((folder) =>
-        SymbolTable.cached(this.parts.tree.inFolder(folder, /^(?!test_).*(?<!test|kunit)\.c$/)),
+        this.parts.tree.table(this.parts.tree.inFolder(folder, /^(?!test_).*(?<!test|kunit)\.c$/)),
       );
     }
     return this.beside;

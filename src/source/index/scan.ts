@@ -32,23 +32,28 @@ export interface Outline {
   includes: { name: string; quoted: boolean }[];
 }
 
-const TOKEN =
-  /\n|\/\*[^]*?(?:\*\/|$)|\/\/[^\n]*|"(?:\\[^]|[^"\\\n])*"?|'(?:\\.|[^'\\\n]){1,4}'|\w+|[#{}()[\];,=*]/g;
+const QUOTED = String.raw`\/\*[^]*?(?:\*\/|$)|\/\/[^\n]*|"(?:\\[^]|[^"\\\n])*"?|'(?:\\.|[^'\\\n]){1,4}'|[\/']`;
+/** A comment or a literal. */
+const PASSED = new RegExp(QUOTED, 'y');
+/** In a function's body only braces and directives matter. */
+const PASSED_IN_BODY = new RegExp(String.raw`(?:[^{}#\/"']+|${QUOTED}){1,1000}`, 'y');
+const [WORD, PUNCTUATION, QUOTE, HASH] = [1, 2, 3, 4];
+const CLASSES = Uint8Array.from(
+  { length: 128 },
+  (_, code) =>
+    [/\w/, /[{}()[\];,=*]/, /[/"']/, /#/].findIndex((set) => set.test(String.fromCharCode(code))) +
+    1,
+);
 const DIRECTIVE = /#[ \t]*(\w*)((?:[^\n\\/"]+|\\[^]|\/\*[^]*?(?:\*\/|$)|"[^"\n]*"|[/"])*)/y;
 const HOOK = /^sim_(before|after)$/;
 const ANNOTATION =
   /^(?:__attribute(?:__)?|__(?:acquires|releases|must_hold|cond_\w+|printf|scanf|aligned|alloc_size|realloc_size|section|diagnose_as)|typeof|__typeof__)$/;
 const TAGS = new Set(['struct', 'union', 'enum']);
 
-function countLines(text: string): number {
-  let count = 0;
-  for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) count++;
-  return count;
-}
-
 class Scanner {
   readonly outline: Outline = { items: [], includes: [] };
   private line = 1;
+  private nextNewline: number;
   private braces = 0;
   private parens = 0;
   private condition: Condition | undefined;
@@ -61,19 +66,31 @@ class Scanner {
   private last = '';
   private beforeLast = '';
 
-  constructor(private readonly text: string) {}
+  constructor(private readonly text: string) {
+    this.nextNewline = text.indexOf('\n');
+  }
 
   run(): Outline {
     const { text } = this;
-    const pattern = new RegExp(TOKEN);
-    for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
-      const token = match[0];
-      const first = token[0];
-      if (first === '\n') this.line++;
-      else if (first === '/' || first === '"') this.line += countLines(token);
-      else if (first === '#') pattern.lastIndex = this.directive(match.index);
-      else if (first !== "'") {
-        this.token(token, match.index);
+    const classAt = (at: number): number | undefined => {
+      const code = at < text.length ? text.charCodeAt(at) : 0;
+      return code < 128 ? CLASSES[code] : 0;
+    };
+    const pass = (pattern: RegExp, at: number): number => {
+      pattern.lastIndex = at;
+      return pattern.test(text) ? pattern.lastIndex : at;
+    };
+    for (let at = 0; at < text.length;) {
+      const start = at;
+      if (this.braces > 0 && this.item?.kind === 'function') at = pass(PASSED_IN_BODY, at);
+      if (at > start) continue;
+      const kind = classAt(at++);
+      if (kind === QUOTE) at = pass(PASSED, start);
+      else if (kind === HASH) at = this.directive(start);
+      else if (kind === WORD || kind === PUNCTUATION) {
+        while (kind === WORD && classAt(at) === WORD) at++;
+        const token = text.slice(start, at);
+        this.token(token, start);
         this.beforeLast = this.last;
         this.last = token;
       }
@@ -81,27 +98,42 @@ class Scanner {
     return this.outline;
   }
 
+  /** Offsets must be asked for in order. */
+  private lineAt(offset: number): number {
+    for (; this.nextNewline >= 0 && this.nextNewline < offset; this.line++)
+      this.nextNewline = this.text.indexOf('\n', this.nextNewline + 1);
+    return this.line;
+  }
+
   private newItem(kind: ItemKind, start: number): Item {
-    const { line, condition } = this;
-    const span = { start, end: start, line, endLine: line };
-    return { kind, names: [], enumerators: [], ...span, condition, isStatic: false };
+    const { condition } = this;
+    const line = this.lineAt(start);
+    return {
+      kind,
+      names: [],
+      enumerators: [],
+      start,
+      end: start,
+      line,
+      endLine: line,
+      condition,
+      isStatic: false,
+    };
   }
 
   private directive(offset: number): number {
     DIRECTIVE.lastIndex = offset;
-    const [whole = '#', word = '', rest = ''] = DIRECTIVE.exec(this.text) ?? [];
-    const lines = countLines(whole);
+    const { 0: whole = '#', 1: word = '', 2: rest = '' } = DIRECTIVE.exec(this.text) ?? [];
     if (word === 'define' || word === 'undef') {
       const item = this.newItem(word === 'define' ? 'macro' : 'undef', offset);
       item.names.push(/\w+/.exec(rest)?.[0] ?? '');
       item.end = offset + whole.length;
-      item.endLine += lines;
+      item.endLine = this.lineAt(item.end);
       this.outline.items.push(item);
     } else if (word === 'include') {
       const target = /^\s*([<"])([^>"]+)/.exec(rest);
       if (target?.[2]) this.outline.includes.push({ name: target[2], quoted: target[1] === '"' });
     } else this.conditional(word, rest, offset);
-    this.line += lines;
     return offset + whole.length;
   }
 
@@ -128,7 +160,7 @@ class Scanner {
   }
 
   private token(token: string, offset: number): void {
-    if (this.endsBareInvocation(offset)) this.finish(offset - 1, this.line - 1);
+    if (this.endsBareInvocation(offset)) this.finish(offset - 1, this.lineAt(offset) - 1);
     const item = (this.item ??= this.newItem('declaration', offset));
     switch (token) {
       case '{':
@@ -136,7 +168,7 @@ class Scanner {
       case '}':
         if (this.braces-- === this.enumDepth) this.enumDepth = -1;
         if (this.braces < 0 || (this.braces === 0 && item.kind === 'function'))
-          this.finish(offset + 1, this.line);
+          this.finish(offset + 1, this.lineAt(offset));
         return;
       case '(':
       case '[':
@@ -158,7 +190,7 @@ class Scanner {
         if (this.atTop()) this.initialised = false;
         return;
       case ';':
-        if (this.braces === 0) this.finish(offset + 1, this.line);
+        if (this.braces === 0) this.finish(offset + 1, this.lineAt(offset));
         return;
       default:
         if (isName(token)) this.name(item, token);
@@ -206,7 +238,11 @@ class Scanner {
   }
 
   private finish(end: number, endLine: number): void {
-    if (this.item) this.outline.items.push(Object.assign(this.item, { end, endLine }));
+    if (this.item) {
+      this.item.end = end;
+      this.item.endLine = endLine;
+      this.outline.items.push(this.item);
+    }
     this.item = this.callee = undefined;
     this.initialised = false;
     this.braces = this.parens = 0;
@@ -215,7 +251,8 @@ class Scanner {
 }
 
 function isName(token: string): boolean {
-  return /^[A-Za-z_]/.test(token);
+  const code = token === '' ? 0 : token.charCodeAt(0);
+  return code > 0x39 && CLASSES[code] === WORD;
 }
 
 function isInvocation(name: string | undefined): boolean {
