@@ -26,9 +26,11 @@ function importRule(folder) {
   const below = layers.includes(folder) ? layers.slice(layers.indexOf(folder) + 1) : [];
   const barred = [...below, ...fronts.filter((front) => front !== folder)];
   if (folder === 'webview') barred.push('host');
+  // `source/` has a model.ts of its own.
+  const own = folder === 'source' ? '(?!\\.\\./model$)' : '';
   const patterns = [
     {
-      regex: `^(\\.\\./)+(${barred.join('|')})(/|$)`,
+      regex: `^${own}(\\.\\./)+(${barred.join('|')})(/|$)`,
       message: `Imports point only up this list: ${layers.join(', ')}, the fronts.`,
       // The panel's messages are declared once, for both of its ends.
       allowTypeImports: folder === 'extension',
