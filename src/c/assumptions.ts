@@ -3,6 +3,8 @@
 export type CodeAssumption =
   /** In the scenario's own words, by `sim_assumption()`. */
   | { kind: 'stated'; text: string }
+  /** By `sim_wants()`: the scenario does without `what`, since it did not find `missing`. */
+  | { kind: 'left-out'; what: string; missing: string[] }
   /** The function `name` comes from the scenario, or runs inside a frame from it. */
   | { kind: 'stand-in' | 'override' | 'frame'; name: string }
   /** The hunks leave this out of the function `name`. */
@@ -15,5 +17,5 @@ export type CodeAssumption =
 
 /** Whether a finding whose run passes through it is only `assumed`. */
 export function isGuess({ kind }: CodeAssumption): boolean {
-  return kind !== 'stated' && kind !== 'override' && kind !== 'undefined-variable';
+  return !['stated', 'left-out', 'override', 'undefined-variable'].includes(kind);
 }

@@ -53,7 +53,7 @@ export type Order = number;
 /** What a site is for. The first group is always compiled, the rest only when tracing. */
 export type SiteKind =
   | 'fault' // `name` is the property, `text` the message
-  | 'trap' // `text` says what could not be compiled; `name` is 'stated' if the code itself gives up
+  | 'trap' // `text` says why. `name` is 'stated' if the code gives up, and 'unmet' at sim_needs()
   | 'access' // `name` is the expression, `field` its struct member
   | 'invoke' // a call; `name` is the callee
   | 'cover' // `lines` are changed lines

@@ -1,10 +1,11 @@
 // Compiles one scenario against one side of a change.
 
 import type { Program } from '../c/ir';
-import { stretchesOf } from '../c/hunks/parts';
+import { shownMembersOf, stretchesOf } from '../c/hunks/parts';
 import { compileProgram } from '../c/program';
 import { constantTokens } from '../c/emit/evaluate';
 import { attempt, tokenize } from '../c/tokens';
+import { missedBy } from '../c/typing/queries';
 import { Unit } from '../c/unit';
 import { ENTRIES, Executable } from '../engine/machine';
 import { zoneOf } from '../engine/places';
@@ -70,6 +71,10 @@ export class Compiler {
       },
       changed: (name) => names.has(name),
       isMissing: (name) => novel?.includes(name) === true,
+      hasFile: (path) =>
+        this.tree.get(path) !== undefined ||
+        revision.files.some((file) => file.path === path && !file.partial),
+      shownMembers: (record) => shownMembersOf(record, texts),
       stretches: (name) => stretchesOf(name, texts),
       mentions: (word) =>
         texts.some((text) => new RegExp(`\\b${word.replace(/\W/g, '\\$&')}\\b`).test(text)),
@@ -88,15 +93,15 @@ export class Side {
     this.unit = compiler.unit(spec);
   }
 
-  /** The value of the scenario's `SIM_APPLIES`, or true if it has none. */
-  applies(): boolean {
+  /** If the scenario's `SIM_APPLIES` is false, what it looked for and did not find. */
+  unmet(): string[] | undefined {
     const { preprocessor } = this.unit;
     const [definition] = preprocessor.find(
       'SIM_APPLIES',
       undefined,
       ({ kind }) => kind === 'macro',
     );
-    if (!definition) return true;
+    if (!definition) return undefined;
     const { file, item } = definition;
     const from = {
       ...definition,
@@ -106,7 +111,7 @@ export class Side {
       const tokens = preprocessor.expand(tokenize('SIM_APPLIES', { file, line: item.line }), from);
       return constantTokens(this.unit.context(from), tokens);
     });
-    return value !== undefined && value !== 0n;
+    return value ? undefined : missedBy(this.unit, 'SIM_APPLIES', from);
   }
 
   /** Throws a CompileError if the scenario itself cannot be read. */

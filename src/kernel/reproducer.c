@@ -146,6 +146,8 @@ static inline long long __updated(int operation, long long old, long long a, lon
 #define __rt_yield() ((void)0)
 #define __rt_daemon(...) ((void)0)
 #define __sim_assumption(...) ((void)0)
+#define __sim_unmet(condition) __sim_unsupported("the scenario needs " condition)
+#define __sim_left_out(...) 0
 #define __sim_bound(...) ((void)0)
 #define __sim_transition(...) ((void)0)
 #define __sim_hole() ((void)0)

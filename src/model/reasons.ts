@@ -49,6 +49,8 @@ export type Reason =
   | { kind: 'inputs-unsupported'; message: string }
   // Scenarios.
   | { kind: 'stand-ins-do-not-fit'; mismatch: StandInMismatch }
+  /** The scenario finds these names on the old side only. */
+  | { kind: 'scenario-outdated'; missing: string[] }
   // Ordering and litmus tests.
   | { kind: 'not-written-for-weak'; property: string }
   | { kind: 'barrier-not-judged'; name: string; within: string; isRemoved: boolean; isSc: boolean }
@@ -69,6 +71,8 @@ export type SkipReason =
   /** The reader of the input says why. */
   | { kind: 'input'; text: string }
   | { kind: 'scenario-idle' | 'does-not-apply'; check: string }
+  | { kind: 'scenario-unfit'; check: string; missing: string[]; lacksTree: boolean }
+  | { kind: 'parts-left-out'; check: string; parts: { what: string; missing: string[] }[] }
   | { kind: 'inconclusive'; check: string; reason: Reason }
   | { kind: 'through-callers'; reason: Reason }
   | { kind: 'too-many-functions'; limit: number }

@@ -32,6 +32,9 @@ export function call(context: Context, node: Node, wanted: boolean): Result {
       if (context.unit.options.ignored(name)) return integer(0);
       if (/^(__builtin_|sim_)/.test(name)) throw node.limit(`${name} is not supported`);
       if (observed) return outsideCall(context, name, binding?.func.type, args, wanted, use);
+      // A scenario whose own call did nothing would go on to judge a step that it never took.
+      if (!binding && isScenariosOwn(context, callee.token))
+        throw node.error(`the scenario calls ${name}(), which is not defined`);
       // A result can be guessed at, but not what a function does for its caller.
       const acts = (): boolean =>
         !wanted || args.some((arg) => typeOf(context, arg)?.kind !== 'int');
@@ -58,6 +61,13 @@ export function call(context: Context, node: Node, wanted: boolean): Result {
     builder.move(operand, direct().operand),
   );
   return { type: type.result, operand };
+}
+
+/** Whether the scenario wrote this name, and not a macro of the tree that it uses. */
+function isScenariosOwn({ definition }: Context, { from, isArgument }: Token): boolean {
+  return (
+    definition.layer === 'scenario' && (!from || !!isArgument || from.file === definition.file)
+  );
 }
 
 /** A call to a function that is not run, in a build that tells the host of it. */

@@ -17,6 +17,7 @@ import { constant } from '../ir';
 import type { Node } from '../parse/syntax';
 import { spell } from '../tokens';
 import { INT, isScalar, ULLONG } from '../types';
+import { missedBy } from '../typing/queries';
 import type { Special } from './builtins';
 
 function text(node: Node): string {
@@ -35,6 +36,12 @@ function valuesFrom(context: Context, args: Node, first: number): Value[] {
 
 function order(context: Context, args: Node): number {
   return Number(constantValue(context, args.child(-1)));
+}
+
+function stop(context: Context, args: Node, name: 'stated' | 'unmet', why: string): Value {
+  const site = context.site('trap', args.token, { name, text: why });
+  context.builder.close({ op: 'fault', site, args: [], targets: [] });
+  return NOTHING;
 }
 
 const INTRINSICS: Record<string, Special> = {
@@ -118,10 +125,17 @@ const INTRINSICS: Record<string, Special> = {
     return NOTHING;
   },
   /** (why): the run cannot be judged. */
-  unsupported(context, args) {
-    const site = context.site('trap', args.token, { name: 'stated', text: text(args.child(0)) });
-    context.builder.close({ op: 'fault', site, args: [], targets: [] });
-    return NOTHING;
+  unsupported: (context, args) => stop(context, args, 'stated', text(args.child(0))),
+  /** (condition as text): it is false, and the scenario cannot do without it. */
+  unmet(context, args) {
+    const missing = missedBy(context.unit, text(args.child(0)), context.definition);
+    return stop(context, args, 'unmet', `the scenario did not find ${missing.join(', ')}`);
+  },
+  /** (condition as text, what): it is false, and the scenario goes on without `what`. */
+  left_out(context, args) {
+    const missing = missedBy(context.unit, text(args.child(0)), context.definition);
+    context.assume(args.token, { kind: 'left-out', what: text(args.child(1)), missing });
+    return integer(0);
   },
   compiles: (context, args) => integer(compiles(context, args.child(0))),
   /** A frame that runs with no hunks in it does all its parts. */

@@ -108,6 +108,10 @@ export interface UnitOptions {
   /** Whether the change alters this function's code, on either side. */
   changed(name: string): boolean;
   mentions(word: string): boolean;
+  /** Whether all of a file is in view. */
+  hasFile?(path: string): boolean;
+  /** The members that the hunks show of a struct, on either side. */
+  shownMembers?(record: string): ReadonlySet<string>;
   /** Whether a function that nothing declares should have been in view. */
   isMissing?(name: string): boolean;
   /** What the hunks show of a function. */

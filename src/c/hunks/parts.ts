@@ -107,3 +107,19 @@ export function stretchesOf(name: string, texts: string[]): Stretches {
       });
   return stretches;
 }
+
+/** The members that hunks declare in a struct of which they show only a part. */
+export function shownMembersOf(record: string, texts: string[]): Set<string> {
+  const lines = texts
+    .filter((text) => text.includes('__sim_unseen'))
+    .flatMap((text) => text.split('\n'))
+    .filter((line) => line.includes('__sim_unseen') && line.split('{')[0]?.trim() === record);
+  // A nested body and a list of parameters declare names of their own.
+  const own = (line: string): string =>
+    line
+      .slice(line.indexOf('{') + 1)
+      .replace(/\{[^{}]*\}/g, '')
+      .replace(/\( ?\* ?(\w+) ?\)/g, ' $1;')
+      .replace(/\([^()]*\)/g, '');
+  return new Set(lines.flatMap((line) => own(line).match(/\w+(?= ?[;,[:])/g) ?? []));
+}

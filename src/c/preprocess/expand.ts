@@ -15,10 +15,13 @@ export interface Macro {
   definition?: Definition;
 }
 
+/** What a query expands to. A `bigint` is an unsigned constant of 64 bits. */
+export type Answer = number | bigint | { name: string };
+
 export interface MacroScope {
   macro(name: string): Macro | undefined;
   /** Built-in forms such as `sim_defined(x)`, whose arguments must not be expanded first. */
-  query(name: string): ((args: Token[][]) => number) | undefined;
+  query(name: string): ((args: Token[][]) => Answer) | undefined;
 }
 
 export const MAX_EXPANSION = 500_000;
@@ -64,8 +67,12 @@ export class Expander {
       const query = called ? this.scope.query(token.text) : undefined;
       const macro = query ? undefined : this.scope.macro(token.text);
       if (query) {
-        const text = String(query(readArguments(pending, token, Infinity).args));
-        output.push({ ...token, kind: 'number', text });
+        const answer = query(readArguments(pending, token, Infinity).args);
+        if (typeof answer === 'object') output.push({ ...token, kind: 'name', text: answer.name });
+        else {
+          const text = typeof answer === 'bigint' ? `${answer}ULL` : String(answer);
+          output.push({ ...token, kind: 'number', text });
+        }
       } else if (token.text === '__LINE__')
         output.push({ ...token, kind: 'number', text: String(token.line) });
       else if (!macro || (macro.params && !called) || namesMember(macro, output.at(-1)))

@@ -8,7 +8,7 @@ import { evaluateCondition } from './condition';
 import { Expander, readMacro, type Macro, type MacroScope } from './expand';
 
 /** Answers `sim_defined(…)` and its kin, which need more than macros. */
-export type Queries = (name: string, from: Definition) => ((args: Token[][]) => number) | undefined;
+export type Queries = (name: string, from: Definition) => ReturnType<MacroScope['query']>;
 
 /** Where a name is used: macros of the same file count only if they are in force there. */
 interface Viewpoint {

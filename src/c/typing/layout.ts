@@ -132,8 +132,10 @@ function layOut(
   }
   // Members that hunks do not show come from the next definition: the tree's, or a stand-in.
   const rest = unseen ? context.unit.otherRecord(record.name, context.definition) : undefined;
+  // One that only the other side shows is added or removed by the patch, so this side has none.
+  const shown = rest && context.unit.options.shownMembers?.(record.name);
   for (const { name, type, bits } of rest?.layout().members ?? [])
-    if (name === '' || !fields.some((field) => field.name === name))
+    if (name === '' || !(shown?.has(name) || fields.some((field) => field.name === name)))
       fields.push({ name, type, width: bits?.width, packed, align: context.target.alignOf(type) });
 
   let end = 0;

@@ -19,6 +19,7 @@ import { BUILT_IN, noEvidence } from '../evidence';
 import { play } from '../replay';
 import type { Side } from '../side';
 import { isComplete, type Searches } from './faults';
+import { leftOutOf, missingIn, type LeftOut } from './fit';
 import type { Trial } from './plan';
 import { gapError, standInMismatch } from './stand-ins';
 
@@ -75,6 +76,14 @@ function incompleteness(side: Side, outcome: Outcome): Reason | undefined {
   return isEmpty ? { kind: 'no-run-ended' } : undefined;
 }
 
+/** The new side makes the scenario leave out something that the old side does not. */
+function outdatedBy({ before }: Trial, leftOut: LeftOut[]): Reason | undefined {
+  if (!before || leftOut.length === 0) return undefined;
+  const always = leftOutOf(before).map(({ what }) => what);
+  const lost = leftOut.filter(({ what }) => !always.includes(what));
+  return lost.length > 0 ? { kind: 'scenario-outdated', missing: missingIn(lost) } : undefined;
+}
+
 function diagram(after: Transition[], before: Transition[] | undefined): StateEdge[] {
   const key = ({ from, to, by }: Transition): string => JSON.stringify([from, to, by]);
   const [now, then] = [new Set(after.map(key)), new Set((before ?? after).map(key))];
@@ -109,10 +118,14 @@ export function evidenceOfSearch(
     (trial.named && !reviewed.includes(trial.subject) && !isThreaded);
 
   const mismatch = standInMismatch(context, trial, searches);
-  const faults = mismatch ? [] : searches.faults;
+  const leftOut = leftOutOf(trial.after, after.marks);
+  // The sides then run different scenarios, so a fault of only one says nothing about the change.
+  const outdated = outdatedBy(trial, leftOut);
+  const faults = mismatch || outdated ? [] : searches.faults;
   const doubt: Reason | undefined = unplayable[0]
     ? { kind: 'not-replayed', property: unplayable[0] }
     : (incompleteness(trial.after, after) ??
+      outdated ??
       (mismatch && { kind: 'stand-ins-do-not-fit', mismatch }));
   const oldDoubt = trial.before && before && incompleteness(trial.before, before);
 
@@ -135,7 +148,12 @@ export function evidenceOfSearch(
     reached,
     unreached: unreachedLines(used, reached.new),
     bounds,
-    assumptions: [now, ...(then ? [then] : [])].flatMap(assumptionsMet),
+    assumptions: [
+      ...[now, ...(then ? [then] : [])]
+        .flatMap(assumptionsMet)
+        .filter((it) => it.kind !== 'left-out'),
+      ...leftOut,
+    ],
     sample: sample ? { new: sample } : undefined,
     fields: isThreaded ? fieldUses(now) : undefined,
     diagram:

@@ -1,11 +1,13 @@
 // Picks the scenarios for a change. Names and signatures select what to run, never the answer.
 
 import { attempt } from '../../c/tokens';
+import type { Change, Revision } from '../../source/model';
 import { holdsChange } from '../coverage';
 import { callablesOf, functionsOf } from '../change/edits';
 import type { ChangeContext, SideOptions } from '../change/context';
 import { textOf } from '../request';
 import type { Side } from '../side';
+import { isCutShort } from './fit';
 import { isCalled, isScenarioFile, loadScenarios, readScenario, type Scenario } from './load';
 
 /** One scenario on one subject, in one configuration. */
@@ -19,12 +21,41 @@ export interface Trial {
   named: boolean;
 }
 
+/** What there is to do for one subject. */
+export interface Plan {
+  subject: string;
+  /** One for each setting of the options that the scenario wants tried. */
+  trials: Trial[];
+  /** A setting under which the scenario applies, but cannot reach what is asked about. */
+  irrelevant?: Trial;
+  /** What `SIM_APPLIES` did not find on the new side, and whether it did on the old. */
+  unmet?: { missing: string[]; appliedBefore: boolean };
+}
+
+/** Each doubles the work. */
+const MOST_NEW_OPTIONS = 2;
+
+/** The options that begin with `prefix`, and that the change is the first to test. */
+function newOptions({ before, after }: Change, prefix: string): string[] {
+  const tested = ({ files }: Revision): string[] =>
+    files.flatMap(({ text }) =>
+      (text.match(/^\s*#\s*(?:if|elif).*|\bIS_ENABLED\s*\(\s*\w+/gm) ?? []).flatMap(
+        (line) => line.match(/\w+/g)?.filter((word) => word.startsWith(prefix)) ?? [],
+      ),
+    );
+  const known = new Set(tested(before ?? after));
+  return [...new Set(tested(after))].filter((it) => !known.has(it)).slice(0, MOST_NEW_OPTIONS);
+}
+
 function configsOf(
   { change, request }: ChangeContext,
   scenario: Scenario,
 ): Record<string, string>[] {
   const files = [...change.after.files, ...(change.before?.files ?? [])];
-  return scenario.configs
+  const options = scenario.configs.flatMap((option) =>
+    option.endsWith('*') ? newOptions(change, option.slice(0, -1)) : option,
+  );
+  return [...new Set(options)]
     .filter(
       (option) =>
         request.config?.[option] === undefined && files.some(({ text }) => text.includes(option)),
@@ -40,10 +71,9 @@ function trialOf(
   scenario: Scenario,
   subject: string | undefined,
   options: SideOptions,
-): Trial | undefined {
+): Trial {
   const { change, request } = context;
   const after = context.side(change.after, scenario.files, { ...options, subject });
-  if (!after.applies()) return undefined;
   const existed =
     change.before &&
     (subject === undefined || callablesOf(change.before).some(({ name }) => name === subject));
@@ -56,7 +86,7 @@ function trialOf(
     subject: subject ?? request.function ?? subjectOfChange(context),
     config: options.defines ?? {},
     after,
-    before: before?.applies() ? before : undefined,
+    before,
     named:
       request.scenario !== undefined || (subject !== undefined && subject === request.function),
   };
@@ -82,6 +112,7 @@ function isRelevant(context: ChangeContext, trial: Trial, subject: string | unde
   return (
     attempt(() => {
       const { program } = trial.after;
+      if (isCutShort(trial.after)) return true;
       if (request.function) return program.functions.some(({ name }) => name === request.function);
       if (!change.before)
         return program.functions.some(({ definition }) => definition.layer === 'review');
@@ -119,17 +150,36 @@ function subjectsOf(
   return [...new Set(wanted.map(({ name }) => name))];
 }
 
-/** For each subject, a trial for each setting of the options that the scenario wants tried. */
-export function* trialsOf(
+function planOf(
+  context: ChangeContext,
+  scenario: Scenario,
+  subject: string | undefined,
+  options: SideOptions,
+): Plan {
+  const plan: Plan = { subject: '', trials: [] };
+  // For a contract, or a scenario that is tried on every change, not to apply is the usual case.
+  const isExpected =
+    subject === undefined && (!!scenario.paths || context.request.scenario !== undefined);
+  for (const defines of configsOf(context, scenario)) {
+    const trial = trialOf(context, scenario, subject, { ...options, defines });
+    plan.subject = trial.subject;
+    const missing = trial.after.unmet();
+    if (missing && !isExpected) continue;
+    if (trial.before?.unmet()) trial.before = undefined;
+    if (missing) plan.unmet = { missing, appliedBefore: trial.before !== undefined };
+    else if (isRelevant(context, trial, subject)) plan.trials.push(trial);
+    else if (isExpected) plan.irrelevant = trial;
+  }
+  return plan;
+}
+
+export function* plansOf(
   context: ChangeContext,
   scenario: Scenario,
   options: SideOptions,
-): Generator<Trial[]> {
+): Generator<Plan> {
   for (const subject of subjectsOf(context, scenario))
-    yield configsOf(context, scenario).flatMap((config) => {
-      const trial = trialOf(context, scenario, subject, { ...options, defines: config });
-      return trial && isRelevant(context, trial, subject) ? [trial] : [];
-    });
+    yield planOf(context, scenario, subject, options);
 }
 
 export function scenariosFor({ request, host }: ChangeContext): Scenario[] {

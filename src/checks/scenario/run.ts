@@ -1,6 +1,6 @@
 // Runs one scenario on one change, for each subject and configuration that it applies to.
 
-import { CompileError } from '../../c/tokens';
+import { attempt, CompileError } from '../../c/tokens';
 import { placeOf } from '../../engine/places';
 import type { Evidence } from '../../model/evidence';
 import type { Report } from '../../model/report';
@@ -10,8 +10,9 @@ import { mergeConfigurations, type Configured } from '../configurations';
 import { codeError, millisecondsFor, noEvidence, timed } from '../evidence';
 import { evidenceOfGiven, evidenceOfSearch, startEvidence } from './evidence';
 import { searchBoth } from './faults';
+import { leftOutOf, type LeftOut } from './fit';
 import type { Scenario } from './load';
-import { trialsOf, type Trial } from './plan';
+import { plansOf, type Plan, type Trial } from './plan';
 
 export async function runTrial(context: ChangeContext, log: Log, trial: Trial): Promise<Evidence> {
   const { host, request } = context;
@@ -45,7 +46,7 @@ function errorsIn({ files }: Scenario, { after }: Trial): Report['errors'] {
   try {
     const { sites, entries } = after.program;
     const traps = sites.filter(
-      ({ kind, name, file }) => kind === 'trap' && name !== 'stated' && files.includes(file),
+      ({ kind, name, file }) => kind === 'trap' && name === undefined && files.includes(file),
     );
     const errors = traps.map((site) => ({ place: placeOf(site), message: site.text ?? '' }));
     if (entries.has('sim_main') || !files[0]) return errors;
@@ -57,6 +58,29 @@ function errorsIn({ files }: Scenario, { after }: Trial): Report['errors'] {
   }
 }
 
+/** Says what the scenario did not find, whether it then ran or not. */
+function noteMissing(
+  { change, host }: ChangeContext,
+  log: Log,
+  check: string,
+  { subject, unmet, irrelevant }: Plan,
+  evidence: Evidence[],
+): void {
+  const lacksTree = !host.tree || change.base === 'hunks';
+  if (unmet?.appliedBefore) {
+    const doubts = [{ kind: 'scenario-outdated', missing: unmet.missing } as const];
+    log.add({ ...noEvidence(check, subject), doubts });
+  } else if (unmet)
+    log.skip(subject, { kind: 'scenario-unfit', check, missing: unmet.missing, lacksTree });
+  const all: LeftOut[] = [
+    ...evidence.flatMap(({ assumptions }) => assumptions.filter((it) => it.kind === 'left-out')),
+    // What it leaves out may be the very thing that would have reached the change.
+    ...(irrelevant && !lacksTree ? (attempt(() => leftOutOf(irrelevant.after)) ?? []) : []),
+  ];
+  const parts = [...new Map(all.map(({ what, missing }) => [what, { what, missing }])).values()];
+  if (parts.length > 0) log.skip(subject, { kind: 'parts-left-out', check, parts });
+}
+
 /** `amend` sees the evidence of each configuration before they are joined. */
 export async function runScenario(
   context: ChangeContext,
@@ -65,15 +89,18 @@ export async function runScenario(
   options: SideOptions,
   amend = (evidence: Evidence): Evidence => evidence,
 ): Promise<void> {
-  for (const trials of trialsOf(context, scenario, options)) {
+  for (const plan of plansOf(context, scenario, options)) {
     const parts: Configured[] = [];
     let isIdle = true;
-    for (const trial of trials) {
+    for (const trial of plan.trials) {
       if (scenario.isUsers) for (const error of errorsIn(scenario, trial)) log.error(error);
       const evidence = await runTrial(context, log, trial);
       isIdle &&= !trial.named && log.conclude(evidence).reason?.kind === 'not-reached';
       parts.push({ config: trial.config, evidence: amend(evidence) });
     }
+    const gathered = parts.map(({ evidence }) => evidence);
+    // A borrowed scenario has been tried once already.
+    if (!options.borrowed) noteMissing(context, log, scenario.name, plan, gathered);
     const [first, ...rest] = parts;
     if (!first) continue;
     if (isIdle) log.skip(first.evidence.subject, { kind: 'scenario-idle', check: scenario.name });

@@ -204,8 +204,9 @@ static inline void call_srcu(struct srcu_struct *srcu, struct callback_head *hea
 /* Waits for the callbacks that call_srcu() has queued so far on this srcu_struct. It is no grace period. */
 #define srcu_barrier(srcu) __sim_callback_barrier(&(srcu)->__callbacks)
 
-/* Frees the object after a grace period. */
-#define kfree_rcu(object, ...) ((void)sim_spawn(__sim_rcu_free, object, "RCU callback"))
+/* Frees the object, unless it is null, after a grace period. */
+#define kfree_rcu(object, ...)							\
+	({ void *__freed = (void *)(object); if (__freed) sim_spawn(__sim_rcu_free, __freed, "RCU callback"); })
 #define kvfree_rcu(object, ...) kfree_rcu(object)
 
 /* The same for an object with no rcu_head. The caller may have to sleep. */

@@ -69,6 +69,12 @@ static inline void sim_input_bits(const char *name, unsigned long *map, unsigned
 /* Ends the run as one that cannot be judged, which makes the check inconclusive. */
 #define sim_unsupported(why) __sim_unsupported(why)
 
+/* Unless a condition of queries holds, the run cannot be judged. The report names what they did not find. */
+#define sim_needs(condition) ((condition) ? (void)0 : __sim_unmet(#condition))
+
+/* Gives the condition. If it is false, the report says that `what` is left out, and names what was not found. */
+#define sim_wants(condition, what) ((condition) ? 1 : __sim_left_out(#condition, what))
+
 /* Names the class of this run's input. A finding lists its least input in each class. */
 #define sim_case(name) __rt_class(name)
 
@@ -101,10 +107,41 @@ static inline void sim_input_bits(const char *name, unsigned long *map, unsigned
 #define sim_before(function) void __sim_before_##function
 #define sim_after(function) void __sim_after_##function
 
+static struct {
+	unsigned int depth, count;
+	struct {
+		void (*function)(void *);
+		void *argument;
+	} at[15];
+} __sim_settling;
+
+static inline unsigned int __sim_put_off(void (*function)(void *), void *argument)
+{
+	if (__sim_settling.count == sizeof(__sim_settling.at) / sizeof(__sim_settling.at[0]))
+		sim_unsupported("one sim_settle() starts too many threads");
+	__sim_settling.at[__sim_settling.count].function = function;
+	__sim_settling.at[__sim_settling.count++].argument = argument;
+	return __rt_self();
+}
+
+static inline void __sim_settle(void)
+{
+	for (unsigned int next = 0; __sim_settling.depth == 1 && next < __sim_settling.count; next++)
+		__sim_settling.at[next].function(__sim_settling.at[next].argument);
+	if (!--__sim_settling.depth)
+		__sim_settling.count = 0;
+}
+
+/* In the set-up: runs a statement, then each thread that it started, such as an RCU callback, to its end. */
+#define sim_settle(...) do { __sim_settling.depth++; __VA_ARGS__; __sim_settle(); } while (0)
+
 /* Starts a thread, with a name that may hold %d. Gives its number. */
 #define sim_spawn(function, argument, ...) ({					\
-	unsigned int __child = __rt_spawn(function, (void *)(unsigned long)(argument));	\
-	__sim_show("thread", __child, __VA_ARGS__);				\
+	void *__argument = (void *)(unsigned long)(argument);			\
+	unsigned int __child = __sim_settling.depth ? __sim_put_off(function, __argument) :	\
+						      __rt_spawn(function, __argument);	\
+	if (!__sim_settling.depth)						\
+		__sim_show("thread", __child, __VA_ARGS__);			\
 	__child; })
 
 /* The running thread's number, from 0. It is SIM_THREADS outside any thread. */

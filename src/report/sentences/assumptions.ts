@@ -54,6 +54,8 @@ export function assumptionText(it: Assumption): string {
     // Of the code.
     case 'stated':
       return it.text;
+    case 'left-out':
+      return `the scenario leaves out ${it.what}, as it did not find ${it.missing.join(', ')}`;
     case 'stand-in':
       return `${it.name}() is a stand-in from the scenario`;
     case 'override':

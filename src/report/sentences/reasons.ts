@@ -92,6 +92,8 @@ export function reasonText(it: Reason): string {
 
     case 'stand-ins-do-not-fit':
       return `the scenario's stand-ins do not fit these hunks: ${mismatchText(it.mismatch)}. Check it with a tree`;
+    case 'scenario-outdated':
+      return `the scenario uses ${it.missing.join(', ')}, which it finds only before the change`;
 
     case 'not-written-for-weak':
       return `this scenario is written for sequential consistency, and under weak memory it breaks ${it.property} in a way that cannot be put down to the change`;
@@ -137,6 +139,10 @@ export function skipText(it: SkipReason): string {
       return `${it.check} reached no line that the change alters`;
     case 'does-not-apply':
       return `${it.check} does not apply to it`;
+    case 'scenario-unfit':
+      return `${it.check} was not run, as it did not find ${it.missing.join(', ')}${it.lacksTree ? '. Check it with a tree' : ''}`;
+    case 'parts-left-out':
+      return `${it.check} leaves out ${it.parts.map(({ what, missing }) => `${what} (it did not find ${missing.join(', ')})`).join('; ')}`;
     case 'inconclusive':
       return `${it.check} is inconclusive: ${reasonText(it.reason)}`;
     case 'through-callers':

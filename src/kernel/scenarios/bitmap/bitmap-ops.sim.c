@@ -48,7 +48,7 @@ void sim_main(void)
 	unsigned int length = sim_input("length", pick_position(size - start));
 	unsigned long *before = copy_of(maps[0], 0);
 
-	/* The inline form builds one mask, which cannot be empty. */
+	sim_bound("length", "within the size, and not 0 if the size is a constant, since the inline form builds one mask");
 	sim_assume(start + length <= size && (length || !size_is_constant));
 	sim_view("start", start);
 	SIM_SUBJECT(maps[0], start, length);
@@ -59,7 +59,8 @@ void sim_main(void)
 	unsigned long *before = copy_of(maps[0], 0);
 	unsigned long *result = sim_flag("in place") ? maps[0] : copy_of(maps[0], ULONG_MAX);
 
-	/* The inline form shifts one word, so it takes no shift by a whole word. */
+	sim_bound("shift", "up to the size, and less than a word if the size is a constant, since the inline form shifts one word");
+	sim_assumption("a shift may leave anything in the bits past the size");
 	sim_assume(shift <= size && !(size_is_constant && shift == BITS_PER_LONG));
 	sim_name(result, "result");
 	SIM_SUBJECT(result, maps[0], shift, size);

@@ -52,7 +52,12 @@ void sim_main(void)
 
 #if sim_arity(SIM_SUBJECT) == COUNT + 2
 	from = sim_input(is_nth ? "n" : "start", pick_position(wraps ? size : size + 1));
-	/* The wrappers call an out-of-line `nth` only with n below the size. */
+	if (is_nth)
+		sim_assumption("with too few bits, any result from the size up is right; an out-of-line form gets only an n below the size");
+	else if (wraps)
+		sim_bound("start", "up to the size");
+	else
+		sim_bound("start", "up to the size plus 1");
 	sim_assume(!is_nth || from < size || __stringify(SIM_SUBJECT)[0] != '_');
 	if (!is_nth)
 		sim_view("start", from);

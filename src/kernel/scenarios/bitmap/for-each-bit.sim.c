@@ -82,6 +82,7 @@ void sim_main(void)
 	unsigned int missed;
 
 	if (has_start) {
+		sim_bound("start", "up to the size plus 1, or below the size for a form that wraps");
 		bit = start = sim_input("start", pick_position(FORM == WRAP ? size - !!size : size + 1));
 		sim_view("start", start);
 	}

@@ -11,7 +11,6 @@
 #define blk_mq_requeue_work NULL
 #endif
 
-#define HAS_HW_QUEUES sim_has_member(struct blk_mq_tag_set, nr_hw_queues)
 #define HAS_REQUESTS (sim_defined(blk_mq_alloc_tag_set) && sim_defined(blk_mq_alloc_request) &&	\
 		      sim_defined(blk_mq_start_request) && sim_defined(blk_mq_end_request))
 
@@ -109,6 +108,7 @@ static bool has_threads;
 
 static void spawn_timer_and_worker(void)
 {
+	sim_bound("timers and work", "one timer fires at a time, and one worker runs all work");
 	has_threads = true;
 	sim_spawn(fire_timers, NULL, "timer");
 	sim_spawn(run_works, NULL, "kblockd");
@@ -149,10 +149,10 @@ static void pass_time(unsigned long ticks)
 	}
 }
 
-#if sim_defined(BLK_EH_DONE)
-#define DRIVER_TOOK_OVER BLK_EH_DONE
-#else
+#if sim_defined(BLK_EH_NOT_HANDLED)
 #define DRIVER_TOOK_OVER BLK_EH_NOT_HANDLED
+#else
+#define DRIVER_TOOK_OVER BLK_EH_DONE
 #endif
 
 static int never_dispatched(void)
@@ -167,48 +167,34 @@ static enum blk_eh_timer_return driver_timeout(struct request *rq);
 /* What dispatch and the driver do with a request. Some versions count and list it only now. */
 static void start_request(struct request *rq)
 {
-#if sim_defined(blk_mq_get_driver_tag)
-#if sim_arity(blk_mq_get_driver_tag) == 1
-	if (!blk_mq_get_driver_tag(rq))
+#if sim_arity(blk_mq_get_driver_tag) == 3
+	bool granted = blk_mq_get_driver_tag(rq, NULL, false);
+#else
+	bool granted = blk_mq_get_driver_tag(rq);
+#endif
+
+	if (!granted)
 		sim_unsupported("a request that has a tag is refused a driver tag");
-#endif
-#endif
 	blk_mq_start_request(rq);
 }
 
 static void make_tag_set(unsigned int hw_queues, unsigned int depth, unsigned int flags)
 {
-	static struct blk_mq_ops ops = { .timeout = driver_timeout };
+	static struct blk_mq_ops ops = { .queue_rq = (void *)never_dispatched, .timeout = driver_timeout };
 
 	sim_assumption("requests go straight to the driver, so hardware queues are never run");
 	set.timeout = TIMEOUT;
-#if sim_defined(blk_timeout_init)
-	blk_timeout_init();
-#endif
-#if HAS_HW_QUEUES
-	ops.queue_rq = (void *)never_dispatched;
+	if (sim_wants(sim_defined(blk_timeout_init), "the set-up of the rounding of deadlines"))
+		blk_timeout_init();
 	sim_blk_tag_set(&set, &ops, hw_queues, depth, flags);
-#else
-	set.ops = &ops;
-	set.queue_depth = depth;
-	blk_mq_alloc_tag_set(&set);
-#endif
 }
 
 static void make_queues(struct request_queue **queues, unsigned int count)
 {
 	static const char *const names[] = { "sda", "sdb", "sdc" };
 
-	for (unsigned int at = 0; at < count; at++) {
-#if HAS_HW_QUEUES
+	for (unsigned int at = 0; at < count; at++)
 		queues[at] = sim_blk_queue(&set, names[at]);
-#else
-		queues[at] = blk_mq_init_queue(&set);
-		sim_name(queues[at], names[at]);
-#endif
-	}
-#if HAS_HW_QUEUES
 	for (unsigned int at = 0; at < count; at++)
 		sim_blk_register(queues[at]);
-#endif
 }

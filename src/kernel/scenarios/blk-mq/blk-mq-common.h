@@ -1,6 +1,6 @@
 /*
- * Builds a tag set and its queues with the tree's own initialisers, on Linux 4.13 to 6.12, and
- * cuts off what lies around blk-mq: sysfs, statistics, CPU hotplug, cgroups and schedulers.
+ * Builds a tag set and its queues with the tree's own initialisers, and cuts off what lies around
+ * blk-mq: sysfs, statistics, CPU hotplug, cgroups and schedulers.
  * Requests carry no bio. Override NR_CPUS to choose how many software queues there are.
  */
 #define CONFIG_BLOCK 1
@@ -12,7 +12,7 @@
 #include "block/blk-timeout.c"
 
 #ifdef SIM_OVERRIDE
-/* Nothing here has a bearing on a request's life, so none of it is listed as an assumption. */
+/* Nothing here has a bearing on a request's life. */
 #define kmem_cache_alloc_node(cache, flags, node) sim_alloc(sizeof(struct request_queue) + sizeof(struct srcu_struct))
 #define ida_alloc(...) 0
 #define ida_free(...) ((void)0)
@@ -74,9 +74,10 @@ int blk_mq_alloc_rqs(struct blk_mq_tag_set *set, struct blk_mq_tags *tags, unsig
 			sim_name(rq, "rq%d.%d", (int)index, tag);
 		else
 			sim_name(rq, "rq%d", tag);
-#if sim_defined(blk_mq_init_request)
-		blk_mq_init_request(set, rq, index, NUMA_NO_NODE);
-#endif
+		/* While a request's state was a set of flag bits, it needed no initialising. */
+		sim_needs(sim_defined(blk_mq_init_request) || sim_defined(REQ_ATOM_STARTED));
+		if (sim_defined(blk_mq_init_request))
+			blk_mq_init_request(set, rq, index, NUMA_NO_NODE);
 	}
 	return 0;
 }
@@ -97,13 +98,21 @@ void sim_blk_timer_fires(struct timer_list *timer)
 static void sim_blk_tag_set(struct blk_mq_tag_set *set, const struct blk_mq_ops *ops,
 			    unsigned int hw_queues, unsigned int depth, unsigned int flags)
 {
+	int error;
+
 	sim_assumption("requests carry no bio, and there is no I/O scheduler, accounting or CPU hotplug");
+	sim_assumption("a completion runs where the driver reports it, and never in a softirq");
+	sim_assumption("the RCU callbacks of the set-up have run before any request is made");
+#ifndef SIM_BLK_RANDOM_HINTS
+	sim_assumption("each CPU's first search for a free tag starts at tag 0");
+#endif
 	set->ops = ops;
 	set->nr_hw_queues = hw_queues;
 	set->queue_depth = depth;
 	set->numa_node = NUMA_NO_NODE;
 	set->flags = flags;
-	if (blk_mq_alloc_tag_set(set))
+	sim_settle(error = blk_mq_alloc_tag_set(set));
+	if (error)
 		sim_unsupported("blk_mq_alloc_tag_set() refuses the scenario's tag set");
 	for (unsigned int index = 0; index < hw_queues; index++) {
 		sim_name(set->tags[index], hw_queues > 1 ? "tags%d" : "tags", index);
@@ -113,6 +122,7 @@ static void sim_blk_tag_set(struct blk_mq_tag_set *set, const struct blk_mq_ops 
 
 static inline struct blk_mq_hw_ctx *sim_blk_hctx(struct request_queue *q, unsigned int index)
 {
+	sim_needs(sim_has_member(struct request_queue, queue_hw_ctx) || sim_has_member(struct request_queue, hctx_table));
 #if sim_has_member(struct request_queue, hctx_table)
 	return xa_load(&q->hctx_table, index);
 #else
@@ -123,12 +133,14 @@ static inline struct blk_mq_hw_ctx *sim_blk_hctx(struct request_queue *q, unsign
 /* Adds a queue to a tag set. Make all of a set's queues before registering any. */
 static struct request_queue *sim_blk_queue(struct blk_mq_tag_set *set, const char *name)
 {
-#if sim_defined(blk_mq_alloc_queue)
-	struct request_queue *q = blk_mq_alloc_queue(set, NULL, NULL);
-#else
-	struct request_queue *q = blk_mq_init_queue(set);
-#endif
+	struct request_queue *q;
 
+	sim_needs(sim_defined(blk_mq_alloc_queue) || sim_defined(blk_mq_init_queue));
+#if sim_defined(blk_mq_alloc_queue)
+	sim_settle(q = blk_mq_alloc_queue(set, NULL, NULL));
+#else
+	sim_settle(q = blk_mq_init_queue(set));
+#endif
 	if (IS_ERR_OR_NULL(q))
 		sim_unsupported("the scenario's request queue cannot be made");
 	sim_name(q, name);
@@ -141,6 +153,20 @@ static struct request_queue *sim_blk_queue(struct blk_mq_tag_set *set, const cha
 static inline void sim_blk_register(struct request_queue *q)
 {
 	percpu_ref_switch_to_percpu(&q->q_usage_counter);
+}
+
+/* Puts a request on a software queue, or on the dispatch list if it is a passthrough, and runs the queue. */
+static inline void sim_blk_insert(struct request *rq, struct blk_mq_hw_ctx *hctx)
+{
+	sim_needs(sim_defined(blk_mq_insert_request) || sim_defined(blk_mq_sched_insert_request));
+#if sim_arity(blk_mq_sched_insert_request) == 5
+	blk_mq_sched_insert_request(rq, false, true, false, true);
+#elif sim_defined(blk_mq_sched_insert_request)
+	blk_mq_sched_insert_request(rq, false, true, false);
+#else
+	blk_mq_insert_request(rq, 0);
+	blk_mq_run_hw_queue(hctx, false);
+#endif
 }
 
 /* A request with a tag, or NULL if none is free. */

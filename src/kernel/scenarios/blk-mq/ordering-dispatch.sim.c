@@ -13,6 +13,11 @@ enum path { software_queue, dispatch_list, direct_issue };
 
 static struct request *in_flight;
 
+static void insert_and_run(void *rq)
+{
+	sim_blk_insert(rq, hctx);
+}
+
 static void issue_directly(void *rq)
 {
 	blk_mq_run_dispatch_ops(q, blk_mq_try_issue_directly(hctx, rq));
@@ -45,6 +50,8 @@ void sim_main(void)
 	struct request *rq;
 
 	sim_bound("requests", "one is queued, on one hardware queue");
+	if (!UNORDERED_PATHS)
+		sim_assumption("a stopped queue is not started by blk_mq_start_hw_queue(), which lacks a barrier in Linux itself");
 	make_queue(2, "q");
 	sim_blk_register(q);
 	rq = new_request(q);

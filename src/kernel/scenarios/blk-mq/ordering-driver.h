@@ -47,20 +47,10 @@ static struct request *new_request(struct request_queue *queue)
 	return rq;
 }
 
-/* Puts a request on a software queue, or on the dispatch list if it is a passthrough, and runs the queue. */
-static void insert_and_run(void *rq)
-{
-#if sim_defined(blk_mq_sched_insert_request)
-	blk_mq_sched_insert_request(rq, false, true, false);
-#else
-	blk_mq_insert_request(rq, 0);
-	blk_mq_run_hw_queue(hctx, false);
-#endif
-}
-
 /* A run of the queue that was put off still comes, so only what waits after it is lost. */
 static void run_what_is_due(void)
 {
+	sim_bound("delayed runs", "once all is still, up to 4 runs of the queue that were put off");
 	for (int round = 0; round < 4; round++) {
 		sim_fire_timer(&hctx->run_work.timer);
 		sim_run_work(&hctx->run_work.work);

@@ -51,6 +51,9 @@ void sbitmap_queue_wake_up(struct sbitmap_queue *sbq)
 }
 #endif
 
+#define FREES_BATCHES sim_wants(sim_defined(sbitmap_queue_clear_batch), "batched frees")
+#define GETS_BATCHES sim_wants(sim_defined(__sbitmap_queue_get_batch), "batched gets")
+
 enum freed { one_by_one, in_a_batch };
 enum taken { singly, as_a_batch };
 
@@ -63,12 +66,10 @@ static int last_written;
 
 static int take(void)
 {
-#if sim_defined(__sbitmap_queue_get_batch)
 	unsigned int offset;
 
-	if (taken == as_a_batch)
+	if (GETS_BATCHES && taken == as_a_batch)
 		return __sbitmap_queue_get_batch(&tags, 1, &offset) & 1 ? offset : -1;
-#endif
 	return __sbitmap_queue_get(&tags);
 }
 
@@ -78,10 +79,8 @@ static void old_owner(void *unused)
 
 	payload = 1;
 	sim_atomic last_written = 1;
-#if sim_defined(sbitmap_queue_clear_batch)
-	if (freed == in_a_batch)
+	if (FREES_BATCHES && freed == in_a_batch)
 		return sbitmap_queue_clear_batch(&tags, 0, &tag, 1);
-#endif
 	sbitmap_queue_clear(&tags, tag, smp_processor_id());
 }
 
@@ -98,9 +97,13 @@ void sim_main(void)
 {
 	int takers = sim_choose("takers", 1, 2);
 
-	freed = sim_input("freed", (enum freed)sim_pick(1 + sim_defined(sbitmap_queue_clear_batch)));
-	taken = sim_input("taken", (enum taken)sim_pick(1 + sim_defined(__sbitmap_queue_get_batch)));
+	freed = sim_input("freed", (enum freed)sim_pick(1 + FREES_BATCHES));
+	taken = sim_input("taken", (enum taken)sim_pick(1 + GETS_BATCHES));
 	sim_bound("tags", "2, both in use; one is freed while one or two threads each try once for a tag");
+	sim_assumption("each CPU's first search for a free tag starts at tag 0");
+	/* The stand-ins are for hunks. They must not take the place of what a whole file has renamed. */
+	sim_needs(!sim_has_file("lib/sbitmap.c") ||
+		  (sim_defined(sbitmap_queue_init_node) && sim_defined(__sbitmap_queue_get) && sim_defined(sbitmap_queue_clear)));
 	if (sbitmap_queue_init_node(&tags, 2, 1, false, GFP_KERNEL, 0) ||
 	    __sbitmap_queue_get(&tags) < 0 || __sbitmap_queue_get(&tags) < 0)
 		sim_unsupported("the scenario cannot take both tags of a new map");

@@ -53,6 +53,7 @@ static void add_request_without_tag(void)
 {
 	struct request *rq = sim_alloc(sizeof(*rq));
 
+	sim_assumption("the request with no driver tag is put on the dispatch list by hand, as an I/O scheduler would leave it");
 	sim_name(rq, "waiting");
 	rq->q = q;
 	rq->mq_ctx = blk_mq_get_ctx(q);
@@ -70,6 +71,8 @@ void sim_main(void)
 	/* A queue with its own tags is restarted by the freeing of a request, not of a tag. */
 	in_a_batch = sim_input("freed in a batch", (bool)sim_pick(waiter == queue_with_own_tags ? 1 : 2));
 	sim_bound("tags", "1, with one waiter and one freer");
+	if (!UNORDERED_PATHS)
+		sim_assumption("a queue waits for a driver tag only on shared tags: with tags of its own, Linux itself lacks a barrier");
 	make_queue(1, "q");
 	other = waiter == queue_with_shared_tags ? sim_blk_queue(&set, "other") : q;
 	sim_blk_register(q);

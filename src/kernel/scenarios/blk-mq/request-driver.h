@@ -169,6 +169,7 @@ static void judge_timeout(struct life *life)
 		sim_assumption("a driver that requeues a request while the timeout work runs may still get ->timeout() for the earlier attempt");
 		return;
 	}
+	sim_assumption("->timeout() may come one jiffy early, and for a request that has just completed while its tag is still held");
 	sim_check(life->phase != STARTED || life->aborted || time_after_eq(jiffies + 1, life->due), "timeout-too-early",
 		  "->timeout() is called on %o %d jiffies before its deadline%d", rq, (long)(life->due - jiffies),
 		  life->uses > 1 ? ", on a later use of its tag" : "");

@@ -9,9 +9,9 @@ struct walk {
 
 static void check_held(struct life *life, unsigned int uses)
 {
-#if sim_has_member(struct request, ref)
-	sim_check(has_tag(life) && life->uses == uses, "iterator-after-free", "The iterator's callback runs on %o after its tag was freed", life->rq);
-#endif
+	if (sim_wants(sim_has_member(struct request, ref), "iterator-after-free"))
+		sim_check(has_tag(life) && life->uses == uses, "iterator-after-free",
+			  "The iterator's callback runs on %o after its tag was freed", life->rq);
 }
 
 static void meet(struct request *rq, struct walk *walk)

@@ -5,9 +5,9 @@
  */
 #pragma sim files block/blk-mq.c block/blk-mq.h block/blk-mq-tag.c block/blk-mq-tag.h block/blk-timeout.c
 #pragma sim files block/blk-core.c block/blk-flush.c block/blk.h block/blk-mq-sched.c include/linux/blk-mq.h include/linux/blkdev.h
-#pragma sim config CONFIG_ARCH_HAVE_CMPXCHG64
+#pragma sim config CONFIG_*
 
-#define HAS_TREE (sim_defined(sbitmap_queue_init_node) && sim_defined(blk_mq_tag_to_rq) && sim_defined(blk_mq_unique_tag))
+#define HAS_TREE (sim_has_file("block/blk-mq-tag.c") && sim_has_file("lib/sbitmap.c"))
 
 #include "blk-mq-common.h"
 #include "block/blk-flush.c"
@@ -16,14 +16,16 @@
 #include "request-stand-ins-reference.h"
 
 #if HAS_TREE
-/* Until 4.17 the block layer took a request away from completion before it called ->timeout(). */
-#define TIMEOUT_CLAIMS (!sim_defined(BLK_EH_DONE))
+/* While a driver could give this answer, a timeout first took the request away from completion. */
+#define TIMEOUT_CLAIMS sim_defined(BLK_EH_HANDLED)
 #define HAS_TERMINATING_PASS sim_defined(blk_mq_terminate_expired)
 #define HAS_BATCHES sim_defined(blk_mq_add_to_batch)
 #define HAS_SHARED_TAGS sim_defined(BLK_MQ_F_TAG_HCTX_SHARED)
 #endif
 
+#include "sbitmap-words.h"
 #include "request-ledger.h"
+#include "request-state.h"
 #include "request-driver.h"
 
 #ifdef SIM_OVERRIDE
@@ -55,29 +57,27 @@ static struct life *allocate(unsigned int flags)
 /* Through the software queue and the dispatch list. */
 static void insert(struct request *rq)
 {
-#if !HAS_TREE
-	dispatch(rq);
-#elif sim_arity(blk_mq_sched_insert_request) == 5
-	blk_mq_sched_insert_request(rq, false, true, false, true);
-#elif sim_defined(blk_mq_sched_insert_request)
-	blk_mq_sched_insert_request(rq, false, true, false);
+#if HAS_TREE
+	sim_blk_insert(rq, sim_blk_hctx(q, 0));
 #else
-	blk_mq_insert_request(rq, 0);
-	blk_mq_run_hw_queue(sim_blk_hctx(q, 0), false);
+	dispatch(rq);
 #endif
 }
 
 /* Straight to the driver. */
 static void issue(struct request *rq)
 {
-#if HAS_TREE && sim_defined(blk_mq_run_dispatch_ops) && sim_arity(blk_mq_try_issue_directly) == 2
-	blk_mq_run_dispatch_ops(q, blk_mq_try_issue_directly(sim_blk_hctx(q, 0), rq));
-#elif HAS_TREE && sim_arity(blk_mq_try_issue_directly) == 3
+#if !HAS_TREE
+	dispatch(rq);
+#elif sim_arity(blk_mq_try_issue_directly) == 3
 	unsigned int cookie;
 
 	blk_mq_try_issue_directly(sim_blk_hctx(q, 0), rq, &cookie);
 #else
-	insert(rq);
+	if (sim_wants(sim_defined(blk_mq_run_dispatch_ops) && sim_arity(blk_mq_try_issue_directly) == 2, "direct issue"))
+		blk_mq_run_dispatch_ops(q, blk_mq_try_issue_directly(sim_blk_hctx(q, 0), rq));
+	else
+		insert(rq);
 #endif
 }
 
@@ -104,11 +104,11 @@ static void resubmit(void *life)
 	submit(NULL);
 }
 
-/* Runs the requeue work and the hardware queue's work, with no regard to their delays. */
 static void kblockd(void *unused)
 {
 	struct delayed_work *run_work = &sim_blk_hctx(q, 0)->run_work;
 
+	sim_assumption("the requeue work and the hardware queue's work run with no regard to their delays");
 	for (;;) {
 		sim_daemon(true);
 		sim_await(delayed_work_pending(&q->requeue_work) || delayed_work_pending(run_work));
@@ -118,11 +118,18 @@ static void kblockd(void *unused)
 	}
 }
 
-/* The item is the first member of a delayed_work, so either kind will do. */
 #if sim_has_member(struct request_queue, timeout_work)
+/* The item is the first member of a delayed_work, so either kind will do. */
 #define timeout_item ((struct work_struct *)&q->timeout_work)
 #else
-#define timeout_item ((struct work_struct *)&set.timeout_work)
+/* Wherever a patch has moved it, it is the item that runs this function. */
+static struct work_struct *timeout_item;
+
+sim_after(INIT_WORK)(struct work_struct *work, work_func_t function)
+{
+	if (function == blk_mq_timeout_work)
+		timeout_item = work;
+}
 #endif
 
 static work_func_t __timeout_function;
@@ -209,17 +216,19 @@ static void build(unsigned int hw_queues, unsigned int depth, unsigned int flags
 #else
 	q = build_without_tree(&set, &driver_ops, depth, flags);
 #endif
-	/* The plans say when the timeout work runs. That the timer starts it is for timeout-timer to check. */
+	sim_assumption("the timeout work runs when a plan says so: timeout-timer checks that the timer starts it");
+	/* A timer that is never armed makes for fewer states. Nothing else depends on this. */
 	if (sim_compiles(q->timeout.function))
 		q->timeout.function = NULL;
+	if (!timeout_item)
+		sim_unsupported("no work item runs blk_mq_timeout_work()");
 	__timeout_function = timeout_item->func;
 	timeout_item->func = timeout_work;
-	for_each_life(life) {
+	for_each_life(life)
 		life->rq = set.tags[0]->static_rqs[life - __lives];
-		if (clock != FAR_FROM_WRAP)
-			age_generation(life->rq);
-	}
-	if (used)
+	if (clock != FAR_FROM_WRAP)
+		age_generation(__lives->rq, use_each_once);
+	else if (used)
 		use_each_once();
 	for_each_life(life)
 		watch_state(life);
@@ -257,6 +266,7 @@ static void start_flush(void)
 {
 	struct life *life = allocate(0), *flush = life + 1;
 
+	sim_needs(sim_defined(BLK_FEAT_WRITE_CACHE) || sim_defined(QUEUE_FLAG_WC));
 #if sim_defined(BLK_FEAT_WRITE_CACHE)
 	q->limits.features |= BLK_FEAT_WRITE_CACHE;
 #else
@@ -284,6 +294,12 @@ void sim_main(void)
 	struct life *life;
 
 	sim_bound("plans", "12, each with up to 3 requests, 2 uses of a tag and 4 runs of the timeout work");
+	sim_bound("driver", "in one run, it refuses or requeues at most one request");
+	sim_assumption("every thread submits from CPU 0");
+	sim_needs(!HAS_TREE || sim_defined(BLK_EH_DONE) || sim_defined(BLK_EH_HANDLED));
+	sim_wants(HAS_TERMINATING_PASS || !sim_has_member(struct request, aborted_gstate), "completion-lost-between-scans");
+	if (plan >= BATCH && !sim_wants(HAS_TREE, "batched completion, walks over the tag set and flushes"))
+		sim_assume(false);
 	switch (plan) {
 	case COMPLETE_OR_TIME_OUT:
 		build(1, 1, sim_flag("blocking") ? BLK_MQ_F_BLOCKING : 0, FAR_FROM_WRAP, true);
@@ -344,7 +360,7 @@ void sim_main(void)
 		sim_spawn_worker(timeout_item, "timeout");
 		break;
 	case BATCH:
-		sim_assume(HAS_BATCHES);
+		sim_assume(sim_wants(HAS_BATCHES, "batched completion"));
 		build(1, 1, 0, FAR_FROM_WRAP, true);
 		life = start_one(0);
 		__may.batch = true;
@@ -353,7 +369,6 @@ void sim_main(void)
 		sim_spawn(scan, 1, "timeout");
 		break;
 	case ITERATE:
-		sim_assume(HAS_TREE);
 		build(1, 1, 0, FAR_FROM_WRAP, true);
 		life = start_one(0);
 		spawn_device(life);
@@ -361,20 +376,17 @@ void sim_main(void)
 		sim_spawn(iterate, false, "iterator");
 		break;
 	case CANCEL:
-		sim_assume(HAS_TREE);
 		set.reserved_tags = 1;
-#if HAS_SHARED_TAGS
-		build(2, 3, sim_flag("hardware queues share tags") ? BLK_MQ_F_TAG_HCTX_SHARED : 0, FAR_FROM_WRAP, true);
-#else
-		build(2, 3, 0, FAR_FROM_WRAP, true);
-#endif
+		if (sim_wants(HAS_SHARED_TAGS, "host-wide tags") && sim_flag("hardware queues share tags"))
+			build(2, 3, BLK_MQ_F_TAG_HCTX_SHARED, FAR_FROM_WRAP, true);
+		else
+			build(2, 3, 0, FAR_FROM_WRAP, true);
 		start_one(BLK_MQ_REQ_RESERVED);
 		start_one(0);
 		spawn_device(start_one(0));
 		sim_spawn(iterate, true, "iterator");
 		break;
 	case FLUSH:
-		sim_assume(HAS_TREE);
 		build(1, 1, 0, FAR_FROM_WRAP, true);
 		start_flush();
 		sim_spawn(kblockd, NULL, "kblockd");
@@ -387,7 +399,7 @@ void sim_main(void)
 		show_state(life);
 }
 
-/* The device answers no more. One late run of the timeout work must end all that is left. */
+/* One late run of the timeout work must end all that is left. */
 void sim_at_rest(void)
 {
 	bool outstanding = false;
@@ -397,6 +409,7 @@ void sim_at_rest(void)
 		sim_check(!life->aborted, "abort-ignored", "%o is aborted, but ->timeout() is not called on it", life->rq);
 		outstanding |= is_outstanding(life);
 	}
+	sim_assumption("once all is still, the device answers no more and the driver ends whatever times out");
 	__may.give_up = true;
 	if (outstanding)
 		scan_after(2 * TIMEOUT);

@@ -32,7 +32,7 @@ static int blk_mq_init_request(struct blk_mq_tag_set *set, struct request *rq, u
 	int ret;
 
 	sim_hunks();
-	sim_part(gstate, das) { rq->gstate = MQ_RQ_GEN_INC; }
+	sim_part(gstate) { rq->gstate = MQ_RQ_GEN_INC; }
 	return 0;
 }
 

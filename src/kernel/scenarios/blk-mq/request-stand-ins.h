@@ -86,7 +86,7 @@ struct request {
 	unsigned long deadline;
 	enum mq_rq_state state;
 	refcount_t ref;
-#elif !sim_mentions(das)
+#else
 	seqcount_t gstate_seq;
 	struct u64_stats_sync aborted_gstate_sync;
 	u64 gstate, aborted_gstate;

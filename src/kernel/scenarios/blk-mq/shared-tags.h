@@ -1,9 +1,9 @@
 /* The truth about queues that share tags, kept beside the kernel's counts, and the checks of one against the other. */
 #include "blk-mq-clock.h"
 
-#define HAS_HOST_WIDE_TAGS sim_defined(BLK_MQ_F_TAG_HCTX_SHARED)
+#define HAS_HOST_WIDE_TAGS sim_wants(sim_defined(BLK_MQ_F_TAG_HCTX_SHARED), "host-wide tags")
 #define MAX_DEPTH 16
-#define RESERVED (HAS_HW_QUEUES ? 2 : 0)
+#define RESERVED 2
 #define LEAST_SHARE 4
 /* Idleness is noticed lazily: by the first scan that finds nothing, which the last request's timer brings. */
 #define IDLE_TIME (TIMEOUT + SLACK)
@@ -22,6 +22,7 @@ static struct disk {
 #define sdb (&disks[1])
 
 static unsigned int disk_count, depth;
+static bool host_wide;
 
 #define for_each_disk(each) for (struct disk *each = disks; each < disks + disk_count; each++)
 
@@ -31,30 +32,21 @@ static unsigned int disk_count, depth;
 static int active_queues(void)
 {
 #if sim_has_member(struct blk_mq_tag_set, active_queues_shared_sbitmap)
-	if (set.flags & BLK_MQ_F_TAG_HCTX_SHARED)
+	if (host_wide)
 		return count_at(set.active_queues_shared_sbitmap);
 #endif
-#if HAS_HW_QUEUES
 	return count_at(set.tags[0]->active_queues);
-#else
-	return count_at(set.active_queues);
-#endif
 }
 
 static int active_requests(struct disk *disk)
 {
-#if sim_has_member(struct request_queue, nr_active_requests_shared_tags)
-	if (set.flags & BLK_MQ_F_TAG_HCTX_SHARED)
-		return count_at(disk->q->nr_active_requests_shared_tags);
-#elif sim_has_member(struct request_queue, nr_active_requests_shared_sbitmap)
-	if (set.flags & BLK_MQ_F_TAG_HCTX_SHARED)
+	if (HAS_HOST_WIDE_TAGS && host_wide)
+#if sim_has_member(struct request_queue, nr_active_requests_shared_sbitmap)
 		return count_at(disk->q->nr_active_requests_shared_sbitmap);
-#endif
-#if HAS_HW_QUEUES
-	return count_at(sim_blk_hctx(disk->q, 0)->nr_active);
 #else
-	return count_at(disk->q->nr_active);
+		return count_at(disk->q->nr_active_requests_shared_tags);
 #endif
+	return count_at(sim_blk_hctx(disk->q, 0)->nr_active);
 }
 
 static unsigned int share_of(unsigned int users)
@@ -73,18 +65,15 @@ static void show_tags(struct disk *disk)
 	sim_state(disk->count, "tags of %o", disk->q);
 }
 
-static void make_disks(unsigned int count, unsigned int tags, bool host_wide)
+static void make_disks(unsigned int count, unsigned int tags)
 {
 	struct request_queue *queues[ARRAY_SIZE(disks)];
 	unsigned int flags = 0;
 
-#if HAS_HOST_WIDE_TAGS
-	flags = host_wide ? BLK_MQ_F_TAG_HCTX_SHARED : 0;
-#endif
-#if HAS_HW_QUEUES
+	if (HAS_HOST_WIDE_TAGS && host_wide)
+		flags = BLK_MQ_F_TAG_HCTX_SHARED;
 	/* Shares never apply to a map of one tag. */
 	set.reserved_tags = RESERVED;
-#endif
 	depth = tags;
 	make_tag_set(1 + host_wide, depth + RESERVED, flags);
 	make_queues(queues, disk_count = count);
@@ -93,16 +82,13 @@ static void make_disks(unsigned int count, unsigned int tags, bool host_wide)
 		show_tags(disk);
 	}
 	show_share(NULL);
-#if HAS_HW_QUEUES
 	sim_watch(&set.tags[0]->active_queues, show_share, NULL);
-#else
-	sim_watch(&set.active_queues, show_share, NULL);
-#endif
 }
 
 /* The device is slow, not dead. */
 static enum blk_eh_timer_return driver_timeout(struct request *rq)
 {
+	sim_assumption("the driver only resets the timer of an overdue request, and its queue may then go uncounted until its next one");
 	for_each_disk(disk)
 		disk->may_be_missed |= disk->q == rq->q;
 	return BLK_EH_RESET_TIMER;
@@ -197,31 +183,34 @@ static void complete_one(struct disk *disk)
 	blk_mq_end_request(take_oldest(disk), 0);
 }
 
+#if sim_defined(blk_mq_end_request_batch)
+typedef struct io_comp_batch batch_t;
+
+static void add_to_batch(batch_t *batch, struct request *rq)
+{
+	sim_needs(sim_defined(struct rq_list) || sim_defined(rq_list_add));
+#if sim_defined(struct rq_list)
+	rq_list_add_tail(&batch->req_list, rq);
+#else
+	rq_list_add(&batch->req_list, rq);
+#endif
+}
+#else
+typedef struct { char unused; } batch_t;
+#define add_to_batch(batch, rq) blk_mq_end_request(rq, 0)
+#endif
+
 /* Completes up to `most` requests of each queue from `first` on, taking the queues in turn. */
 static void complete_batch(struct disk *first, unsigned int most)
 {
-#if sim_defined(blk_mq_end_request_batch)
-	struct io_comp_batch batch = {};
-#endif
+	batch_t batch = {};
 
 	for (unsigned int round = 0; round < most; round++)
-		for_each_disk(disk) {
-			struct request *rq;
-
-			if (disk < first || !disk->count)
-				continue;
-			rq = take_oldest(disk);
-#if !sim_defined(blk_mq_end_request_batch)
-			blk_mq_end_request(rq, 0);
-#elif sim_defined(rq_list_add_tail) && !sim_defined(rq_list_add)
-			rq_list_add_tail(&batch.req_list, rq);
-#else
-			rq_list_add(&batch.req_list, rq);
-#endif
-		}
-#if sim_defined(blk_mq_end_request_batch)
-	blk_mq_end_request_batch(&batch);
-#endif
+		for_each_disk(disk)
+			if (disk >= first && disk->count)
+				add_to_batch(&batch, take_oldest(disk));
+	if (sim_wants(sim_defined(blk_mq_end_request_batch), "batched completion"))
+		blk_mq_end_request_batch(&batch);
 }
 
 static void complete_all_in_a_batch(void)
@@ -234,7 +223,7 @@ static void wait_until_idle(void)
 {
 	pass_time(IDLE_TIME);
 	settle();
-	/* A queue that was refused its only tag has no timer to notice that it is idle. */
+	sim_assumption("a queue that was refused its only tag may stay counted as active, since it has no timer to notice");
 	for_each_disk(disk)
 		if (!disk->count && disk->has_timer)
 			disk->may_count = disk->has_timer = false;
@@ -242,13 +231,11 @@ static void wait_until_idle(void)
 
 static void check_wake_batch(int users)
 {
-#if sim_defined(blk_mq_update_wake_batch) && sim_defined(sbitmap_queue_recalculate_wake_batch)
 	struct sbitmap_queue *tags = &set.tags[0]->bitmap_tags, right = *tags;
 
 	sbitmap_queue_recalculate_wake_batch(&right, users);
 	sim_check(tags->wake_batch == right.wake_batch, "wrong-wake-batch",
 		  "wake_batch is %d, but for %d active queues it should be %d", tags->wake_batch, users, right.wake_batch);
-#endif
 }
 
 static void check_counts(void)
@@ -259,14 +246,13 @@ static void check_counts(void)
 		  "active_queues is %d, but the number of queues with requests in flight is %d", users, must_count());
 	sim_check(users <= may_count(), "wrong-active-queues",
 		  "active_queues is %d, but the number of queues that were busy of late is %d", users, may_count());
-	if (users)
+	if (sim_wants(sim_defined(sbitmap_queue_recalculate_wake_batch), "the check of wake_batch") && users)
 		check_wake_batch(users);
 	for_each_disk(disk)
 		sim_check(active_requests(disk) == disk->count, "wrong-nr-active",
 			  "nr_active of %o is %d, but it holds %d tags", disk->q, active_requests(disk), disk->count);
 }
 
-#if sim_defined(blk_mq_tagset_busy_iter)
 /* Marks a request by its place in the truth. */
 static bool visit(struct request *rq, void *data)
 {
@@ -294,18 +280,16 @@ static void check_seen(unsigned int *seen, struct disk *only)
 		seen[disk - disks] = 0;
 	}
 }
-#endif
 
 static void check_iteration(void)
 {
-#if sim_defined(blk_mq_tagset_busy_iter)
 	unsigned int seen[ARRAY_SIZE(disks)] = {};
 
 	blk_mq_tagset_busy_iter(&set, (void *)visit, seen);
 	check_seen(seen, NULL);
-#if sim_parameter_is(blk_mq_queue_tag_busy_iter, 1, busy_tag_iter_fn *)
-	blk_mq_queue_tag_busy_iter(sda->q, (void *)visit, seen);
-	check_seen(seen, sda);
-#endif
-#endif
+	if (sim_wants(sim_defined(busy_tag_iter_fn) && sim_parameter_is(blk_mq_queue_tag_busy_iter, 1, busy_tag_iter_fn *),
+		      "iteration over one queue")) {
+		blk_mq_queue_tag_busy_iter(sda->q, (void *)visit, seen);
+		check_seen(seen, sda);
+	}
 }

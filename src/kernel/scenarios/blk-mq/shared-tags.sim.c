@@ -51,36 +51,33 @@ static void go_idle(void *unused)
 /* The timer is capped, so that a long timeout does not keep an idle queue counted for as long. */
 static void go_idle_after_long_timeout(void *unused)
 {
-#if sim_defined(BLK_MAX_TIMEOUT)
 	sda->q->rq_timeout = 10 * BLK_MAX_TIMEOUT;
 	submit(sda);
 	complete_one(sda);
 	pass_time(BLK_MAX_TIMEOUT);
 	wait_until_idle();
 	fill(sdb);
-#endif
 }
 
 /* A reserved tag is for error handling, so no share may stand in its way. */
 static void use_reserved_tag(void *unused)
 {
-#if HAS_HW_QUEUES
 	struct request *rq;
 
 	submit(sda);
 	fill(sdb);
 	sim_note("Asks for a reserved tag on sdb.");
 	rq = blk_mq_alloc_request(sdb->q, REQ_OP_READ, BLK_MQ_REQ_NOWAIT | BLK_MQ_REQ_RESERVED);
-	/* In kernels too old to have host-wide tags, the share did apply. */
-	sim_check(!IS_ERR(rq) || !HAS_HOST_WIDE_TAGS, "share-denied", "sdb is refused a reserved tag, although they are free");
-	if (IS_ERR(rq))
+	if (IS_ERR(rq)) {
+		sim_check(!HAS_HOST_WIDE_TAGS, "share-denied", "sdb is refused a reserved tag, although they are free");
+		sim_assumption("in a kernel too old to have host-wide tags, a queue's share may keep it from a reserved tag");
 		return;
+	}
 	start(sdb, rq);
 	check_iteration();
-	/* Reserved tags never complete in a batch. */
+	sim_assumption("a request with a reserved tag never completes in a batch");
 	while (sdb->count)
 		complete_one(sdb);
-#endif
 }
 
 static void take_steps(void *unused)
@@ -120,7 +117,6 @@ static void complete_on_sdb(void *batched)
 	complete_batch(sdb, 1);
 }
 
-#if HAS_HW_QUEUES
 static bool look(struct request *rq)
 {
 	sim_note("The iteration holds %o.", rq);
@@ -146,11 +142,8 @@ static void sleep_for_tag(void *unused)
 static void remove_sda(void *unused)
 {
 	sim_note("sda leaves the tag set.");
-#if sim_defined(blk_mq_del_queue_tag_set)
 	blk_mq_del_queue_tag_set(sda->q);
-#endif
 }
-#endif
 
 /* The queue's timer is due, and its work will find nothing in flight. */
 static void make_about_to_idle(struct disk *disk)
@@ -172,10 +165,10 @@ static void set_up_race(void)
 	case BUSY_RACES_WITH_IDLE:
 	case ANOTHER_GOES_BUSY_DURING_IDLE:
 		make_about_to_idle(sda);
+		sim_assumption("a scan that races with a new request may leave that queue uncounted until its next one");
 		sda->may_be_missed = sdb->may_be_missed = true;
 		sim_spawn(submit_one, story == BUSY_RACES_WITH_IDLE ? sda : sdb, "submitter");
 		return spawn_timer_and_worker();
-#if HAS_HW_QUEUES
 	case ITERATION_RACES_WITH_COMPLETION:
 		submit(sdb);
 		sim_spawn(complete_on_sdb, sim_flag("batched"), "completion");
@@ -198,23 +191,19 @@ static void set_up_race(void)
 		complete_one(sdb);
 		sim_spawn(remove_sda, NULL, "removal");
 		return;
-#endif
-	default:
-		sim_assume(false);
 	}
 }
 
 void sim_main(void)
 {
-	bool host_wide;
-
 	sim_bound("queues", "2 on one tag set of 8 or 16 tags and 2 reserved ones; with host-wide tags, each has 2 hardware queues");
 	sim_bound("steps", "any " __stringify(STEPS) " of: submit, submit until refused, complete, complete in a batch, wait");
+	sim_bound("idleness", "a queue must stop being counted within its timeout of 3 s and 3 s more");
 	story = sim_input("story", (enum story)sim_pick(QUEUE_IS_REMOVED + 1));
 	host_wide = sim_flag("host-wide tags");
 	sim_assume(HAS_HOST_WIDE_TAGS || !host_wide);
 	/* At 16, wake_batch is 2 for one user and 1 for two. */
-	make_disks(2, sim_input("depth", story >= ANY_STEPS && story <= ANOTHER_GOES_BUSY_DURING_IDLE ? 16 : 8), host_wide);
+	make_disks(2, sim_input("depth", story >= ANY_STEPS && story <= ANOTHER_GOES_BUSY_DURING_IDLE ? 16 : 8));
 	if (story == ONE_QUEUE_GOES_IDLE) {
 		sim_spawn(go_idle, NULL, "submitter");
 		spawn_timer_and_worker();

@@ -42,9 +42,10 @@ static enum blk_eh_timer_return driver_timeout(struct request *rq)
 
 		while (it < stuck + ARRAY_SIZE(stuck) && it->rq != rq)
 			it++;
-		/* Timing out the wrong request is for request-lifecycle to judge. */
-		if (it == stuck + ARRAY_SIZE(stuck))
+		if (it == stuck + ARRAY_SIZE(stuck)) {
+			sim_assumption("->timeout() on a request that the device answers is harmless: request-lifecycle judges that");
 			return BLK_EH_RESET_TIMER;
+		}
 		if (more_time) {
 			sim_note("The driver gives %o more time.", rq);
 			more_time = false;
@@ -168,7 +169,6 @@ static void pass_time_to_timer(void)
 /* Before a queue is freed, blk_sync_queue() must leave none of its timers or work items alive. */
 static void sync_queue(struct request_queue *q)
 {
-#if sim_defined(blk_sync_queue)
 #define is_in_queue(item) ((void *)(item) >= (void *)q && (void *)(item) < (void *)(q + 1))
 	sim_note("Calls blk_sync_queue().");
 	blk_sync_queue(q);
@@ -180,7 +180,6 @@ static void sync_queue(struct request_queue *q)
 			sim_check(!is_in_queue(works[at]) || !(sim_work_queued(works[at]) || sim_work_running(works[at])),
 				  "alive-after-sync", "blk_sync_queue() has returned, but %o is still queued or running", works[at]);
 	}
-#endif
 }
 
 static void submit(void *unused)
@@ -201,20 +200,16 @@ static void submit(void *unused)
 		start_stuck(10 * TIMEOUT);
 	if (story == THREE_DEADLINES)
 		start_stuck(3 * TIMEOUT);
-#if sim_defined(blk_abort_request)
 	if (story == ABORTED) {
 		sim_note("The driver aborts %o.", rq);
 		stuck[0].deadline = jiffies;
 		blk_abort_request(rq);
 		quick_io(queues[0]);
 	}
-#endif
-#if sim_defined(blk_freeze_queue_start)
 	if (story == QUEUE_IS_FREEZING) {
 		sim_note("Begins to freeze the queue.");
 		blk_freeze_queue_start(queues[0]);
 	}
-#endif
 	if (story >= IO_AS_THE_TIMER_FIRES && story <= IO_ON_ANOTHER_QUEUE)
 		busy = queues[story == IO_ON_ANOTHER_QUEUE];
 	wait_for_timeouts(busy, story == IO_EVERY_SECOND ? HZ : busy ? 10 * TIMEOUT : SLACK);
@@ -224,13 +219,14 @@ void sim_main(void)
 {
 	sim_bound("requests", "up to 3 that are never answered, and one at a time that completes at once");
 	sim_bound("lateness", "a timeout of 3 s must come less than 3 s late");
+	sim_assumption("a timeout that comes early is no fault here: request-lifecycle judges that");
 	story = sim_input("story", (enum story)sim_pick(QUEUE_IS_SYNCED + 1));
 	/* The wrap falls between the deadlines. */
 	jiffies = sim_input("jiffies", story == ALONE || story == THREE_DEADLINES ? sim_pick(2) * (-5L * TIMEOUT - 7) : 0);
 	more_time = story == DRIVER_ASKS_FOR_MORE_TIME;
 	make_tag_set(1, 4, 0);
 	make_queues(queues, story == IO_ON_ANOTHER_QUEUE ? 2 : 1);
-	/* A worker is owed its turn only if its work stays queued. */
+	sim_assumption("a worker is owed its turn only while its work stays queued");
 	sim_weak_fairness();
 	sim_spawn(submit, NULL, "submitter");
 	spawn_timer_and_worker();

@@ -51,13 +51,9 @@ static void take(int bit)
 
 static void check_count(void)
 {
-	unsigned int count = count_held(0, depth);
-
-#if sim_defined(sbitmap_weight)
-	unsigned int weight = sbitmap_weight(&sbq.sb);
+	unsigned int count = count_held(0, depth), weight = sbitmap_weight(&sbq.sb);
 
 	sim_check(weight == count, "wrong-weight", "sbitmap_weight() gives %d, but the number of held bits is %d", weight, count);
-#endif
 	sim_check(sbitmap_any_bit_set(&sbq.sb) == !!count, "wrong-weight",
 		  "sbitmap_any_bit_set() is wrong when the number of held bits is %d", count);
 }
@@ -72,9 +68,12 @@ static bool may_miss(unsigned int from)
 static void get_all(unsigned int hint, bool after_free)
 {
 	unsigned int from = hint < depth ? hint : depth - 1;
-	/* It is not said which bit replaces a stale hint, nor when freed bits come round again. */
 	bool ordered = round_robin && hint < depth && !some_freed, missed = false;
 
+	if (round_robin) {
+		sim_assumption("with round robin, one get may miss the free bits before its hint in that word, or any after a stale hint");
+		sim_assumption("round robin's hint may wrap one bit early, and it keeps no order after a free or from a stale hint");
+	}
 	set_hints(hint);
 	for (;;) {
 		unsigned int next = first_free(from, depth), free = first_free(0, depth);
@@ -94,7 +93,6 @@ static void get_all(unsigned int hint, bool after_free)
 			continue;
 		}
 		take(bit);
-		/* The hint wraps one bit early. */
 		sim_check(!ordered || next == depth || from == depth - 1 || bit == next, "wrong-order",
 			  "Round robin hands out bit %d, but bit %d is next", bit, next);
 		from = bit + 1;
@@ -102,11 +100,11 @@ static void get_all(unsigned int hint, bool after_free)
 	}
 }
 
-/* The limit of a shallow get was once for each word, and is now for the whole map. Either is right. */
 static bool limit_is_per_word(void)
 {
 	unsigned int got = 0;
 
+	sim_assumption("a shallow limit may count for each word or for the whole map: a trial finds out which");
 	make_map(8, 2, false);
 	announce_limit(2);
 	while (got < 8 && get_shallow_bit(2) >= 0)
@@ -133,7 +131,7 @@ static void get_all_shallow(unsigned int limit, bool per_word)
 				  "A shallow get fails although the word at bit %d is below its limit of %d", start, limit);
 		return;
 	}
-	/* Each word's part of the limit is rounded. */
+	sim_assumption("a shallow limit for the whole map may lose a bit in each word but one to rounding");
 	got = count_held(0, depth);
 	sim_check(got && got + words > min(limit, depth), "spurious-failure",
 		  "A shallow get with a limit of %d fails when holders have only %d", limit, got);
@@ -141,12 +139,14 @@ static void get_all_shallow(unsigned int limit, bool per_word)
 
 static void get_batch(unsigned int count)
 {
-#if HAS_BATCHES
 	unsigned int offset;
-	unsigned long mask = __sbitmap_queue_get_batch(&sbq, count, &offset);
+	unsigned long mask;
 
+	if (!GETS_BATCHES)
+		return;
+	mask = __sbitmap_queue_get_batch(&sbq, count, &offset);
 	sim_check(hweight_long(mask) <= count, "over-limit", "A batch get of %d takes %d bits", count, hweight_long(mask));
-	/* A batch comes from one word, starts at its first free bit, and is never just its top bit. */
+	sim_assumption("a batch get may fail with round robin, and may pass over a word unless it fits at its first free bit, which is not the top one");
 	for_each_word(start, end) {
 		unsigned int first = first_free(start, end);
 		bool fits = first + max(count, 2U) <= end && !count_held(first, first + count);
@@ -156,7 +156,6 @@ static void get_batch(unsigned int count)
 	}
 	for (; mask; mask &= mask - 1)
 		take(offset + __ffs(mask));
-#endif
 }
 
 /* Frees the held bits in a range. A batch goes up the even bits and down the odd ones, to return to a word. */
@@ -173,10 +172,8 @@ static void free_range(unsigned int first, unsigned int end, enum operation how)
 		some_freed = true;
 		if (how == FREE_BATCH)
 			tags[count++] = bit + TAG_OFFSET;
-#if sim_defined(sbitmap_put)
-		else if (how == PUT)
+		else if (how == PUT && sim_wants(sim_defined(sbitmap_put), "plain puts"))
 			sbitmap_put(&sbq.sb, bit);
-#endif
 		else
 			free_bit(bit);
 	}
@@ -227,6 +224,10 @@ void sim_setup(void)
 
 	sim_bound("depth", "1 to " __stringify(EVERY_PATTERN) " with each bit free, held or just freed; 8, 19, 33, 64 and 65 with five patterns");
 	sim_bound("calls", "one get, shallow get, batch get, free, batch free, put or resize, then gets until the map is full");
+	sim_bound("hints, limits and counts", "each one up to depth " __stringify(EVERY_PATTERN) ", and five beyond it; "
+		  "with round robin, a hint other than 0 only for a plain get or a resize");
+	sim_bound("batches", "at most 32 bits, as in blk-mq, and never a whole word");
+	sim_bound("shift", "0 to 3 up to depth " __stringify(EVERY_PATTERN) "; beyond it the default, 2 and the greatest");
 	depth = sim_one_of("depth", 1U, 2, 3, 4, 5, 8, 19, 33, 64, 65);
 	shift = depth <= EVERY_PATTERN ? sim_choose("shift", 0, 3) : sim_one_of("shift", -1, 2, BITS_PER_LONG == 64 ? 6 : 5);
 	round_robin = sim_flag("round robin");
@@ -252,13 +253,11 @@ void sim_main(void)
 	enum operation operation = sim_input("call", (enum operation)sim_pick(RESIZE + 1));
 	unsigned int hint = sim_input("hint", operation < FREE ? pick_size(depth + 1) - 1 : operation == RESIZE ? depth - 1 : 0);
 
-	/* Beyond a plain get, round robin is tried from the first bit alone. */
 	sim_assume(!round_robin || operation == GET || operation == RESIZE || !hint || sim_tracing());
 	set_hints(hint);
 	if (operation == GET_SHALLOW)
 		get_all_shallow(sim_input("limit", pick_size(depth)), per_word);
 	else if (operation == GET_BATCH)
-		/* blk-mq asks for at most 32, and a whole word would be an oversized shift. */
 		get_batch(sim_input("count", pick_size(min3(depth, 32U, BITS_PER_LONG - 1U))));
 	else if (operation == RESIZE)
 		resize(sim_input("new depth", pick_size(depth + 1) - 1), hint);

@@ -82,14 +82,14 @@ static int get_one(enum role role)
 
 static void get_batch(void)
 {
-#if HAS_BATCHES
 	unsigned int offset = 0;
 	unsigned long mask;
 
+	if (!GETS_BATCHES)
+		return;
 	begin_get();
 	mask = __sbitmap_queue_get_batch(&sbq, BATCH, &offset);
 	end_get(mask, offset, GETS_BATCH);
-#endif
 }
 
 static void give_back(int bit, bool batched)
@@ -137,6 +137,9 @@ void sim_main(void)
 
 	sim_bound("map", "2 or 3 bits in one word, or 4 in two");
 	sim_bound("callers", "2 or 3, each making up to two calls");
+	sim_bound("hints", "the first or the last bit; with round robin bit 1, and no batch get or second get");
+	sim_assumption("with round robin, a get may miss bit 0, which lies before its hint");
+	sim_assumption("a batch get may fail unless a whole word is free all the while");
 	sim_assumption("a resize that races with a get keeps the number of words");
 	depth = sim_input("depth", shapes[shape].depth);
 	word_bits = 1U << sim_input("shift", shapes[shape].shift);
@@ -168,7 +171,6 @@ void sim_main(void)
 
 static void judge_failure(int caller)
 {
-	/* Round robin may miss bit 0, which lies before its hint. */
 	unsigned long untouched = calls[caller].untouched & (BIT(depth) - 1 - round_robin);
 
 	if (calls[caller].failed != GETS_BATCH) {

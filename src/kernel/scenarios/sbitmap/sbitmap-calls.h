@@ -2,8 +2,9 @@
 #include <linux/sbitmap.h>
 #include "lib/sbitmap.c"
 
-#define HAS_BATCHES sim_defined(sbitmap_queue_clear_batch)
-#define HAS_USERS sim_defined(sbitmap_queue_recalculate_wake_batch)
+#define FREES_BATCHES sim_wants(sim_defined(sbitmap_queue_clear_batch), "batched frees")
+#define GETS_BATCHES sim_wants(sim_defined(__sbitmap_queue_get_batch), "batched gets")
+#define HAS_USERS sim_wants(sim_defined(sbitmap_queue_recalculate_wake_batch), "maps that several users share")
 #define HAS_SBQ_WAIT sim_defined(sbitmap_prepare_to_wait)
 
 #define SIM_APPLIES (sim_defined(sbitmap_queue_init_node) && sim_defined(sbitmap_queue_clear) && sim_defined(SBQ_WAIT_QUEUES))
@@ -18,10 +19,11 @@ static struct sbitmap_queue sbq;
 
 static void set_hints(unsigned int hint)
 {
+	sim_needs(sim_has_member(struct sbitmap, alloc_hint) || sim_has_member(struct sbitmap_queue, alloc_hint));
 	for (int cpu = 0; cpu < NR_CPUS; cpu++) {
 #if sim_has_member(struct sbitmap, alloc_hint)
 		*per_cpu_ptr(sbq.sb.alloc_hint, cpu) = hint;
-#elif sim_has_member(struct sbitmap_queue, alloc_hint)
+#else
 		*per_cpu_ptr(sbq.alloc_hint, cpu) = hint;
 #endif
 	}
@@ -31,6 +33,7 @@ static void make_map(unsigned int depth, int shift, bool round_robin)
 {
 	int error = sbitmap_queue_init_node(&sbq, depth, shift, round_robin, GFP_KERNEL, NUMA_NO_NODE);
 
+	sim_assumption("every CPU starts with the same hint, and a hint that is past the depth is replaced by the last bit");
 	sim_check(!error, "init-fails", "A map of depth %d cannot be made: error %d", depth, error);
 	sim_name(sbq.sb.map, "map");
 	sim_name(sbq.ws, "ws");
@@ -47,6 +50,7 @@ static inline int get_bit(void)
 
 static inline int get_shallow_bit(unsigned int limit)
 {
+	sim_needs(sim_defined(sbitmap_queue_get_shallow) || sim_defined(__sbitmap_queue_get_shallow));
 #if sim_defined(__sbitmap_queue_get_shallow)
 	return __sbitmap_queue_get_shallow(&sbq, limit);
 #else
@@ -57,9 +61,8 @@ static inline int get_shallow_bit(unsigned int limit)
 /* A caller of shallow gets must announce its least limit first. */
 static inline void announce_limit(unsigned int limit)
 {
-#if sim_defined(sbitmap_queue_min_shallow_depth)
-	sbitmap_queue_min_shallow_depth(&sbq, limit);
-#endif
+	if (sim_wants(sim_defined(sbitmap_queue_min_shallow_depth), "the announcement of shallow limits"))
+		sbitmap_queue_min_shallow_depth(&sbq, limit);
 }
 
 static inline void free_bit(unsigned int bit)
@@ -72,12 +75,10 @@ static inline void free_bit(unsigned int bit)
 
 static void free_tags(int *tags, int count)
 {
-#if HAS_BATCHES
-	sbitmap_queue_clear_batch(&sbq, TAG_OFFSET, tags, count);
-#else
+	if (FREES_BATCHES)
+		return sbitmap_queue_clear_batch(&sbq, TAG_OFFSET, tags, count);
 	for (int at = 0; at < count; at++)
 		free_bit(tags[at] - TAG_OFFSET);
-#endif
 }
 
 /* Before there was a struct sbq_wait, a sleeper used the wait queue itself. */
@@ -87,22 +88,24 @@ typedef struct sbq_wait sleeper_t;
 #define leave_queue(ws, sleeper) sbitmap_finish_wait(&sbq, ws, sleeper)
 #else
 typedef struct { wait_queue_entry_t wait; } sleeper_t;
-#define join_queue(ws, sleeper) prepare_to_wait_exclusive(&(ws)->wait, &(sleeper)->wait, TASK_UNINTERRUPTIBLE)
+#define join_queue(ws, sleeper) do {							\
+	sim_needs(HAS_SBQ_WAIT || !sim_has_member(struct sbitmap_queue, ws_active));	\
+	prepare_to_wait_exclusive(&(ws)->wait, &(sleeper)->wait, TASK_UNINTERRUPTIBLE);	\
+} while (0)
 #define leave_queue(ws, sleeper) finish_wait(&(ws)->wait, &(sleeper)->wait)
 #endif
 
 static inline void set_users(unsigned int users)
 {
-#if HAS_USERS
-	sbitmap_queue_recalculate_wake_batch(&sbq, users);
-#endif
+	if (HAS_USERS)
+		sbitmap_queue_recalculate_wake_batch(&sbq, users);
 }
 
 static void check_nobody_is_counted(void)
 {
-#if sim_has_member(struct sbitmap_queue, ws_active)
-	int count = atomic_read(&sbq.ws_active);
+	if (sim_wants(sim_has_member(struct sbitmap_queue, ws_active), "waiter-count")) {
+		int count = atomic_read(&sbq.ws_active);
 
-	sim_check(!count, "waiter-count", "Nobody waits any more, but ws_active is %d", count);
-#endif
+		sim_check(!count, "waiter-count", "Nobody waits any more, but ws_active is %d", count);
+	}
 }

@@ -30,11 +30,13 @@ void sim_setup(void)
 	lay_out_sbitmap(&sb, size, shift, false);
 	fill_sbitmap(&sb, size, shift, maps[0], maps[1]);
 	sim_view("word bits", 1U << shift);
-	if (!name_has("_weight_") || size % BITS_PER_LONG == 0 || size % (1U << shift) == 0)
+	if (!name_has("_weight_"))
+		return sim_assumption("the bits of a word past its depth are clear, since the any-bit tests do not mask them");
+	if (size % BITS_PER_LONG == 0 || size % (1U << shift) == 0)
 		return;
 	if (bit_of(maps[0], size))
 		sb.map[sb.map_nr - 1].word |= ULONG_MAX << (size % (1U << shift));
-#if sim_has_member(struct sbitmap_word, cleared)
+#if HAS_CLEARED
 	if (bit_of(maps[1], size))
 		sb.map[sb.map_nr - 1].cleared |= ULONG_MAX << (size % (1U << shift));
 #endif

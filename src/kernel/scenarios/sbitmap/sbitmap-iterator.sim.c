@@ -7,6 +7,7 @@
 
 #include <linux/sbitmap.h>
 #include "sbitmap-stand-ins.h"
+#include "sbitmap-words.h"
 
 #define SIM_APPLIES								\
 	(sim_parameter_is(SIM_SUBJECT, -2, bool (*)(struct sbitmap *, unsigned int, void *)) &&	\
@@ -34,7 +35,6 @@ void __sim_snippet(struct sbitmap *sb, unsigned int start, sb_for_each_fn fn, vo
 #endif
 
 #define HAS_START (sim_arity(SIM_SUBJECT) == 4)
-#define HAS_CLEARED sim_has_member(struct sbitmap_word, cleared)
 #define MAX_DEPTH 192
 
 static struct sbitmap sb;
@@ -135,10 +135,11 @@ void sim_setup(void)
 	unsigned long bits[BITS_TO_LONGS(MAX_DEPTH)] = {}, cleared[BITS_TO_LONGS(MAX_DEPTH)] = {};
 	unsigned int which = sim_pick(EVERY_PATTERN + 1 + WORD_EDGES * ARRAY_SIZE(large)), shift;
 
+	sim_needs(KNOWS_SBITMAP_WORD);
 	sim_bound("depth", "0 to " __stringify(EVERY_PATTERN) " with every bit pattern and every start to depth + 1; "
 		  "31-33, 63-65 and 127-129 with patterns and starts at word edges");
 	sim_bound("shift", "every shift that a word allows");
-	sim_bound("stopping", "at every visit, up to depth " __stringify(EVERY_STOP));
+	sim_bound("stopping", "at every visit, up to depth " __stringify(EVERY_STOP) "; at the first visit, from depth 31");
 	sim_bound("bits past the depth", "clear");
 	depth = sim_input("depth", which <= EVERY_PATTERN ? which : large[which - EVERY_PATTERN - 1]);
 	shift = sim_choose("shift", 0U, BITS_PER_LONG == 64 ? 6U : 5U);

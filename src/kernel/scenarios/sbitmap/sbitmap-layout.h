@@ -1,5 +1,6 @@
 /* Lays an sbitmap out by hand, in any version of its structs, and fills it from plain bitmaps. */
 #include "sbitmap-stand-ins.h"
+#include "sbitmap-words.h"
 
 /* Bits `from` to `from + count` of a bitmap, which lie in one word. */
 static inline unsigned long slice_of(const unsigned long *map, unsigned int from, unsigned int count)
@@ -9,16 +10,15 @@ static inline unsigned long slice_of(const unsigned long *map, unsigned int from
 
 static void lay_out_sbitmap(struct sbitmap *sb, unsigned int depth, unsigned int shift, bool round_robin)
 {
+	sim_needs(KNOWS_SBITMAP_WORD);
 	sb->depth = depth;
 	sb->shift = shift;
 	sb->map_nr = (depth + (1U << shift) - 1) >> shift;
 	sb->map = depth ? sim_alloc(sb->map_nr * sizeof(*sb->map)) : NULL;
-#if sim_has_member(struct sbitmap, round_robin)
-	sb->round_robin = round_robin;
-#endif
-#if sim_has_member(struct sbitmap, alloc_hint)
-	sb->alloc_hint = alloc_percpu(unsigned int);
-#endif
+	if (round_robin && sim_wants(sim_has_member(struct sbitmap, round_robin), "round robin"))
+		sb->round_robin = true;
+	if (sim_wants(sim_has_member(struct sbitmap, alloc_hint), "allocation hints"))
+		sb->alloc_hint = alloc_percpu(unsigned int);
 #if sim_has_member(struct sbitmap_word, depth)
 	for (unsigned int index = 0; index < sb->map_nr; index++)
 		sb->map[index].depth = min(depth - (index << shift), 1U << shift);
@@ -33,7 +33,7 @@ static void fill_sbitmap(struct sbitmap *sb, unsigned int depth, unsigned int sh
 		unsigned long freed = cleared ? slice_of(cleared, bit, count) : 0;
 
 		sb->map[index].word = slice_of(bits, bit, count);
-#if sim_has_member(struct sbitmap_word, cleared)
+#if HAS_CLEARED
 		sb->map[index].cleared = freed;
 #else
 		sb->map[index].word &= ~freed;

@@ -107,7 +107,7 @@ static void change_users(unsigned int number)
 	set_users(users = number);
 	sim_skim(true);
 	sim_note("The number of users is %d, and wake_batch is %d.", users, sbq.wake_batch);
-	/* The shares have grown, so blk-mq wakes the waiters. */
+	sim_assumption("as in blk-mq, a user is held to its share of the map, and all waiters are woken when the shares grow");
 	if (fewer)
 		sbitmap_queue_wake_all(&sbq);
 }
@@ -117,6 +117,7 @@ static void keep_busy(void)
 {
 	unsigned int frees = 2 * SBQ_WAIT_QUEUES * min(sbq.wake_batch, MAX_DEPTH);
 
+	sim_bound("starvation", "the first waiter of each queue must be woken within two rounds of wake-ups");
 	for (unsigned int first = oldest; oldest - first < frees && held;) {
 		free_oldest(ONE_BY_ONE);
 		run_woken();
@@ -134,12 +135,11 @@ static void keep_busy(void)
 /* Counters of frees and wake-ups wrap, after a long enough time. */
 static void age_counters(bool near_wrap)
 {
-#if sim_has_member(struct sbitmap_queue, completion_cnt) && sim_has_member(struct sbitmap_queue, wakeup_cnt)
-	if (near_wrap) {
+	if (sim_wants(sim_has_member(struct sbitmap_queue, completion_cnt) && sim_has_member(struct sbitmap_queue, wakeup_cnt),
+		      "counters near their wrap") && near_wrap) {
 		atomic_set(&sbq.completion_cnt, count & 1 ? INT_MAX : -1);
 		atomic_set(&sbq.wakeup_cnt, count & 1 ? INT_MAX : -1);
 	}
-#endif
 }
 
 void sim_main(void)

@@ -90,6 +90,7 @@ static void ask_for_bit(struct sbq_wait_state *ws)
 	bool may_rerun = true;
 	int bit;
 
+	sim_assumption("a waiter with a callback has a full barrier between joining a queue and trying again");
 	init_waitqueue_func_entry(&callback.wait, call_back);
 	INIT_LIST_HEAD(&callback.wait.entry);
 	while ((bit = try_get()) < 0) {
@@ -111,7 +112,7 @@ static void ask_for_bit(struct sbq_wait_state *ws)
 	use(bit);
 }
 #else
-#define ask_for_bit(ws) sleep_for_bit(ws)
+#define ask_for_bit(ws) (sim_wants(sim_defined(sbitmap_add_wait_queue), "waiters with a callback"), sleep_for_bit(ws))
 #endif
 
 static void free_first_held(unsigned int from, unsigned int count, bool batched)
