@@ -49,6 +49,15 @@ export const LAYOUT = {
   /** A function pointer is this object, with the function's number as its offset. */
   FUNCTION_OBJECT: 4094,
   MAX_CHOICES: 4096,
+  /** In place of a thread: any may run without a preemption. */
+  ANY_THREAD: 15,
+  /** A stored state is this many numbers, each for a group of chunks. */
+  GROUPS: 7,
+  /** The store's lists have at most 2^ID_BITS items, in pages of 2^PAGE_BITS. */
+  ID_BITS: 27,
+  PAGE_BITS: 12,
+  /** The most states that are expanded together. */
+  SLICE: 128,
   /** Under weak memory: the locations that threads can race on, and how far back a load can read. */
   MAX_CELLS: 128,
   OLDER_VALUES: 3,

@@ -26,9 +26,22 @@ const EXPORTS = [
   'open_store',
   'assign_slot',
   'commit',
+  'undo',
   'restore',
-  'turn_from',
-  'threads_of',
+  'is_at',
+  'threads',
+  'add_root',
+  'plan_slice',
+  'run_slice',
+  'file_slice',
+  'is_cut',
+  'next_edge',
+  'count_incoming',
+  'find_sources',
+  'peel',
+  'become_replica',
+  'adopt',
+  'answer_slice',
 ] as const;
 /** Loop iterations that one run may take before it is suspected of never ending. */
 export const FUEL = 100_000;
@@ -37,6 +50,8 @@ export type Exports = Record<`rt_${(typeof EXPORTS)[number]}`, (...args: number[
 
 export interface Imports {
   failed(): number;
+  turn_failed(node: number, thread: number): void;
+  at_rest(node: number): void;
   claim(unit: number): number;
   outcome(value: bigint): void;
   observe(value: bigint, site: number): void;
@@ -111,39 +126,47 @@ function compile(program: Program, build: Build, shipped: Tree): Compiled {
 
 const ignore = (): number => 0;
 
-export class Machine {
+/** A module's memory and exports. It needs no program, so any thread can make one. */
+export class Instance {
   readonly exports: Exports;
   /** Both are replaced when memory grows, which only a search of schedules makes it do. */
   words: Uint32Array;
   bytes: Uint8Array;
-  readonly image: Image;
+  private readonly memory: WebAssembly.Memory;
 
-  constructor(compiled: Compiled, imports: Partial<Imports>) {
-    const grow = (size: number): number => {
-      const have = memory.buffer.byteLength;
-      if (size > have) memory.grow(Math.ceil(Math.max(size - have, have / 2) / 0x10000));
-      this.words = new Uint32Array(memory.buffer);
-      this.bytes = new Uint8Array(memory.buffer);
-      return memory.buffer.byteLength;
-    };
-    const host = new Proxy(imports, {
-      get: (given, name: keyof Imports | 'grow'): unknown =>
-        name === 'grow' ? grow : (given[name] ?? ignore),
-    });
-    const { exports } = new WebAssembly.Instance(compiled.module, { host });
-    const memory = exports.memory as WebAssembly.Memory;
-    const { buffer } = memory;
+  constructor(
+    module: WebAssembly.Module,
+    /** The address of each of the runtime's variables that this build has a use for. */
+    readonly variables: ReadonlyMap<string, number>,
+    imported: (name: keyof Imports) => unknown,
+  ) {
+    const host = new Proxy(
+      {},
+      {
+        get: (_, name: keyof Imports | 'grow'): unknown =>
+          name === 'grow' ? (size: number): number => this.grow(size) : imported(name),
+      },
+    );
+    const { exports } = new WebAssembly.Instance(module, { host });
+    this.memory = exports.memory as WebAssembly.Memory;
     this.exports = exports as Exports;
-    this.words = new Uint32Array(buffer);
-    this.bytes = new Uint8Array(buffer);
-    this.image = compiled.image;
-    compiled.image.write(buffer);
-    this.set('full_fuel', FUEL);
+    this.words = new Uint32Array(this.memory.buffer);
+    this.bytes = new Uint8Array(this.memory.buffer);
+  }
+
+  /** Makes memory at least this large, and returns its size. */
+  grow(size: number): number {
+    const { memory } = this;
+    const have = memory.buffer.byteLength;
+    if (size > have) memory.grow(Math.ceil(Math.max(size - have, have / 2) / 0x10000));
+    this.words = new Uint32Array(memory.buffer);
+    this.bytes = new Uint8Array(memory.buffer);
+    return memory.buffer.byteLength;
   }
 
   /** The index in `words` of one of the runtime's variables. */
   indexOf(name: string): number {
-    return this.image.variable(name) >> 2;
+    return (this.variables.get(name) ?? 0) >> 2;
   }
 
   get(name: string, index = 0): number {
@@ -160,6 +183,17 @@ export class Machine {
 
   fill(name: string, values: readonly number[]): void {
     if (this.indexOf(name) > 0) this.words.set(values, this.indexOf(name));
+  }
+}
+
+export class Machine extends Instance {
+  readonly image: Image;
+
+  constructor({ module, image }: Compiled, imports: Partial<Imports>) {
+    super(module, image.variables, (name) => imports[name] ?? ignore);
+    this.image = image;
+    image.write(this.words.buffer);
+    this.set('full_fuel', FUEL);
   }
 
   /** The choices that the last run made. */

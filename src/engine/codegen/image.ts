@@ -14,7 +14,8 @@ export class Image {
   /** By the offset in their pointers. */
   readonly functions: Func[] = [];
   private readonly numbers = new Map<Global, number>();
-  private readonly variables = new Map<string, number>();
+  /** The addresses of the runtime's variables. */
+  readonly variables = new Map<string, number>();
   private heapStart: number = LAYOUT.DATA + LAYOUT.HEADER_SIZE;
   private readonly offsetBits: bigint;
 
@@ -73,7 +74,7 @@ export class Image {
     );
   }
 
-  write(memory: ArrayBuffer): void {
+  write(memory: ArrayBufferLike): void {
     const words = new Uint32Array(memory);
     for (const [global, id] of this.numbers) {
       const [address, size] = [this.addresses.get(global) ?? 0, sizeOfGlobal(global)];

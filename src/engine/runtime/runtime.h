@@ -37,18 +37,19 @@ struct header {
 	u32 threads;
 };
 
+/* What seldom changes has the first chunk to itself. Saved frames follow the rest. */
 struct thread {
 	u32 state;
 	u32 daemon;
+	u64 function;
+	u64 argument;
+	struct heap heap;
 	u32 saved; /* bytes of saved frames */
 	u32 locks;
 	u32 sections;
 	u32 sp;
 	u32 next_local;
-	u32 unused;
-	struct heap heap;
-	u64 function;
-	u64 argument;
+	u32 frames[1];
 };
 
 #define objects ((struct object *)OBJECTS)
@@ -56,7 +57,7 @@ struct thread {
 #define marks ((u8 *)MARKS)
 #define shadow(address) ((u8 *)((address) + (SHADOW - STATE)))
 #define thread_at(index) ((struct thread *)(THREADS + (index) * THREAD_SIZE))
-#define SAVE_OFFSET 0x40
+#define SAVE_OFFSET (sizeof(struct thread) - sizeof(u32))
 #define STACK_OFFSET 0x1000
 #define ARENA_OFFSET 0x3000
 #define ARENA_OBJECTS 32
@@ -90,6 +91,8 @@ void __rt_entry___sim_thread(word function, word argument);
 void __rt_entry___sim_watcher(u32 index);
 
 u32 __rt_host_failed(void);
+void __rt_host_turn_failed(u32 node, u32 thread);
+void __rt_host_at_rest(u32 node);
 /* Makes memory at least this large, and returns its size. */
 u32 __rt_host_grow(u32 size);
 u32 __rt_host_claim(u32 unit);

@@ -33,6 +33,8 @@ enum { SECTION_SEEN = 1, SECTION_YIELDS = 2 };
 u32 touched_count;
 /* Set when the frozen record no longer covers what was seen. */
 u32 outgrown;
+/* Counts the changes to all that a search keeps beside its states, other than those that set `outgrown`. */
+u32 lessons;
 /* With this off, every access yields. */
 u32 reducing;
 u32 lock_addresses[32];
@@ -65,6 +67,7 @@ static inline u32 write_yields(struct granule *granule)
 
 void record(struct granule *granule, u32 writes)
 {
+	lessons++;
 	enlist(granule);
 	granule->not_held |= ~held;
 	if (writes) {
@@ -201,6 +204,7 @@ static u32 lock_bit(u32 address)
 			return 1U << at;
 	if (lock_count == 32)
 		return 0;
+	lessons++;
 	lock_addresses[lock_count] = address;
 	return 1U << lock_count++;
 }
@@ -247,6 +251,7 @@ void rt_watch(word pointer, u32 size, u32 index, u32 site)
 
 	for (u32 at = address & ~3; at < address + size; at += 4) {
 		enlist(granule_at(at));
+		lessons += granule_at(at)->watcher != index + 1;
 		granule_at(at)->watcher = index + 1;
 	}
 }

@@ -187,7 +187,7 @@ u32 rt_turn(u32 index)
 u32 rt_rest(void)
 {
 	start_main();
-	position = caller_count = watching = 0;
+	position = points = caller_count = watching = 0;
 	__rt_entry_sim_at_rest();
 	for (u32 index = 0; status == RUNNING && index < header->threads; index++)
 		if (thread_at(index)->state == READY && !thread_at(index)->daemon) {

@@ -3,25 +3,27 @@
 // The pass goes level by level: first every state that needs no preemption, then those that need
 // one, and so on. Each thread is run once from each state, at the lowest level that allows it.
 // So the first violation of a property has the fewest preemptions, and a bound on them is exact.
+//
+// States are expanded a slice at a time, by runtime/slices.c and runtime/graph.c.
 
-import { fairCycle, Graph, type Edge } from './cycles';
-import { IntList } from './lists';
+import { fairCycle } from './cycles';
+import type { Dispatch } from './dispatcher';
+import { Graph, type Edge } from './graph';
 import { LAYOUT, STATUS } from '../layout';
 import type { Machine } from '../machine';
-import { States } from './states';
+import { openStore } from './store';
 import type { Turn } from '../trace/steps';
 
-/** In place of a thread: any may run without a preemption. */
-const ANY = 15;
+/** Nodes between two looks at the clock. */
 const CHECK_EVERY = 1024;
-/** Edges pack a state's number into 27 bits. */
-const MAX_STATES = (1 << 27) - (1 << 20);
 
 export interface Limits {
   deadline: number;
   bytes: number;
   preemptions: number;
   weakFairness: boolean;
+  /** Nodes to a slice. */
+  slice: number;
   tick?(): void;
 }
 
@@ -43,25 +45,14 @@ export interface Listener {
 export type Ending = 'complete' | 'bounded' | 'again' | 'time' | 'memory';
 
 export class Pass {
-  readonly states: States;
+  readonly graph: Graph;
   /** Preemptions of the level being searched. */
   level = 0;
   /** Schedules that were followed to a state of rest. */
   ends = 0;
-  /** A node is a way to reach a state: its parent node, the state, and who ran last. */
-  private readonly parents = new IntList();
-  private readonly targets = new IntList();
-  /** The thread that ran to make the node, above the one that may go on for free. */
-  private readonly movers = new IntList();
-  /** For each state: threads that were run from it, above those for which a node is queued. */
-  private readonly progress = new IntList();
-  /** For each state: its threads that are not known to be blocked. Set when it is first expanded. */
-  private readonly runnable = new IntList();
-  private readonly graph = new Graph();
-  private later = new IntList();
   private readonly opening: Turn[] = [];
-  private readonly at: Record<'depth' | 'outgrown' | 'atomic' | 'reordered', number>;
   private restartAt = Infinity;
+  private unchecked = 0;
 
   constructor(
     private readonly machine: Machine,
@@ -69,147 +60,86 @@ export class Pass {
     private readonly limits: Limits,
     private readonly listener: Listener,
   ) {
-    this.states = new States(machine, known);
-    this.at = {
-      depth: machine.indexOf('depth'),
-      outgrown: machine.indexOf('outgrown'),
-      atomic: machine.indexOf('atomic_depth'),
-      reordered: machine.indexOf('reordered'),
-    };
+    openStore(machine, known);
+    this.graph = new Graph(machine);
   }
 
-  run(): Ending {
-    const { states, limits } = this;
-    this.addNode(-1, this.prime(), ANY, ANY);
-    let [cursor, steps] = [0, 0];
-    let deferred = new IntList();
-    for (let next = 0; ;) {
-      if (states.overflowed) return 'again';
-      if (cursor < this.targets.length) this.expand(cursor, this.movers.get(cursor++) & 15);
-      else if (next < deferred.length) this.expand(deferred.get(next++), ANY);
-      else if (this.later.length === 0 || this.level >= limits.preemptions) break;
-      else {
-        [deferred, this.later, next] = [this.later, new IntList(), 0];
-        this.level++;
-      }
+  run(dispatch?: Dispatch): Ending {
+    const { machine, graph, limits } = this;
+    this.prime();
+    // The nodes of the level before start at `deferred`, and those of this one at `first`.
+    for (let [deferred, first] = [0, 0]; ; this.level++) {
+      machine.set('deferred_count', 0);
+      const ending =
+        this.sweep(deferred, () => first, true, dispatch) ??
+        this.sweep(first, () => graph.nodeCount, false, dispatch);
+      if (ending) return ending;
+      [deferred, first] = [first, graph.nodeCount];
+      if (machine.get('deferred_count') > 0 && this.level < limits.preemptions) continue;
+      if (this.restartAt < Infinity) return 'again';
+      this.findLivelock();
+      return machine.exports.rt_is_cut(deferred) ? 'bounded' : 'complete';
+    }
+  }
+
+  /** Expands the nodes from `first` on. With `preempting`, it runs the threads that they deferred. */
+  private sweep(
+    first: number,
+    end: () => number,
+    preempting: boolean,
+    dispatch: Dispatch | undefined,
+  ): Ending | undefined {
+    const { machine, graph, limits } = this;
+    const { exports } = machine;
+    dispatch?.begin(preempting, limits.slice);
+    while (first < end()) {
+      const next = Math.min(first + limits.slice, end());
+      const lessons = dispatch?.exchange(first, end());
+      if (lessons === undefined) exports.rt_plan_slice(first, next, Number(preempting));
+      exports.rt_run_slice(lessons ?? 0);
+      if (machine.get('overflowed')) return 'again';
+      exports.rt_file_slice();
       // Going on for a while learns more in each pass, so that fewer are needed.
-      if (this.machine.words[this.at.outgrown])
-        this.restartAt = Math.min(this.restartAt, states.count * 1.25 + 500);
-      if (states.count > this.restartAt) return 'again';
-      if (++steps % CHECK_EVERY !== 0) continue;
+      if (machine.get('outgrown'))
+        this.restartAt = Math.min(this.restartAt, graph.count * 1.25 + 500);
+      if (graph.count > this.restartAt) return 'again';
+      this.unchecked += next - first;
+      first = next;
+      if (this.unchecked < CHECK_EVERY) continue;
+      this.unchecked = 0;
       limits.tick?.();
       if (performance.now() > limits.deadline) return 'time';
-      if (this.bytes() > limits.bytes || states.count > MAX_STATES) return 'memory';
+      if (graph.exceeds(limits.bytes)) return 'memory';
     }
-    if (this.restartAt < Infinity) return 'again';
-    this.findLivelock();
-    return this.cutShort() ? 'bounded' : 'complete';
-  }
-
-  private bytes(): number {
-    const lists = [
-      this.parents,
-      this.targets,
-      this.movers,
-      this.progress,
-      this.runnable,
-      this.later,
-      this.later,
-    ];
-    return lists.reduce((sum, list) => sum + list.bytes, this.states.bytes + this.graph.bytes);
-  }
-
-  private cutShort(): boolean {
-    for (let index = 0; index < this.later.length; index++) {
-      const state = this.targets.get(this.later.get(index));
-      if (this.runnable.get(state) & 0x7fff & ~(this.progress.get(state) >>> 16)) return true;
-    }
-    return false;
+    return undefined;
   }
 
   /** Runs each thread up to its first visible step, since when it does so cannot matter. */
-  private prime(): number {
+  private prime(): void {
     const { machine } = this;
-    let state = 0;
-    for (let thread = 0, ready = machine.exports.rt_threads_of(0); ready >> thread; thread++) {
+    const { exports } = machine;
+    for (let thread = 0, ready = exports.rt_threads(); ready >> thread; thread++) {
       machine.choose([]);
       machine.set('priming', 1);
-      const status = machine.exports.rt_turn_from(state, thread);
+      const status = exports.rt_turn(thread);
       machine.set('priming', 0);
       if (status === STATUS.SUSPENDED && machine.get('position') === 0) {
         this.opening.push(this.turn(thread));
-        state = machine.exports.rt_commit();
-      }
+        exports.rt_commit();
+      } else exports.rt_undo();
     }
-    return state;
+    exports.rt_add_root();
   }
 
-  private addNode(parent: number, state: number, mover: number, free: number): void {
-    const progress = this.progress.get(state);
-    if (progress & ((1 << free) | (1 << ANY)) || (progress >>> 16) & (1 << free)) return;
-    this.progress.set(state, progress | (1 << free));
-    this.parents.push(parent);
-    this.targets.push(state);
-    this.movers.push((mover << 4) | free);
-  }
-
-  private expand(node: number, free: number): void {
-    const state = this.targets.get(node);
-    const done = this.progress.get(state) >>> 16;
-    if (done & (1 << ANY)) return;
-    const first = done === 0;
-    const threads = first ? this.machine.exports.rt_threads_of(state) : 0;
-    // A state with a stopped thread is marked, so that it is never taken for one at rest.
-    if (first) this.runnable.set(state, threads >>> 16 ? threads | (1 << ANY) : threads);
-    if (free !== ANY) {
-      // A stopped thread has not blocked, so running another in its place is a preemption.
-      const stopped = (this.runnable.get(state) >>> (16 + free)) & 1;
-      if (!stopped) this.runThread(node, state, free);
-      if (stopped || this.runnable.get(state) & (1 << free))
-        return void (first && this.later.push(node));
-    }
-    for (let thread = 0, ready = this.runnable.get(state) & 0x7fff; ready >> thread; thread++)
-      if ((ready >> thread) & 1) this.runThread(node, state, thread);
-    this.progress.set(state, this.progress.get(state) | (1 << (ANY + 16)));
-    if (this.runnable.get(state) === 0) this.rest(node, state);
-  }
-
-  private runThread(node: number, state: number, thread: number): void {
-    const { machine, at } = this;
-    const progress = this.progress.get(state);
-    if ((progress >>> 16) & (1 << thread)) return;
-    this.progress.set(state, progress | (1 << (thread + 16)));
-    let moved = false;
-    machine.words[at.depth] = 0;
-    do {
-      const status = machine.exports.rt_turn_from(state, thread);
-      if (status === STATUS.BLOCKED) continue;
-      moved = true;
-      // A failure inside an atomic section that others can see takes the whole turn back.
-      if (
-        status < STATUS.DISCARDED ||
-        !machine.words[at.atomic] ||
-        machine.get('section_site') !== 0
-      ) {
-        const to = machine.exports.rt_commit();
-        const yields = status === STATUS.YIELDED || status === STATUS.FINISHED;
-        // No store stays unseen for ever, so a turn that missed one is part of no fair cycle.
-        if (status < STATUS.DISCARDED && !machine.words[at.reordered])
-          this.graph.add(state, thread, to);
-        this.addNode(node, to, thread, yields ? ANY : thread);
-      }
-      if (status === STATUS.FAILED) this.report(node, this.turn(thread));
-    } while (machine.words[at.depth] && machine.exports.rt_next_choices());
-    if (!moved) this.runnable.set(state, this.runnable.get(state) & ~(1 << thread));
-  }
-
-  private rest(node: number, state: number): void {
+  /** The runtime has found that no thread can run at this node. */
+  rest(node: number): void {
     const { machine } = this;
+    const { state } = this.graph.node(node);
     machine.choose([]);
     do {
       machine.exports.rt_restore(state);
       const status = machine.exports.rt_rest();
-      if (status === STATUS.FAILED) this.report(node, this.turn(LAYOUT.MAIN));
+      if (status === STATUS.FAILED) this.report(node, LAYOUT.MAIN);
       else if (status === STATUS.RUNNING && this.ends++ === 0) {
         const schedule = this.schedule(node, []);
         if (this.isSettled()) this.listener.ended({ schedule, preemptions: this.level });
@@ -221,11 +151,14 @@ export class Pass {
     return { thread, points: this.machine.get('points'), picks: this.machine.choices() };
   }
 
-  private report(node: number, last: Turn): void {
-    if (this.states.overflowed || !this.isSettled()) return;
+  /** The thread has just failed, in a turn from this node. */
+  report(node: number, thread: number): void {
+    if (this.machine.get('overflowed') || !this.isSettled()) return;
     const take = this.listener.failed(this.level);
-    const schedule = take ? [...this.schedule(node, []), last] : [];
-    if (this.isSettled()) take?.({ schedule, preemptions: this.level });
+    if (!take) return;
+    const last = this.turn(thread);
+    const schedule = [...this.schedule(node, []), last];
+    if (this.isSettled()) take({ schedule, preemptions: this.level });
   }
 
   /** False once the weak model has met a location that it had no history for. */
@@ -235,21 +168,23 @@ export class Pass {
 
   /** Runs the path to a node again, and then `more`, to learn each turn's points and choices. */
   private schedule(node: number, more: Edge[]): Turn[] {
-    const { machine } = this;
+    const { machine, graph } = this;
     const { exports } = machine;
     const path: Edge[] = [];
-    for (; node > 0; node = this.parents.get(node))
-      path.push({ thread: this.movers.get(node) >> 4, to: this.targets.get(node) });
+    for (; node > 0; node = graph.node(node).parent)
+      path.push({ thread: graph.node(node).mover, to: graph.node(node).state });
     const depth = machine.get('position');
     const kept = ['choice', 'choice_count'].map((name) => ({
       name,
       values: machine.list(name, depth),
     }));
-    let state = this.targets.get(0);
+    let state = 0;
     const turns = [...path.reverse(), ...more].map(({ thread, to }) => {
       machine.choose([]);
-      const arrives = (): boolean =>
-        exports.rt_turn_from(state, thread) !== STATUS.BLOCKED && exports.rt_commit() === to;
+      const arrives = (): boolean => {
+        exports.rt_restore(state);
+        return exports.rt_turn(thread) !== STATUS.BLOCKED && exports.rt_is_at(to) !== 0;
+      };
       while (!arrives() && exports.rt_next_choices());
       state = to;
       return this.turn(thread);
@@ -261,18 +196,18 @@ export class Pass {
   }
 
   private findLivelock(): void {
-    const runnable = (state: number): number => this.runnable.get(state);
-    const cycle = fairCycle(this.graph, this.states.count, runnable, this.limits.weakFairness);
+    const { graph } = this;
+    const cycle = fairCycle(graph, this.limits.weakFairness);
     if (!cycle) return;
     let node = 0;
-    while (this.targets.get(node) !== cycle.start) node++;
+    while (graph.node(node).state !== cycle.start) node++;
     const schedule = this.schedule(node, cycle.edges);
     let preemptions = 0;
-    for (let at = node; at > 0; at = this.parents.get(at)) {
-      const parent = this.parents.get(at);
-      const free = this.movers.get(parent) & 15;
-      if (free !== this.movers.get(at) >> 4 && free !== ANY)
-        preemptions += (runnable(this.targets.get(parent)) >> free) & 1;
+    for (let at = node; at > 0; at = graph.node(at).parent) {
+      const { mover, parent } = graph.node(at);
+      const { free, state } = graph.node(parent);
+      if (free !== mover && free !== LAYOUT.ANY_THREAD)
+        preemptions += (graph.runnable(state) >> free) & 1;
     }
     this.listener.livelock({
       schedule,

@@ -59,7 +59,7 @@ export interface Outcome {
 
 export interface Share {
   /** Units of work are asked for in rising order. */
-  claim(unit: number): boolean;
+  claim(unit: number, isLast?: boolean): boolean;
 }
 
 export interface SearchOptions {

@@ -1,8 +1,9 @@
 // Drives the search over schedules: each variant that the set-up can choose, pass after pass,
 // until what the reduction has learned stops growing.
 
+import type { Dispatcher } from './dispatcher';
 import { Pass, type Found, type Limits, type Listener } from './explore';
-import { STATUS } from '../layout';
+import { LAYOUT, STATUS } from '../layout';
 import { Machine, type Executable } from '../machine';
 import {
   emptyOutcome,
@@ -14,6 +15,7 @@ import {
   type SearchOptions,
   type Violation,
 } from './outcome';
+import { usedChunks } from './store';
 import { TransitionLog } from './transitions';
 
 /** What a scenario may hand to the search through `rt_setting`. */
@@ -29,6 +31,10 @@ export interface ScheduleOptions extends SearchOptions {
   preemptions?: number;
   /** Only the variant with these picks. */
   picks?: number[];
+  /** Hands slices to other threads. */
+  dispatcher?: Dispatcher;
+  /** Fewer states to a slice than the runtime has room for. */
+  slice?: number;
 }
 
 interface Variant {
@@ -46,6 +52,7 @@ class ScheduleSearch {
   /** From a pass that had more to learn. Such a run is real, but may count too few preemptions. */
   private readonly outdated = new WeakSet<Violation>();
   private readonly transitions: TransitionLog;
+  private pass: Pass | undefined;
 
   constructor(
     private readonly executable: Executable,
@@ -56,6 +63,8 @@ class ScheduleSearch {
     this.transitions = new TransitionLog(executable);
     this.machine = new Machine(executable.compiled(false), {
       outcome: (value) => void outcome.outcomes.add(BigInt.asUintN(64, value)),
+      turn_failed: (node, thread) => this.pass?.report(node, thread),
+      at_rest: (node) => this.pass?.rest(node),
       transition: (from, to, site) => this.transitions.add(this.machine, from, to, site),
     });
   }
@@ -71,7 +80,8 @@ class ScheduleSearch {
     if (variants.length > 1 && options.leads !== false)
       for (const variant of variants) if (this.search(variant, true)?.ending === 'time') break;
     for (const [index, variant] of variants.entries()) {
-      const cut = options.share?.claim(index) === false ? undefined : this.search(variant, false);
+      if (options.share?.claim(index, index === variants.length - 1) === false) continue;
+      const cut = this.search(variant, false);
       if (!cut) continue;
       outcome.stopped = {
         kind: 'schedules',
@@ -127,6 +137,7 @@ class ScheduleSearch {
     if (shallow && bound <= 1) return undefined;
     const limits: Limits = {
       tick: options.tick,
+      slice: options.slice ?? LAYOUT.SLICE,
       deadline: options.deadline,
       bytes: options.bytes ?? MAX_BYTES,
       preemptions: shallow ? Math.min(1, bound) : bound,
@@ -136,18 +147,19 @@ class ScheduleSearch {
     for (let known: number[] = []; ;) {
       machine.exports.rt_freeze(this.sites);
       const pass = new Pass(machine, known, limits, this.listener(variant, shallow));
-      let ending = pass.run();
+      this.pass = pass;
+      let ending = pass.run(options.dispatcher?.open(machine, this.sites));
       options.tick?.();
       if (ending === 'again' && performance.now() > options.deadline) ending = 'time';
       if (ending === 'again') {
         for (const violation of this.violations.values())
           if (violation.picks === variant.picks) this.outdated.add(violation);
-        known = pass.states.chunks();
+        known = usedChunks(machine);
         continue;
       }
       if (shallow)
         return performance.now() > options.deadline ? { ending: 'time', level: 1 } : undefined;
-      outcome.states += pass.states.count;
+      outcome.states += pass.graph.count;
       outcome.runs += pass.ends;
       if (ending === 'time' || ending === 'memory') return { ending, level: pass.level };
       if (ending === 'bounded')

@@ -6,13 +6,15 @@
 
 import type { Outcome, Share, Violation } from './outcome';
 
+export const NONE_LEFT = -1;
+
 /** `cell` holds the number of the next free unit, in memory that the threads share. */
 export function shareOf(cell: Int32Array, beforeClaim?: () => void): Share {
   return {
-    claim(unit) {
+    claim(unit, isLast) {
       if (Atomics.load(cell, 0) !== unit) return false;
       beforeClaim?.();
-      return Atomics.compareExchange(cell, 0, unit, unit + 1) === unit;
+      return Atomics.compareExchange(cell, 0, unit, isLast ? NONE_LEFT : unit + 1) === unit;
     },
   };
 }
