@@ -41,6 +41,8 @@ export interface Global {
   kind: 'global';
   name: string;
   type: Type;
+  /** Where a variable is declared. */
+  at?: Position;
   /** The bytes of a string literal. */
   bytes?: number[];
   /** Stores its first value. */

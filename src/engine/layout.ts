@@ -91,7 +91,12 @@ export const REASON = {
   OUT_OF_FUEL: 7,
   DEADLOCK: 8,
   BAD_UNLOCK: 9,
+  /** From here on, the run has passed a limit of the engine. */
   OUT_OF_ROOM: 10,
+  OUT_OF_OBJECTS: 11,
+  OUT_OF_STACK: 12,
+  OUT_OF_THREADS: 13,
+  OUT_OF_CHOICES: 14,
 } as const;
 
 export const THREAD = { UNUSED: 0, READY: 1, DONE: 2, STOPPED: 3 } as const;

@@ -4,6 +4,7 @@ import type { Program, Site } from '../c/ir';
 import type { Tree } from '../source/model';
 import { Image } from './codegen/image';
 import { LAYOUT } from './layout';
+import { moduleOf } from './limits';
 import { callsRuntime, Linker } from './codegen/link';
 import { optimise, type Policy } from './codegen/optimise';
 import { runtimeFor, type Build } from './codegen/runtime';
@@ -52,6 +53,7 @@ export interface Imports {
   failed(): number;
   turn_failed(node: number, thread: number): void;
   at_rest(node: number): void;
+  frames_overflowed(): void;
   claim(unit: number): number;
   outcome(value: bigint): void;
   observe(value: bigint, site: number): void;
@@ -121,7 +123,7 @@ function compile(program: Program, build: Build, shipped: Tree): Compiled {
   };
   // A trace is a few runs, which cost less than optimising them.
   const functions = build.tracing ? linked : optimise(exported, policy);
-  return { module: new WebAssembly.Module(encode(functions, exported, image)), image, program };
+  return { module: moduleOf(encode(functions, exported, image), functions), image, program };
 }
 
 const ignore = (): number => 0;

@@ -73,7 +73,7 @@ function global(
   copies: number,
 ): void {
   const { unit, definition, scope } = context;
-  const base: Global = { kind: 'global', name: name.text, type: declared };
+  const base: Global = { kind: 'global', name: name.text, type: declared, at: name };
   const place: InMemory = { kind: 'memory', type: declared, base, offset: 0 };
   scope.names.set(name.text, place);
   if (copies > 1) base.type = { kind: 'array', element: declared, length: copies };

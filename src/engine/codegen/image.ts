@@ -1,11 +1,11 @@
 // Gives every global an address and an object, and writes the first contents of memory.
 
 import type { Func, Global, Program } from '../../c/ir';
-import { attempt, CompileError } from '../../c/tokens';
+import { attempt, limitError, type Position } from '../../c/tokens';
 import { sizeOf } from '../../c/types';
 import { LAYOUT } from '../layout';
 
-const align = (size: number): number => (size + 7) & ~7;
+const align = (size: number): number => Math.ceil(size / 8) * 8;
 
 export class Image {
   readonly addresses = new Map<Global, number>();
@@ -19,7 +19,10 @@ export class Image {
   private heapStart: number = LAYOUT.DATA + LAYOUT.HEADER_SIZE;
   private readonly offsetBits: bigint;
 
-  constructor(program: Program, runtime: Program) {
+  constructor(
+    private readonly program: Program,
+    runtime: Program,
+  ) {
     this.offsetBits = BigInt(program.bits - LAYOUT.OBJECT_BITS);
     let next: number = LAYOUT.VARIABLES;
     for (const global of runtime.globals) {
@@ -34,18 +37,48 @@ export class Image {
       if (global.bytes) this.addresses.set(global, (strings += size) - size);
       else this.addresses.set(global, (this.heapStart += size) - size);
     }
-    if (
-      strings > LAYOUT.DATA ||
-      this.heapStart > LAYOUT.THREADS ||
-      this.objects.length > LAYOUT.FIRST_THREAD_OBJECT ||
-      program.sites.length >= LAYOUT.MAX_SITES
-    )
-      throw new CompileError('the code in reach has more data than the engine has room for');
+    this.limitBytes('string', strings - LAYOUT.STRINGS, LAYOUT.DATA - LAYOUT.STRINGS);
+    this.limitBytes('variable', this.heapStart - LAYOUT.DATA, LAYOUT.THREADS - LAYOUT.DATA);
+    this.limitObjects(LAYOUT.FIRST_THREAD_OBJECT);
+    const excess = program.sites[LAYOUT.MAX_SITES - 1];
+    if (excess)
+      throw limitError('the code in reach is larger than the engine has room for', excess);
     for (const { blocks } of program.functions)
       for (const { code } of blocks)
         for (const instruction of code)
           if (instruction.op === 'address' && instruction.of.kind === 'function')
             if (!this.functions.includes(instruction.of)) this.functions.push(instruction.of);
+  }
+
+  /** Blames the largest of the kind, which need not be the one that no longer fitted. */
+  private limitBytes(kind: 'string' | 'variable', needed: number, room: number): void {
+    if (needed <= room) return;
+    const largest = this.program.globals
+      .filter(({ bytes }) => (bytes !== undefined) === (kind === 'string'))
+      .reduce((a, b) => (sizeOfGlobal(b) > sizeOfGlobal(a) ? b : a));
+    throw limitError(
+      `${largest.name} takes ${sizeOfGlobal(largest)} bytes, and the engine has room for ${room} bytes of ${kind}s in all`,
+      this.positionOf(largest),
+    );
+  }
+
+  /** Throws if some global's object does not have a number below `count`. */
+  limitObjects(count: number): void {
+    const excess = this.objects[count];
+    if (!excess) return;
+    const message = `the code in reach has more than the engine's ${count - 1} variables and strings`;
+    throw limitError(message, this.positionOf(excess));
+  }
+
+  /** A string has no declaration, so it goes by the first site after its first use. */
+  private positionOf(global: Global): Position | undefined {
+    for (const { blocks } of global.at ? [] : this.program.functions) {
+      const code = blocks.flatMap((block) => block.code);
+      const use = code.findIndex((i) => ('of' in i ? i.of : 'base' in i && i.base) === global);
+      const near = [...code.slice(use), ...code.toReversed()].find((i) => 'site' in i);
+      if (use >= 0) return near?.site;
+    }
+    return global.at;
   }
 
   /** The address of one of the runtime's variables. 0 if this build has no use for it. */

@@ -2,14 +2,14 @@
 // A slot whose address is never used is private: it needs no object and no checks.
 
 import type { Builder } from '../../c/emit/builder';
-import { constant, type Func, type Operand, type Slot } from '../../c/ir';
+import { constant, type Func, type Operand, type Site, type Slot } from '../../c/ir';
 import type { Build } from './runtime';
 
 /** Where the frame's code goes. */
 interface Rewriter {
   readonly builder: Builder;
   readonly linker: { build: Build };
-  call(name: string, args: (Operand | number)[]): Operand;
+  call(name: string, args: (Operand | number)[], site?: Site): Operand;
 }
 
 export class StackFrame {
@@ -18,6 +18,8 @@ export class StackFrame {
   private readonly pointers = new Map<Slot, Operand>();
   private base: Operand = constant(0);
   private size = 0;
+  /** The function's first, to blame if the frame does not fit. */
+  private readonly site: Site | undefined;
 
   constructor(
     private readonly rewriter: Rewriter,
@@ -30,6 +32,7 @@ export class StackFrame {
         if (user.op !== 'trace') user.args.forEach((arg) => used.add(arg));
     for (const instruction of func.blocks.flatMap(({ code }) => code)) {
       const { op, dst } = instruction;
+      if ('site' in instruction) this.site ??= instruction.site;
       const slot =
         op === 'address'
           ? instruction.of
@@ -54,7 +57,7 @@ export class StackFrame {
 
   enter(): void {
     if (this.offsets.size === 0) return;
-    this.base = this.rewriter.call('rt_push', [this.size, this.objects.length]);
+    this.base = this.rewriter.call('rt_push', [this.size, this.objects.length], this.site);
     for (const slot of this.objects)
       this.pointers.set(
         slot,

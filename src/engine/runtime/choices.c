@@ -22,7 +22,7 @@ u32 new_choice(u32 count, u32 guess, u32 site)
 	u32 value = 0;
 
 	if (depth == MAX_CHOICES)
-		rt_fail(site, OUT_OF_ROOM);
+		rt_fail(site, OUT_OF_CHOICES);
 	if (!count)
 		rt_discard();
 	if (pin_count && !guess) {

@@ -98,7 +98,7 @@ inline u32 rt_push(u32 size, u32 count, u32 site)
 
 	sp = frame + size;
 	if (frame + size > stack_end || next_local + count > locals_end)
-		rt_fail(site, OUT_OF_ROOM);
+		rt_fail(site, OUT_OF_STACK);
 	return frame;
 }
 
@@ -165,8 +165,10 @@ word rt_allocate(u64 size, u32 zeroed, u32 site)
 		end = (u32)thread_at(self + 1);
 		last = FIRST_THREAD_OBJECT + (self + 1) * THREAD_OBJECTS;
 	}
-	if (size > end - heap->top || heap->next_object == last)
+	if (size > end - heap->top)
 		rt_fail(site, OUT_OF_ROOM);
+	if (heap->next_object == last)
+		rt_fail(site, OUT_OF_OBJECTS);
 
 	u32 id = heap->next_object++, room = ((u32)size + 7) & ~7;
 	struct object *object = objects + id;

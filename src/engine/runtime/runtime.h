@@ -93,6 +93,7 @@ void __rt_entry___sim_watcher(u32 index);
 u32 __rt_host_failed(void);
 void __rt_host_turn_failed(u32 node, u32 thread);
 void __rt_host_at_rest(u32 node);
+void __rt_host_frames_overflowed(void);
 /* Makes memory at least this large, and returns its size. */
 u32 __rt_host_grow(u32 size);
 u32 __rt_host_claim(u32 unit);

@@ -88,7 +88,7 @@ u32 rt_spawn(word function, word argument, u32 site)
 	struct thread *thread = thread_at(index);
 
 	if (index == MAIN)
-		rt_fail(site, OUT_OF_ROOM);
+		rt_fail(site, OUT_OF_THREADS);
 	header->threads++;
 	thread->state = READY;
 	thread->function = function;
@@ -166,9 +166,11 @@ u32 rt_turn(u32 index)
 	}
 	if (status == RUNNING)
 		status = FINISHED;
+	/* The frames have run over whatever follows them, so no state can be trusted any more. */
 	if (save_cursor > (u32)thread + STACK_OFFSET) {
-		status = FAILED;
-		reason = OUT_OF_ROOM;
+		lessons++;
+		__rt_host_frames_overflowed();
+		return status = DISCARDED;
 	}
 	/* A thread that failed is held just before it did, so that the others still get their turns. */
 	thread->state = status == FINISHED ? DONE : status > FINISHED ? STOPPED : READY;

@@ -76,7 +76,7 @@ export function firstLook(
     return PAUSE;
   };
   const machine = new Machine(after.compiled(true), { failed });
-  guarded(emptyOutcome(after), () => {
+  guarded(after, emptyOutcome(after), () => {
     machine.exports.rt_start();
     if (machine.get('status') !== STATUS.RUNNING) return;
     machine.exports.rt_rewind();
@@ -192,6 +192,6 @@ class InputSearch {
 
 export function searchInputs(executable: Executable, options: InputOptions): Outcome {
   const search = new InputSearch(executable, options);
-  guarded(search.outcome, () => search.run());
+  guarded(executable, search.outcome, () => search.run());
   return search.outcome;
 }

@@ -1,6 +1,7 @@
 // What a search finds.
 
 import { REASON } from '../layout';
+import { DEEP_CALLS, gapMessage, recursiveCall } from '../limits';
 import type { Executable, Machine } from '../machine';
 import type { Choices } from '../trace/steps';
 import type { Stop } from './stop';
@@ -104,22 +105,28 @@ export function failedProperty(executable: Executable, machine: Machine): string
   return propertyOf(executable, machine.get('reason'), machine.get('failed_site'));
 }
 
-export function noteGap(outcome: Outcome, executable: Executable, machine: Machine): void {
-  const site = machine.get('failed_site');
-  const outOfRoom = machine.get('reason') === REASON.OUT_OF_ROOM;
-  const message =
-    (!outOfRoom && executable.site(site)?.text) ||
-    'a run needs more memory, threads or choices than the engine has';
-  if (!outcome.gaps.some((gap) => gap.site === site)) outcome.gaps.push({ message, site });
+function addGap({ gaps }: Outcome, gap: Gap): void {
+  if (!gaps.some(({ site }) => site === gap.site)) gaps.push(gap);
 }
 
+export function noteGap(outcome: Outcome, executable: Executable, machine: Machine): void {
+  const site = machine.get('failed_site');
+  addGap(outcome, { message: gapMessage(machine.get('reason'), executable.site(site)), site });
+}
+
+/** A thread's frames did not fit the room that it has to save them. */
+export class FramesOverflow extends RangeError {}
+
 /** Runs `body`. Recursion that overflows the host's stack is a gap, not a crash. */
-export function guarded(outcome: Outcome, body: () => void): void {
+export function guarded({ program }: Executable, outcome: Outcome, body: () => void): void {
   try {
     body();
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
     // V8 tells a full stack from a failed allocation only in words.
-    outcome.stopped = { kind: error.message.includes('stack') ? 'deep-calls' : 'out-of-memory' };
+    const isDeep = error instanceof FramesOverflow || error.message.includes('stack');
+    outcome.stopped = { kind: isDeep ? 'deep-calls' : 'out-of-memory' };
+    const call = isDeep ? recursiveCall(program) : undefined;
+    if (call) addGap(outcome, { message: DEEP_CALLS, site: call.id + 1 });
   }
 }

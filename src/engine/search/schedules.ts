@@ -8,6 +8,7 @@ import { Machine, type Executable } from '../machine';
 import {
   emptyOutcome,
   failedProperty,
+  FramesOverflow,
   guarded,
   noteGap,
   UNSUPPORTED,
@@ -65,6 +66,9 @@ class ScheduleSearch {
       outcome: (value) => void outcome.outcomes.add(BigInt.asUintN(64, value)),
       turn_failed: (node, thread) => this.pass?.report(node, thread),
       at_rest: (node) => this.pass?.rest(node),
+      frames_overflowed() {
+        throw new FramesOverflow();
+      },
       transition: (from, to, site) => this.transitions.add(this.machine, from, to, site),
     });
   }
@@ -210,6 +214,6 @@ class ScheduleSearch {
 
 export function searchSchedules(executable: Executable, options: ScheduleOptions): Outcome {
   const search = new ScheduleSearch(executable, options);
-  guarded(search.outcome, () => search.run());
+  guarded(executable, search.outcome, () => search.run());
   return search.finish();
 }

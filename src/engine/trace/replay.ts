@@ -3,6 +3,7 @@
 import { isGuess, type CodeAssumption } from '../../c/assumptions';
 import { ENDLESS } from '../search/inputs';
 import { LAYOUT, REASON, STATUS, THREAD } from '../layout';
+import { gapMessage } from '../limits';
 import { Machine, type Executable } from '../machine';
 import { failedProperty, NO_TERMINATION, UNSUPPORTED } from '../search/outcome';
 import { listingOf, placeOf } from '../places';
@@ -190,8 +191,7 @@ class Replayer {
     }
     if (property === NO_TERMINATION && site?.kind !== 'fault')
       return `The loop is still running after ${(this.options.endless ? ENDLESS : machine.get('full_fuel')).toLocaleString('en')} iterations`;
-    if (property === UNSUPPORTED)
-      return site?.text ?? 'The run needs more room than the engine has';
+    if (property === UNSUPPORTED) return gapMessage(machine.get('reason'), site);
     return tracer.shown.message(site?.text ?? property, tracer.pending, site?.types ?? []);
   }
 

@@ -56,8 +56,8 @@ function oneSidedTrap({ context, sides }: Searched): Reason | undefined {
 
 function gapOf({ search: { gap } }: Searched): Reason | undefined {
   if (!gap) return undefined;
-  const { site, side } = gap;
-  const error = codeError({ message: site?.text ?? 'calls nest too deeply', at: site });
+  const { site, message = '', side } = gap;
+  const error = codeError({ message, at: site });
   return {
     kind: 'cannot-run',
     error: { ...error, within: site?.func.name },
@@ -79,7 +79,11 @@ export function incompleteness(searched: Searched): Reason | undefined {
   };
   const isFew = (count: number): boolean =>
     count < ENOUGH && count < tried * (built.harness.guessed ? 0.5 : FAIR_SHARE);
-  if (valid === 0 || isFew(valid)) return { kind: 'few-valid', valid, tried, refusal };
+  if (valid === 0 || isFew(valid)) {
+    // Inputs that pass a limit of the engine are let go, unless that leaves too few.
+    if (ran?.message === undefined) return { kind: 'few-valid', valid, tried, refusal };
+    return { kind: 'cannot-run', error: codeError({ message: ran.message, at: ran.site }) };
+  }
   if (sides.length < 2) return undefined;
 
   const edits = [context.edits, context.oldEdits];

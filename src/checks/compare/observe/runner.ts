@@ -1,8 +1,9 @@
 // Runs one side's harness on one input at a time, and says what the call did.
 
 import type { Func, Site } from '../../../c/ir';
-import { CompileError, type Position } from '../../../c/tokens';
+import type { Position } from '../../../c/tokens';
 import { LAYOUT, REASON, STATUS } from '../../../engine/layout';
+import { DEEP_CALLS, gapMessage, recursiveCall } from '../../../engine/limits';
 import { Machine, type Executable } from '../../../engine/machine';
 import { propertyOf, UNSUPPORTED } from '../../../engine/search/outcome';
 import { mix } from '../inputs/random';
@@ -32,6 +33,8 @@ export interface Ran {
   end: 'returned' | 'fault' | 'gap' | 'unbuilt' | 'cut';
   /** For a fault. */
   property?: string;
+  /** Why the engine could not go on. */
+  message?: string;
   site?: Site;
   /** Of the result, the memory written and the calls made. */
   hash: number;
@@ -91,6 +94,7 @@ export class Runner {
   private iterations = 0;
   private tracker: Tracker | undefined;
   private reader: Reader | undefined;
+  private recursion: Site | undefined;
 
   constructor(
     readonly executable: Executable,
@@ -127,8 +131,7 @@ export class Runner {
     this.memory.isQuick = harness.guessed;
     const names = 'choice depth position needs_setup status reason failed_site fuel full_fuel';
     for (const name of names.split(' ')) this.at[name] = machine.indexOf(name);
-    if (machine.image.objects.length > FIRST_HEAP_OBJECT)
-      throw new CompileError('the code in reach has more variables than the engine has room for');
+    machine.image.limitObjects(FIRST_HEAP_OBJECT);
     machine.words[(LAYOUT.DATA >> 2) + 1] = FIRST_HEAP_OBJECT;
     machine.exports.rt_start();
     machine.exports.rt_rewind();
@@ -223,7 +226,10 @@ export class Runner {
     if (account) account.isCut = this.isCut;
     if (this.isCut)
       return { end: 'cut', property: 'too many calls', hash: this.hash, covered, path };
-    if (overflowed) return { end: 'gap', hash: 0, covered, path };
+    if (overflowed) {
+      const site = (this.recursion ??= recursiveCall(this.executable.program));
+      return { end: 'gap', message: DEEP_CALLS, site, hash: 0, covered, path };
+    }
     // A run is also over, with nothing wrong, once it goes to sleep for good.
     if (get('status') === STATUS.RUNNING || (this.begun && get('status') === STATUS.DISCARDED))
       return {
@@ -236,10 +242,13 @@ export class Runner {
     const site = this.executable.site(get('failed_site'));
     const property = propertyOf(this.executable, get('reason'), get('failed_site'));
     // An input that asks for more memory than the engine has is let go, like one that is refused.
-    const refused = get('status') !== STATUS.FAILED || get('reason') === REASON.OUT_OF_ROOM;
+    const isGreedy = [REASON.OUT_OF_ROOM, REASON.OUT_OF_OBJECTS].some((it) => it === get('reason'));
+    const refused = get('status') !== STATUS.FAILED || isGreedy;
     const isGap = !refused && property === UNSUPPORTED;
     const end = isGap ? 'gap' : !this.begun || refused ? 'unbuilt' : 'fault';
-    return { end, property, site, hash: 0, covered, path };
+    const isLimit = get('status') === STATUS.FAILED && property === UNSUPPORTED;
+    const message = isLimit ? gapMessage(get('reason'), site) : undefined;
+    return { end, property, message, site, hash: 0, covered, path };
   }
 
   /** False if calls nest deeper than the host's stack. */

@@ -48,7 +48,7 @@ export class Search {
   listing: Listing = { inputs: [], level: 0 };
   /** Why the search is not whole. */
   stopped: Stop | undefined;
-  gap: { site: Site | undefined; side: number } | undefined;
+  gap: { site: Site | undefined; message?: string; side: number } | undefined;
   /** The commonest way for a run not to count, to say why if few do. */
   refusal: Ran | undefined;
   private readonly refusals = new Map<Site | undefined, number>();
@@ -163,7 +163,7 @@ export class Search {
     if (isValid && reaches) this.exercised++;
     const side = runs.findIndex(({ end }) => end === 'gap');
     if (side >= 0 && usual && !runs.some(({ end }) => end === 'fault'))
-      this.gap ??= { site: runs[side]?.site, side };
+      this.gap ??= { site: runs[side]?.site, message: runs[side]?.message, side };
 
     const path = runs.reduce(
       (hash, ran) => mix(hash, ran.path) | 0,
