@@ -1,6 +1,7 @@
 // What a front asks of a review, and what it lends to it.
 
 import type { Outcome } from '../engine/search/outcome';
+import type { Blueprint } from '../engine/search/replica';
 import type { Inputs } from '../engine/trace/steps';
 import { decodeText } from '../mail';
 import type { Fault, Judgement } from '../model/evidence';
@@ -48,6 +49,9 @@ export interface Task {
   deadline: number;
   board: Int32Array;
   helper: number;
+  /** Where the leader posts slices of its search, and its programs that have threads. */
+  exchange?: SharedArrayBuffer;
+  programs: (Blueprint | undefined)[];
 }
 
 export interface Helpers {

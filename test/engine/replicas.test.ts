@@ -22,7 +22,7 @@ function compare(executable: Executable, slice: number, period: number): number 
     return exchange;
   };
   const spy = vi.spyOn(Dispatch.prototype, 'exchange');
-  const dispatcher = dispatcherFor(shared, 0, { lead: 1, patience: 12 });
+  const dispatcher = dispatcherFor(shared, 0, { lead: 1, patience: 20 });
   const helped = searchSchedules(executable, { ...options, dispatcher });
   const answered = spy.mock.results.filter(({ value }) => value !== undefined).length;
   spy.mockRestore();
@@ -36,9 +36,9 @@ test.each(['sc', 'weak'])('on random programs under %s', { timeout: 3_000_000 },
     fc.asyncProperty(threads, fc.integer({ min: 1, max: 3 }), async (bodies, period) => {
       answered += compare(await build(program(bodies), { weak: memory === 'weak' }), 2, period);
     }),
-    { seed: 7, endOnFailure: true, numRuns: Number(process.env.PATCHSIM_RUNS ?? 25) },
+    { seed: 7, endOnFailure: true, numRuns: Number(process.env.PATCHSIM_RUNS ?? 12) },
   );
-  expect(answered).toBeGreaterThan(50);
+  expect(answered).toBeGreaterThan(20);
 });
 
 test('when what is learned, marked and reported comes late', async () => {

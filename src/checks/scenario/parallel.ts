@@ -1,24 +1,32 @@
 // Searches the two sides of a check, with whatever helper threads the host has.
 //
-// Helpers are called only once a search has proved long, since each must first compile the same
-// programs. One that is too late to claim any work is not waited for.
+// A helper first claims whole units of work, for which it must compile the same programs. When
+// none is left, it answers slices of the schedules that the leader is still on, which needs no
+// compiling. Helpers are called only once a search has proved long. One that is too late to claim
+// a unit is not waited for.
 
 import { loadParser } from '../../c/parse/syntax';
+import { dispatcherFor } from '../../engine/search/dispatcher';
+import { Exchange } from '../../engine/search/exchange';
 import { Prober, searchInputs } from '../../engine/search/inputs';
 import { emptyOutcome, type Outcome, type Violation } from '../../engine/search/outcome';
+import { Replica, type Blueprint } from '../../engine/search/replica';
 import { searchSchedules } from '../../engine/search/schedules';
-import { mergeOutcomes, shareOf } from '../../engine/search/shares';
+import { mergeOutcomes, NONE_LEFT, shareOf } from '../../engine/search/shares';
 import type { Helpers, Host, Task } from '../request';
 import { Compiler, Side } from '../side';
 
-const CALL_AFTER_MS = 250;
-/** Cells of the shared board: the next unit of each side, then these. */
-const [CLOSED, FIRST_HELPER] = [2, 3];
+const CALL_AFTER_MS = { toCompile: 250, toAnswer: 30 };
+/** The leader files every answer itself, so more replicas would only wait. */
+const MAX_REPLICAS = 3;
+/** The shared board has the next unit of each side, and then whether each helper has claimed one. */
+const FIRST_HELPER = 2;
 
 interface Hooks {
   found?(violation: Violation, isOnlyNew: boolean): void;
   tick?(): void;
   beforeClaim?(): void;
+  exchange?(): Exchange | undefined;
 }
 
 function searchSide(
@@ -45,25 +53,38 @@ function searchSide(
         hooks.found?.(violation, !executable.threaded && flag?.(violation.picks) === true);
     },
   };
-  return executable.threaded
-    ? searchSchedules(executable, { ...options, preemptions: side.spec.borrowed ? 1 : undefined })
-    : searchInputs(executable, { ...options, flag });
+  if (!executable.threaded) return searchInputs(executable, { ...options, flag });
+  return searchSchedules(executable, {
+    ...options,
+    preemptions: side.spec.borrowed ? 1 : undefined,
+    dispatcher: hooks.exchange && dispatcherFor(hooks.exchange, index),
+  });
 }
 
 /** What a helper thread does with a task. */
-export async function help(
-  { sides: specs, deadline, board, helper }: Task,
-  host: Host,
-): Promise<(Outcome | undefined)[]> {
-  await loadParser((name) => host.wasm(name));
-  const compiler = new Compiler(host);
-  const sides = specs.map((spec) => new Side(compiler, spec));
+export async function help(task: Task, host: Host): Promise<(Outcome | undefined)[]> {
+  const { sides: specs, deadline, board, helper, exchange, programs } = task;
   const outcomes: (Outcome | undefined)[] = [];
   const beforeClaim = (): void => void Atomics.store(board, FIRST_HELPER + helper, 1);
+  let sides: Side[] | undefined;
   // The leader starts on the new side, so the old one has the most work left.
-  for (let index = sides.length - 1; index >= 0 && !Atomics.load(board, CLOSED); index--)
+  for (let index = specs.length - 1; index >= 0; index--) {
+    if (Atomics.load(board, index) === NONE_LEFT) continue;
+    if (!sides) {
+      await loadParser((name) => host.wasm(name));
+      const compiler = new Compiler(host);
+      sides = specs.map((spec) => new Side(compiler, spec));
+    }
     outcomes[index] = searchSide(sides, index, board, deadline, { beforeClaim }, false);
+  }
+  if (exchange && helper < MAX_REPLICAS) new Replica(new Exchange(exchange), programs).serve();
   return outcomes;
+}
+
+function blueprintOf({ executable }: Side): Blueprint | undefined {
+  if (!executable.threaded) return undefined;
+  const { module, image } = executable.compiled(false);
+  return { module, variables: image.variables };
 }
 
 /** One outcome for each side. Each side may take `milliseconds`. */
@@ -84,18 +105,31 @@ export async function searchSides(
     const stopped = { kind: 'helper-died', message } as const;
     return sides.map(({ executable }) => ({ ...emptyOutcome(executable), stopped }));
   };
+  let exchange: Exchange | undefined;
   const tick = (): void => {
-    if (!helpers || called || Date.now() - (searching ??= Date.now()) < CALL_AFTER_MS) return;
+    if (!helpers || count === 0 || called) return;
+    const hasUnits = sides.some((_, index) => Atomics.load(board, index) !== NONE_LEFT);
+    const waited = Date.now() - (searching ??= Date.now());
+    if (waited < (hasUnits ? CALL_AFTER_MS.toCompile : CALL_AFTER_MS.toAnswer)) return;
+    const programs = sides.map(blueprintOf);
+    exchange = programs.some(Boolean) ? new Exchange() : undefined;
     const specs = sides.map(({ spec }) => spec);
-    called = Array.from({ length: count }, (_, helper) =>
-      helpers.run({ sides: specs, deadline, board, helper }).catch(died),
+    const task = { sides: specs, deadline, board, exchange: exchange?.buffer, programs };
+    called = Array.from({ length: hasUnits ? count : Math.min(count, MAX_REPLICAS) }, (_, helper) =>
+      helpers.run({ ...task, helper }).catch(died),
     );
   };
-  const own = sides.map((_, index) =>
-    searchSide(sides, index, board, began + milliseconds * (index + 1), { found, tick }, true),
-  );
-  // No unit can be claimed from here on, so a helper that has not begun never will.
-  for (const cell of [0, 1, CLOSED]) Atomics.store(board, cell, -1);
+  const hooks = { found, tick, exchange: (): Exchange | undefined => exchange };
+  let own: Outcome[];
+  try {
+    own = sides.map((_, index) =>
+      searchSide(sides, index, board, began + milliseconds * (index + 1), hooks, true),
+    );
+  } finally {
+    // No unit can be claimed from here on, so a helper that has not begun never will.
+    for (const cell of [0, 1]) Atomics.store(board, cell, NONE_LEFT);
+    exchange?.close();
+  }
   const busy = (called ?? []).filter((_, helper) => Atomics.load(board, FIRST_HELPER + helper));
   const theirs = await Promise.all(busy);
   return own.map((outcome, index) =>
