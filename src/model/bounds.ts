@@ -11,6 +11,8 @@ export type Bound =
   /** Each was tried on and off. */
   | { kind: 'configurations'; options: string[] }
   | { kind: 'sc-memory' }
+  /** All that the axioms of the kernel's memory model allow. */
+  | { kind: 'all-executions' }
   /** A load can see so many stores back. */
   | { kind: 'weak-memory'; olderValues: number }
   | { kind: 'preemptions'; most: number | undefined }

@@ -2,6 +2,7 @@
 
 import type { Stop } from '../engine/search/stop';
 import type { Place } from '../engine/trace/steps';
+import type { LitmusDoubt } from './litmus';
 
 export type SideName = 'old' | 'new';
 
@@ -55,7 +56,7 @@ export type Reason =
   | { kind: 'not-written-for-weak'; property: string }
   | { kind: 'barrier-not-judged'; name: string; within: string; isRemoved: boolean; isSc: boolean }
   | { kind: 'faulty-test'; message: string }
-  | { kind: 'no-execution' }
+  | { kind: 'litmus'; doubt: LitmusDoubt }
   // Comparisons.
   | { kind: 'few-valid'; valid: number; tried: number; refusal: Refusal }
   | { kind: 'few-reaching'; reaching: number; tried: number }

@@ -1,16 +1,22 @@
 // The `litmus` check: whether a litmus test can end in the state that it asks about.
+//
+// The axioms of the kernel's memory model say whether it can. The search over schedules gives the trace.
 
 import type { Evidence } from '../../model/evidence';
-import type { Reason } from '../../model/reasons';
+import type { LitmusAnswer } from '../../model/litmus';
 import { noChange } from '../../source/model';
-import type { ChangeContext } from '../change/context';
+import { ChangeContext } from '../change/context';
 import type { Check, Log } from '../check';
+import { millisecondsFor, noEvidence, timed } from '../evidence';
 import { weaken } from '../ordering/weaken';
 import { InputError, textOf, type Request } from '../request';
 import { runTrial } from '../scenario/run';
-import { Side, type Compiler } from '../side';
+import { LitmusProgram } from './compile';
+import { combine } from './evidence';
 import { parseLitmus } from './parse';
-import { REACHED, translate } from './translate';
+
+/** A test that holds is searched too, for a run to step through, if it has no more processes than this. */
+const FEW_PROCESSES = 4;
 
 /** By its name, or by its first line when it comes from standard input. */
 function isLitmus(request: Request): boolean {
@@ -19,49 +25,45 @@ function isLitmus(request: Request): boolean {
   return /^C[ \t]+\S+[ \t]*\r?\n/.test(text) && /^\s*P0\s*\(/m.test(text);
 }
 
-function sideOf(text: string, request: Request, compiler: Compiler): Side {
-  const { processes, scenario } = translate(parseLitmus(text));
-  const inputLines = new Map(text.split('\n').map((_, index) => [index + 1, index + 1]));
-  return new Side(compiler, {
-    revision: { files: [{ path: request.name, text: processes, inputLines }] },
-    scenario: [{ path: 'litmus.sim.c', text: scenario }],
-    bits: request.bits ?? 64,
-    weak: request.memory !== 'sc',
-    defines: {},
-    reviewed: [],
-    texts: [],
-  });
+function isWorthSearching({ test }: LitmusProgram, answer: LitmusAnswer | undefined): boolean {
+  if (answer?.kind === 'forbidden') return test.processes.length <= FEW_PROCESSES;
+  return !['load-buffering', 'no-execution', 'unknown-primitive'].includes(answer?.kind ?? '');
 }
 
 async function runTest(context: ChangeContext, log: Log): Promise<Evidence> {
-  const { request, compiler } = context;
+  const { change, request, host, compiler } = context;
+  const began = performance.now();
   const text = textOf(request);
-  const { name, clauseLine } = parseLitmus(text);
   const weaker = request.barrier === undefined ? undefined : weaken(text, request.barrier);
   if (request.barrier !== undefined && !weaker)
     throw new InputError(`There is no barrier or ordered access on line ${request.barrier}.`);
-  const evidence = await runTrial(context, log, {
-    name: 'litmus',
-    subject: name,
-    config: {},
-    after: sideOf(weaker?.text ?? text, request, compiler),
-    before: weaker && sideOf(text, request, compiler),
-    named: true,
-  });
-  const place = { file: request.name, line: clauseLine, inputLine: clauseLine };
-  const faults = evidence.faults.filter(({ property }) => property === REACHED);
-  const other = evidence.faults.find(({ property }) => property !== REACHED);
-  const doubts = evidence.doubts.map((doubt): Reason =>
-    doubt.kind === 'no-run-ended' ? { kind: 'no-execution' } : doubt,
+  const after = new LitmusProgram(weaker?.text ?? text, request, compiler);
+  const before = weaker && new LitmusProgram(text, request, compiler);
+  const { name, clauseLine } = after.test;
+
+  const milliseconds = millisecondsFor(request);
+  const [answer, oldAnswer] = [after, before].map((program) =>
+    request.memory === 'sc' ? undefined : program?.answer(began + milliseconds / 2),
   );
-  if (other && faults.length === 0) doubts.unshift({ kind: 'faulty-test', message: other.message });
-  return {
-    ...evidence,
-    properties: [REACHED],
-    faults: faults.map((fault) => ({ ...fault, place })),
-    doubts,
-    bounds: [...evidence.bounds, { kind: 'no-data-races' }],
-  };
+  const timeout = Math.max(milliseconds / 2, began + milliseconds - performance.now()) / 1000;
+  const searched: Evidence = isWorthSearching(after, answer)
+    ? await runTrial(new ChangeContext(change, { ...request, timeout }, host, compiler), log, {
+        name: 'litmus',
+        subject: name,
+        config: {},
+        after: after.side(),
+        before: before?.side(),
+        named: true,
+      })
+    : {
+        ...noEvidence('litmus', name),
+        kind: 'schedules',
+        bounds: [{ kind: 'word-size', bits: request.bits ?? 64 }],
+      };
+  const evidence = combine(searched, answer, oldAnswer);
+  const place = { file: request.name, line: clauseLine, inputLine: clauseLine };
+  const faults = evidence.faults.map((fault) => ({ ...fault, place }));
+  return timed({ ...evidence, faults }, began);
 }
 
 export const litmusCheck: Check = {

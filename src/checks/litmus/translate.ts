@@ -1,7 +1,6 @@
 // Turns a litmus test into C: its processes, on the lines where they stand, followed by its
 // variables, and a scenario that runs them. The dialect has no real types, so every integer becomes as wide as a pointer.
 
-import { LAYOUT } from '../../engine/layout';
 import { blankComments } from '../change/comments';
 import { InputError } from '../request';
 import type { Condition, Litmus, Process, Value, Variable } from './parse';
@@ -15,7 +14,8 @@ const SPECIAL = /\b(?:spinlock_t|atomic_long_t|struct\s+srcu_struct)\b/;
 
 const widened = (code: string): string =>
   code.replace(INTEGER, 'long').replace(/\batomic(?:64)?_t\b/g, 'atomic_long_t');
-const finalOf = ({ process, name }: Variable): string => `__final_${process}_${name}`;
+/** The variable that receives a register's last value. */
+export const finalOf = ({ process, name }: Variable): string => `__final_${process}_${name}`;
 
 function variablesIn(condition: Condition | undefined): Variable[] {
   if (!condition || condition.kind === 'constant') return [];
@@ -37,7 +37,7 @@ function splitList(text: string): string[] {
 
 class Translation {
   /** The type of each location. */
-  private readonly locations = new Map<string, string>();
+  readonly locations = new Map<string, string>();
   private readonly asked: Variable[];
   private readonly calls: string[] = [];
   readonly processes: string;
@@ -151,6 +151,11 @@ class Translation {
     }
   }
 
+  /** A function for each process, to be compiled with its primitives as events. */
+  events(): string {
+    return this.calls.map((call, number) => `void run_P${number}(void) { ${call}; }\n`).join('');
+  }
+
   scenario(): string {
     const { initial, processes, filter, wanted, clause } = this.test;
     const message = clause.startsWith('forall')
@@ -181,9 +186,23 @@ class Translation {
   }
 }
 
-export function translate(test: Litmus): { processes: string; scenario: string } {
-  if (test.processes.length > LAYOUT.MAIN)
-    throw new InputError(`A litmus test may have at most ${LAYOUT.MAIN} processes.`);
+export interface Translated {
+  processes: string;
+  /** Runs the processes as threads. */
+  scenario: string;
+  /** Defines `entries`, one for each process. */
+  events: string;
+  entries: string[];
+  locations: string[];
+}
+
+export function translate(test: Litmus): Translated {
   const translation = new Translation(test);
-  return { processes: translation.processes, scenario: translation.scenario() };
+  return {
+    processes: translation.processes,
+    scenario: translation.scenario(),
+    events: translation.events(),
+    entries: test.processes.map((_, number) => `run_P${number}`),
+    locations: [...translation.locations.keys()],
+  };
 }

@@ -89,7 +89,7 @@ static void model_fence(u32 kind, u32 site)
 		return;
 	/* Full barriers conflict with each other. */
 	access_point(kind == FULL_FENCE || kind >= AFTER_ATOMIC);
-	if (!TRACING && kind >= AFTER_ATOMIC && !(fences_met >> kind & 1)) {
+	if (!TRACING && (kind == READ_FENCE || kind >= AFTER_ATOMIC) && !(fences_met >> kind & 1)) {
 		fences_met |= 1 << kind;
 		unsettle();
 	}
@@ -98,7 +98,7 @@ static void model_fence(u32 kind, u32 site)
 	if (kind == FULL_FENCE)
 		fence_after(SEEN);
 	else if (kind == READ_FENCE)
-		join(own(FLOOR), own(SEEN));
+		join(own(FLOOR), own(is_kept(RETURNED) ? RETURNED : SEEN));
 	else if (kind == WRITE_FENCE)
 		join(own(CARRIED), own(SEEN));
 	else if (kind == BEFORE_ATOMIC)
@@ -128,15 +128,20 @@ static inline void reach(u32 id, u32 place)
 }
 
 /* The thread reads one of a cell's stores. */
-static void observe(u32 id, u32 place, u32 acquires)
+static void observe(u32 id, u32 place, u32 order)
 {
 	u32 mark = history_of(id)->marks_of[place], foreign = (mark & WRITER) != self + 1;
+	u32 acquires = order_of(order) == ACQUIRE || (order & FEEDS_ADDRESS);
 
 	reach(id, place);
 	if (foreign)
 		join(own(CARRIED), view_with(id, place));
 	else if (!acquires || !(mark & RELAYS))
 		return;
+	if (order_of(order) == NO_RETURN && !is_kept(RETURNED))
+		keep_for(READ_FENCE, RETURNED);
+	else if (order_of(order) != NO_RETURN && is_kept(RETURNED))
+		join(own(RETURNED), view_with(id, place));
 	join(own(SEEN), view_with(id, place));
 	if (acquires)
 		join(own(FLOOR), view_with(id, place));
@@ -174,11 +179,6 @@ static u32 choose_store(u32 id, u32 address, u32 size, u32 operation, u64 b, u32
 	return place;
 }
 
-static inline u32 acquires(u32 order)
-{
-	return order_of(order) == ACQUIRE || (order & FEEDS_ADDRESS);
-}
-
 static u64 model_load(u32 address, u32 size, u32 order, u32 site)
 {
 	u32 waits = atomic_depth && awaiting && !watching && order_of(order) == PLAIN;
@@ -191,7 +191,7 @@ static u64 model_load(u32 address, u32 size, u32 order, u32 site)
 
 	u32 place = need == LOOKS_BACK ? choose_store(id, address, size, NO_UPDATE, 0, site) : history_of(id)->latest;
 
-	observe(id, place, acquires(order));
+	observe(id, place, order);
 	if (waits)
 		receive(handed_by(id));
 	return value_at(id, place, address, size);
@@ -248,7 +248,7 @@ static void model_store(u32 address, u32 size, u32 order, u64 value, u32 site)
 		return;
 	/* A store to part of a cell keeps the rest, as an update would. */
 	if (id && !whole && need != PEEKS)
-		observe(id, history_of(id)->latest, 0);
+		observe(id, history_of(id)->latest, ONCE);
 	if (id)
 		publish(id, order, whole ? BLIND : 0);
 	poke(address, size, value);
@@ -274,7 +274,7 @@ static u64 model_update_read(u32 address, u32 size, u32 operation, u32 order, u6
 	if (!fails && order_of(order) == FULL)
 		fence_after(SEEN);
 	if (id)
-		observe(id, place, acquires(fails ? order & FEEDS_ADDRESS : order));
+		observe(id, place, fails ? order & FEEDS_ADDRESS : order);
 	if (fails)
 		keep_for(AFTER_ATOMIC, AT_UPDATE);
 	return value;
@@ -307,7 +307,7 @@ static u32 model_is_taken(u32 address, u32 site)
 	u32 owner = value_at(id, place, address, 4);
 
 	if (owner)
-		observe(id, place, 0);
+		observe(id, place, ONCE);
 	return owner;
 }
 
@@ -316,7 +316,7 @@ static void model_lock(u32 address, u32 site)
 	u32 id = cell_for(address, 4, LOCKS, site);
 
 	if (id) {
-		observe(id, history_of(id)->latest, 1);
+		observe(id, history_of(id)->latest, ACQUIRE);
 		publish(id, ONCE, 0);
 	}
 	/* An unlock and a later lock order what is round them, even if the locks differ. */

@@ -16,7 +16,7 @@ typedef u32 word;
 #define OFFSET_BITS (PROGRAM_BITS - OBJECT_BITS)
 #define OFFSET_MASK (((word)1 << OFFSET_BITS) - 1)
 
-enum order { PLAIN, ONCE, ACQUIRE, RELEASE, FULL };
+enum order { PLAIN, ONCE, ACQUIRE, RELEASE, FULL, NO_RETURN };
 enum operation { EXCHANGE, COMPARE_EXCHANGE, ADD, AND, OR, XOR, ADD_UNLESS, OR_UNLESS, NO_UPDATE };
 
 struct object {

@@ -36,6 +36,8 @@ enum view {
 	AT_LOCK,
 	AT_UNLOCK,
 	AT_FENCE,
+	/* SEEN, less what only updates that give no value have read. It is what smp_rmb() takes. */
+	RETURNED,
 	VIEWS
 };
 

@@ -56,15 +56,15 @@ typedef struct { long counter; } atomic_long_t;
 #define __ordered_atomic_dec_return(order, atomic) __ordered_atomic_add_return(order, -1, atomic)
 #define __ordered_atomic_add_negative(order, value, atomic) ((bool)(__ordered_atomic_add_return(order, value, atomic) < 0))
 
-/* Updates an atomic and gives nothing. It orders nothing. */
-#define atomic_add(value, atomic) ((void)__ordered_atomic_fetch_add(__SIM_ONCE, value, atomic))
-#define atomic_sub(value, atomic) ((void)__ordered_atomic_fetch_sub(__SIM_ONCE, value, atomic))
+/* Updates an atomic and gives nothing. It orders nothing, and smp_rmb() does not count it as a read. */
+#define atomic_add(value, atomic) ((void)__ordered_atomic_fetch_add(__SIM_NO_RETURN, value, atomic))
+#define atomic_sub(value, atomic) ((void)__ordered_atomic_fetch_sub(__SIM_NO_RETURN, value, atomic))
 #define atomic_inc(atomic) atomic_add(1, atomic)
 #define atomic_dec(atomic) atomic_add(-1, atomic)
-#define atomic_and(value, atomic) ((void)__ordered_atomic_fetch_and(__SIM_ONCE, value, atomic))
-#define atomic_andnot(value, atomic) ((void)__ordered_atomic_fetch_andnot(__SIM_ONCE, value, atomic))
-#define atomic_or(value, atomic) ((void)__ordered_atomic_fetch_or(__SIM_ONCE, value, atomic))
-#define atomic_xor(value, atomic) ((void)__ordered_atomic_fetch_xor(__SIM_ONCE, value, atomic))
+#define atomic_and(value, atomic) ((void)__ordered_atomic_fetch_and(__SIM_NO_RETURN, value, atomic))
+#define atomic_andnot(value, atomic) ((void)__ordered_atomic_fetch_andnot(__SIM_NO_RETURN, value, atomic))
+#define atomic_or(value, atomic) ((void)__ordered_atomic_fetch_or(__SIM_NO_RETURN, value, atomic))
+#define atomic_xor(value, atomic) ((void)__ordered_atomic_fetch_xor(__SIM_NO_RETURN, value, atomic))
 
 /* Updates an atomic and gives whether it is now 0. It is fully ordered. */
 #define atomic_dec_and_test(atomic) ((bool)(atomic_dec_return(atomic) == 0))

@@ -26,8 +26,8 @@ void __rt_unlock(unsigned int *word);
 void __rt_fence(unsigned int kind);
 void __rt_watch(const void *pointer, unsigned int size, unsigned int index);
 
-/* How an access is ordered. */
-enum { __SIM_PLAIN, __SIM_ONCE, __SIM_ACQUIRE, __SIM_RELEASE, __SIM_FULL };
+/* How an access is ordered. The last is for an update that gives no value, whose read smp_rmb() does not order. */
+enum { __SIM_PLAIN, __SIM_ONCE, __SIM_ACQUIRE, __SIM_RELEASE, __SIM_FULL, __SIM_NO_RETURN };
 /* What __sim_update does. */
 enum { __SIM_EXCHANGE, __SIM_COMPARE_EXCHANGE, __SIM_ADD, __SIM_AND, __SIM_OR, __SIM_XOR, __SIM_ADD_UNLESS, __SIM_OR_UNLESS };
 

@@ -30,6 +30,12 @@ function boundText(it: Bound): Result['bounds'] {
         memory: 'weak',
         'not shown': `load buffering, reordering by the compiler, and a value that is more than ${it.olderValues} stores old`,
       };
+    case 'all-executions':
+      return {
+        memory: 'weak',
+        executions: "all that the axioms of the kernel's memory model allow",
+        'data races': 'none',
+      };
     case 'preemptions':
       return { preemptions: it.most === undefined ? 'any number' : `at most ${it.most}` };
     case 'ordering-not-judged': {

@@ -11,6 +11,7 @@ import type {
   SkipReason,
   StandInMismatch,
 } from '../../model/reasons';
+import { litmusText } from './litmus';
 import { stopText } from './stops';
 
 const INVISIBLE: Record<Invisible, string> = {
@@ -105,8 +106,8 @@ export function reasonText(it: Reason): string {
     }
     case 'faulty-test':
       return `the test is faulty: ${it.message}`;
-    case 'no-execution':
-      return 'every execution deadlocks or is filtered out';
+    case 'litmus':
+      return litmusText(it.doubt);
 
     case 'few-valid':
       return `only ${it.valid} of ${it.tried} inputs were valid: ${refusalText(it.refusal)}`;

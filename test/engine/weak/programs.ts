@@ -5,7 +5,13 @@
 import fc from 'fast-check';
 
 export const LOCATIONS = 4;
-const ORDERS = { once: 'ONCE', acquire: 'ACQUIRE', release: 'RELEASE', full: 'FULL' };
+const ORDERS = {
+  once: 'ONCE',
+  acquire: 'ACQUIRE',
+  release: 'RELEASE',
+  full: 'FULL',
+  'no-return': 'NO_RETURN',
+};
 
 const rarely = fc.integer({ min: 0, max: 2 }).map((n) => n === 0);
 /** With `depends`, its address or its value depends on the thread's last read. */
@@ -38,6 +44,7 @@ const between = fc.oneof(
   { weight: 2, arbitrary: stray.map((op) => [op]) },
   stray.map((op) => [fence('smp_mb__before_atomic'), op]),
   stray.map((op) => [op, fence('smp_mb__after_atomic')]),
+  location.map((at) => [{ kind: 'exchange', order: 'no-return', at }, fence('smp_rmb')]),
   // A value that goes through memory and comes back.
   fc.tuple(location, access).map(([at, { order }]) => [
     { kind: 'store', order: 'once', depends: true, at },
@@ -75,7 +82,9 @@ function numbered(threads) {
     return ops.map((op) => {
       const made = { ...op, source: op.depends ? last : undefined };
       if (op.kind === 'store' || op.kind === 'exchange') made.value = ++values[op.at];
-      if (['load', 'exchange', 'failed'].includes(op.kind)) made.read = last = reads++;
+      if (['load', 'exchange', 'failed'].includes(op.kind)) made.read = reads++;
+      // The outcome shows what an update with no value read, but nothing may depend on it.
+      if (op.order !== 'no-return') last = made.read ?? last;
       return made;
     });
   });

@@ -31,7 +31,7 @@ const many = (length) => expect.objectContaining({ length });
 test("the memory model's litmus tests: none that is forbidden, and all but load buffering", async () => {
   expect(await litmusResults('tools/memory-model/litmus-tests')).toEqual({
     Never: { holds: many(23) },
-    Sometimes: { violated: many(11), holds: ['LB+poonceonces'] },
+    Sometimes: { violated: many(11), inconclusive: ['LB+poonceonces'] },
   });
 });
 

@@ -6,7 +6,7 @@ import { Machine, type Executable } from '../../../engine/machine';
 import type { Harness } from '../harness/harness';
 import type { Shape, Shapes } from './shapes';
 
-const [PLAIN, ONCE] = [0, 1];
+const [PLAIN, ONCE, NO_RETURN] = [0, 1, 5];
 /** Variables of the primitives and of compare-world.h that stand for an event. */
 const [SECTIONS, FREES, FLAGS] = ['__sim_rcu', '__harness_frees', '__harness_flags'];
 
@@ -37,11 +37,9 @@ function ordersOf({ functions }: Program): Map<number, number> {
     const { op, args } = instruction;
     if ((op === 'load' || op === 'store') && instruction.order !== PLAIN)
       orders.set(instruction.site.id + 1, instruction.order);
-    if (op === 'runtime' && /^rt_(update|fence|lock|trylock)$/.test(instruction.name))
-      orders.set(
-        instruction.site.id + 1,
-        10 + (args[3] && isConstant(args[3]) ? Number(args[3].value) : 0),
-      );
+    if (op !== 'runtime' || !/^rt_(update|fence|lock|trylock)$/.test(instruction.name)) continue;
+    const order = args[3] && isConstant(args[3]) ? Number(args[3].value) : 0;
+    orders.set(instruction.site.id + 1, 10 + (order === NO_RETURN ? ONCE : order));
   }
   return orders;
 }

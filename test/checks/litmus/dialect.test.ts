@@ -3,10 +3,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { nodeHost } from '../../src/host/host';
-import { review } from '../../src/host/review';
+import { nodeHost } from '../../../src/host/host';
+import { review } from '../../../src/host/review';
 
-const example = readFileSync(join(__dirname, '../../examples/lost-wakeup.litmus'), 'utf8');
+const example = readFileSync(join(__dirname, '../../../examples/lost-wakeup.litmus'), 'utf8');
 const lineOf = (text) => example.split('\n').findIndex((line) => line.startsWith(text)) + 1;
 const run = async (content, more) =>
   (await review({ name: 'a.litmus', content, timeout: 600, ...more }, nodeHost())).results[0];
