@@ -7,6 +7,10 @@ export type CodeAssumption =
   | { kind: 'left-out'; what: string; missing: string[] }
   /** The function `name` comes from the scenario, or runs inside a frame from it. */
   | { kind: 'stand-in' | 'override' | 'frame'; name: string }
+  /** The scenario replaces this macro or function with a macro. `name` ends in `()` if it takes arguments. */
+  | { kind: 'macro-override'; name: string }
+  /** An argument of a message or a tracepoint in the function `name` cannot be compiled. */
+  | { kind: 'unread-argument'; name: string; text: string }
   /** The hunks leave this out of the function `name`. */
   | { kind: 'hole' | 'unseen-condition' | 'unseen-switch'; name: string }
   | { kind: 'switch-subject'; name: string; subject: string }
@@ -15,7 +19,16 @@ export type CodeAssumption =
   /** A comparison records the calls to `name` instead of running it. */
   | { kind: 'not-run'; name: string; lostArguments: boolean };
 
+const CERTAIN: CodeAssumption['kind'][] = [
+  'stated',
+  'left-out',
+  'override',
+  'macro-override',
+  'unread-argument',
+  'undefined-variable',
+];
+
 /** Whether a finding whose run passes through it is only `assumed`. */
 export function isGuess({ kind }: CodeAssumption): boolean {
-  return !['stated', 'left-out', 'override', 'undefined-variable'].includes(kind);
+  return !CERTAIN.includes(kind);
 }

@@ -10,6 +10,8 @@ export interface Position {
 /** The macro lines that a token came through. */
 export interface Spelling extends Position {
   parent: Spelling | undefined;
+  /** The macro, if it is a scenario's override: `NAME` or `name()`. */
+  override?: string;
 }
 
 export interface Token extends Position {

@@ -21,6 +21,7 @@ import { compileBody, define } from './lower/functions';
 import { typedefNames } from './parse/simplify';
 import { parseItems, type Node } from './parse/syntax';
 import { Preprocessor, rawTokens } from './preprocess';
+import { GeneratedNames } from './preprocess/generated';
 import { attempt, CompileError, type Position, type Token } from './tokens';
 import {
   CHAR,
@@ -47,6 +48,7 @@ export class Unit implements Environment {
   readonly undefinedVariables = new Set<Binding>();
   /** What has been read, each after what its declaration needs. */
   readonly used = new Set<Definition>();
+  private readonly generated: GeneratedNames;
   private readonly tokens = new Map<Item, Token[]>();
   private readonly scopes = new Map<Item, Scope>();
   private readonly bodies = new Map<Func, { node: Node; assumption?: CodeAssumption }>();
@@ -62,6 +64,7 @@ export class Unit implements Environment {
     this.target = new Target(options.bits);
     const defines = { __SIZEOF_LONG__: String(options.bits / 8), ...options.defines };
     this.preprocessor = new Preprocessor(library, defines, (name, from) => query(this, name, from));
+    this.generated = new GeneratedNames(this.preprocessor);
   }
 
   /** A function, variable or enum constant. With no `from`, static ones are in view too. */
@@ -110,6 +113,12 @@ export class Unit implements Environment {
       if (!declaresOnly) return binding;
       weak ??= binding;
     }
+    if (name.startsWith('__rt_') || this.options.ignored(name)) return weak;
+    for (const made of this.generated.find(name, from, 'function', 'declaration')) {
+      if (made.item.kind === 'function') return this.function(name, made, from);
+      const binding = this.declared(made).names.get(name);
+      if (binding?.kind === 'memory' && !this.undefinedVariables.has(binding)) return binding;
+    }
     return weak;
   }
 
@@ -143,6 +152,8 @@ export class Unit implements Environment {
       result = definition;
       break;
     }
+    // Every name in the code is asked about, so only a likely one is looked for further.
+    if (name.endsWith('_t')) result ??= this.generated.find(name, from, 'typedef')[0];
     this.typedefs.set(key, result);
     return result;
   }

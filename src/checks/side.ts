@@ -13,6 +13,7 @@ import { isTracepoint, loadPrimitives, type Primitives } from '../kernel/primiti
 import { Library } from '../source/index/library';
 import type { Revision, SourceFile, Tree } from '../source/model';
 import { TreeFiles } from '../source/index/symbols';
+import { CPU_COUNT, cpusNeeded } from './cpus';
 
 /** Plain data: another thread can compile the same program from it. */
 export interface SideSpec {
@@ -83,7 +84,7 @@ export class Compiler {
 }
 
 export class Side {
-  readonly unit: Unit;
+  unit: Unit;
   private built: Executable | undefined;
 
   constructor(
@@ -116,11 +117,20 @@ export class Side {
 
   /** Throws a CompileError if the scenario itself cannot be read. */
   get executable(): Executable {
-    return (this.built ??= new Executable(
-      compileProgram(this.unit, ENTRIES),
-      this.compiler.host.shipped,
-      this.spec.weak,
-    ));
+    if (this.built) return this.built;
+    let built = this.build();
+    const cpus = cpusNeeded(built);
+    if (cpus !== undefined) {
+      const defines = { ...this.spec.defines, [CPU_COUNT]: String(cpus) };
+      this.unit = this.compiler.unit({ ...this.spec, defines });
+      built = this.build();
+    }
+    return (this.built = built);
+  }
+
+  private build(): Executable {
+    const program = compileProgram(this.unit, ENTRIES);
+    return new Executable(program, this.compiler.host.shipped, this.spec.weak);
   }
 
   get program(): Program {

@@ -7,7 +7,9 @@ const ORDERS = { '': 'FULL', _relaxed: 'ONCE', _acquire: 'ACQUIRE', _release: 'R
 const TWINS: [prefix: string, others: string[]][] = [
   ['atomic_', ['atomic64_', 'atomic_long_']],
   ['spin_', ['raw_spin_']],
+  ['this_cpu_', ['__this_cpu_', 'raw_cpu_']],
 ];
+const PRINTED = ['', '_once', '_ratelimited'];
 
 export const ALIASES = 'kernel/primitives/aliases.h';
 
@@ -28,6 +30,14 @@ function aliases(files: SourceFile[]): SourceFile {
         body: `${name}(__SIM_${order}, __VA_ARGS__)`,
       })),
     );
+  const printed = macros
+    .filter((name) => name.startsWith('__printed_'))
+    .flatMap((name) =>
+      PRINTED.map((suffix) => ({
+        name: name.slice('__printed_'.length) + suffix,
+        body: `${name}(__VA_ARGS__)`,
+      })),
+    );
   const twins = [...macros, ...ordered.map(({ name }) => name)].flatMap((name) =>
     TWINS.flatMap(([prefix, others]) =>
       name.startsWith(prefix)
@@ -40,7 +50,9 @@ function aliases(files: SourceFile[]): SourceFile {
   );
   return {
     path: ALIASES,
-    text: [...ordered, ...twins].map(({ name, body }) => `#define ${name}(...) ${body}\n`).join(''),
+    text: [...ordered, ...printed, ...twins]
+      .map(({ name, body }) => `#define ${name}(...) ${body}\n`)
+      .join(''),
   };
 }
 
@@ -53,7 +65,7 @@ export function loadPrimitives(shipped: Tree): Primitives {
   };
 }
 
-/** Tracepoints are made by macros that are never expanded here. They do nothing that a run sees. */
+/** Tracepoints are made by macros that are never expanded here. Only their arguments are evaluated. */
 export function isTracepoint(name: string): boolean {
   return name.startsWith('trace_');
 }

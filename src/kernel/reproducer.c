@@ -132,6 +132,8 @@ static inline long long __updated(int operation, long long old, long long a, lon
 #define __rt_trylock(word) (*(word) ? 0 : (*(word) = 1))
 #define __rt_unlock(word) (*(word) ? (void)(*(word) = 0) : __sim_fail("bad-unlock", "the lock is not held"))
 #define __rt_await(holds) ((holds) ? (void)0 : __sim_fail("deadlock", "it waits for ever"))
+static inline int __evaluated(int none, ...) { return none; }
+#define __sim_message(format, ...) __evaluated(0, ##__VA_ARGS__)
 #define __rt_self() 15U
 #define __rt_tracing() 1
 

@@ -1,4 +1,4 @@
-// Runs C through the whole engine, with the primitives and no tree.
+// Runs C through the whole engine, with the primitives, and with no tree unless one is given.
 
 import { loadParser } from '../../src/c/parse/syntax';
 import { searchInputs } from '../../src/engine/search/inputs';
@@ -10,11 +10,11 @@ const host = nodeHost();
 const compiler = new Compiler(host);
 
 /** Compiles a scenario that needs nothing else. */
-export async function build(text, { bits = 64, weak = false, defines = {} } = {}) {
+export async function build(text, { bits = 64, weak = false, defines = {}, tree = '' } = {}) {
   await loadParser((name) => host.wasm(name));
   const scenario = [{ path: 'test.sim.c', text }];
   const spec = { revision: { files: [] }, scenario, bits, weak, defines, reviewed: [], texts: [] };
-  return new Side(compiler, spec).executable;
+  return new Side(tree ? new Compiler(nodeHost({ tree })) : compiler, spec).executable;
 }
 
 /** Searches a scenario to its end. */

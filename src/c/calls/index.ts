@@ -11,6 +11,7 @@ import { CompileError, spell, type Token } from '../tokens';
 import { INT, typeName, VOID, type FunctionType, type Type } from '../types';
 import { builtin } from './builtins';
 import { intrinsic } from './intrinsics';
+import { message } from './messages';
 import { MAX_CALLBACK, observedCall } from './observed';
 
 export function call(context: Context, node: Node, wanted: boolean): Result {
@@ -29,7 +30,11 @@ export function call(context: Context, node: Node, wanted: boolean): Result {
     if (binding?.kind === 'function' && name.startsWith('__rt_'))
       return engineCall(context, binding.func, values(), use);
     if (!binding || binding.kind === 'function') {
-      if (context.unit.options.ignored(name)) return integer(0);
+      if (context.unit.options.ignored(name))
+        return message(
+          context,
+          args.map(({ tokens }) => tokens),
+        );
       if (/^(__builtin_|sim_)/.test(name)) throw node.limit(`${name} is not supported`);
       if (observed) return outsideCall(context, name, binding?.func.type, args, wanted, use);
       // A scenario whose own call did nothing would go on to judge a step that it never took.

@@ -103,7 +103,7 @@ export interface JumpTarget {
 export interface UnitOptions {
   bits: 32 | 64;
   defines: Record<string, string>;
-  /** Functions with no body whose calls are dropped without an assumption, such as tracepoints. */
+  /** Functions with no body whose calls only evaluate their arguments, such as tracepoints. */
   ignored(name: string): boolean;
   /** Whether the change alters this function's code, on either side. */
   changed(name: string): boolean;
@@ -202,6 +202,10 @@ export class Context {
     const lines = changedLines(tokens);
     if (lines[0])
       this.builder.emit({ op: 'mark', site: this.site('cover', lines[0], { lines }), args: [] });
+    // What a scenario's own code, or the harness of a comparison, calls by a name replaces nothing.
+    if (this.unit.options.observed || ['scenario', 'override'].includes(this.definition.layer))
+      return;
+    for (const [name, at] of overridesIn(tokens)) this.assume(at, { kind: 'macro-override', name });
   }
 
   /** Branches on a condition. `by` is the token that asks for the branch, such as `&&`. */
@@ -310,4 +314,18 @@ function changedLines(tokens: readonly Token[], lines: Position[] = []): Positio
     if (token.inner) changedLines(token.inner, lines);
   }
   return lines;
+}
+
+/** The macros of a scenario's overrides that these tokens came out of, the outermost only. */
+function overridesIn(
+  tokens: readonly Token[],
+  found = new Map<string, Token>(),
+): Map<string, Token> {
+  for (const token of tokens) {
+    let name: string | undefined;
+    for (let from = token.from; from; from = from.parent) name = from.override ?? name;
+    if (name !== undefined && !found.has(name)) found.set(name, token);
+    if (token.inner) overridesIn(token.inner, found);
+  }
+  return found;
 }

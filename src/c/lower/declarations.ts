@@ -167,8 +167,11 @@ export function addressedNames(node: Node, names = new Set<string>()): Set<strin
   else if (type === 'declaration' && node.tokens.some((token) => attribute(token, 'cleanup')))
     for (const child of node.list('declarator'))
       names.add(child.tokens.find(({ kind }) => kind === 'name')?.text ?? '');
-  else if (type === 'number_literal' && node.token.text === '_Generic')
-    node.token.inner?.forEach(({ text }, at, all) => all[at - 1]?.text === '&' && names.add(text));
+  else if (type === 'number_literal' && /^(_Generic|__sim_message)$/.test(node.token.text))
+    node.token.inner?.forEach(({ text }, at, all) => {
+      const before = all.slice(0, at).findLast((token) => token.text !== '(');
+      if (before?.text === '&' || before?.text === '__sim_update') names.add(text);
+    });
   for (const child of children) addressedNames(child, names);
   return names;
 }

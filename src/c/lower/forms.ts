@@ -1,5 +1,6 @@
 // The GNU and C11 forms that take types or odd syntax as arguments.
 
+import { message } from '../calls/messages';
 import { integer, NOTHING, type Context, type Result } from '../emit/context';
 import { lower } from '../emit/evaluate';
 import { parseExpression } from '../parse/syntax';
@@ -17,6 +18,11 @@ export function form(context: Context, token: Token): Result {
   if (token.text === '__builtin_types_compatible_p')
     return integer(compatible(typeOfTokens(context, first), typeOfTokens(context, rest[0] ?? [])));
   if (token.text === '_Generic') return generic(context, token, first, rest);
+  if (token.text === '__sim_message')
+    return message(
+      context,
+      [first, ...rest].map((arg) => context.simplify(arg)),
+    );
   if (token.text === '_Static_assert') return NOTHING;
   // An empty asm only restrains the compiler, which reorders nothing here.
   if (token.text.includes('asm') && inner[0]?.text === '""') return NOTHING;

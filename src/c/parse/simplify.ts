@@ -18,7 +18,7 @@ const DROPPED = words(
 const TYPEOF = words('typeof __typeof __typeof__ __typeof_unqual__ typeof_unqual');
 const FORMS = words(
   '_Generic __builtin_types_compatible_p __builtin_va_arg _Alignof __alignof__ __alignof ' +
-    'asm __asm __asm__ _Static_assert',
+    'asm __asm __asm__ _Static_assert __sim_message',
 );
 const TAGS = words('struct union enum');
 const NEVER_BEFORE_TYPE = words('. -> goto *');

@@ -51,6 +51,8 @@ export function readMacro(tokens: Token[], definition?: Definition): Macro {
 
 export class Expander {
   private work = 0;
+  /** It starts again in each definition, which is all that unique names need. */
+  private counter = 0;
 
   constructor(private readonly scope: MacroScope) {}
 
@@ -75,6 +77,8 @@ export class Expander {
         }
       } else if (token.text === '__LINE__')
         output.push({ ...token, kind: 'number', text: String(token.line) });
+      else if (token.text === '__COUNTER__')
+        output.push({ ...token, kind: 'number', text: String(this.counter++) });
       else if (!macro || (macro.params && !called) || namesMember(macro, output.at(-1)))
         output.push(token);
       else {
@@ -142,7 +146,7 @@ export class Expander {
         expanded.set(argument, piece);
       }
       // A line of the macro that holds only a parameter must still count as run.
-      const from = { file: token.file, line: token.line };
+      const from = { file: token.file, line: token.line, override: overrideOf(macro) };
       piece.forEach((part, index) => {
         const left = paste && index === 0 && !leftIsEmpty ? output.pop() : undefined;
         if (left) output.push(...glue(left, part));
@@ -164,9 +168,18 @@ export class Expander {
   }
 }
 
+function overrideOf({ name, params, definition }: Macro): string | undefined {
+  return definition?.layer === 'override' ? name + (params ? '()' : '') : undefined;
+}
+
 function placed(token: Token, macro: Macro, use: Token): Token {
   const [here, there] = macro.keepsPosition ? [token, use] : [use, token];
-  const from = { file: there.file, line: there.line, parent: use.from };
+  const from = {
+    file: there.file,
+    line: there.line,
+    parent: use.from,
+    override: overrideOf(macro),
+  };
   return { ...token, file: here.file, line: here.line, from, isArgument: macro.keepsPosition };
 }
 

@@ -22,6 +22,8 @@ const BUILT_IN = { file: { path: '<built-in>', text: '' }, line: 1 };
 export class Preprocessor {
   /** Every macro that was expanded, in order of first use. */
   readonly used = new Set<Definition>();
+  /** The tokens of definitions that have no text of their own, because a macro made them. */
+  readonly expanded = new Map<Item, Token[]>();
   private readonly predefined = new Map<string, Macro>();
   private readonly macros = new Map<Item, Macro>();
   private readonly decided = new Map<Condition, boolean>();
@@ -51,12 +53,17 @@ export class Preprocessor {
 
   /** The expanded tokens of a definition. */
   tokensOf(definition: Definition): Token[] {
-    return this.expand(this.activeTokens(definition), definition);
+    return (
+      this.expanded.get(definition.item) ?? this.expand(this.activeTokens(definition), definition)
+    );
   }
 
   /** The tokens of a definition that its `#if`s leave in, not yet expanded. */
   activeTokens(definition: Definition): Token[] {
-    return this.withoutDirectives(rawTokens(definition), viewOf(definition));
+    return (
+      this.expanded.get(definition.item) ??
+      this.withoutDirectives(rawTokens(definition), viewOf(definition))
+    );
   }
 
   expand(tokens: Token[], from: Definition): Token[] {

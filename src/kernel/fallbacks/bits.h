@@ -1,5 +1,21 @@
 /* Helpers that a tree defines in plain C. These are used only where there is no tree. */
 
+/* An unsigned long with one bit set. */
+#define BIT(bit) (1UL << (bit))
+#define BIT_ULL(bit) (1ULL << (bit))
+
+/* Where a bit of a bitmap is: its word, and its mask within that word. */
+#define BIT_WORD(bit) ((bit) / BITS_PER_LONG)
+#define BIT_MASK(bit) BIT((bit) % BITS_PER_LONG)
+
+/* The bits from low to high, both included. */
+#define GENMASK(high, low) ((ULONG_MAX << (low)) & (ULONG_MAX >> (BITS_PER_LONG - 1 - (high))))
+#define GENMASK_ULL(high, low) ((ULLONG_MAX << (low)) & (ULLONG_MAX >> (63 - (high))))
+
+/* How many unsigned longs hold this many bits. */
+#define BITS_TO_LONGS(bits) (((bits) + sizeof(long) * 8 - 1) / (sizeof(long) * 8))
+#define DECLARE_BITMAP(name, bits) unsigned long name[BITS_TO_LONGS(bits)]
+
 /* Divides, rounding up. */
 #define DIV_ROUND_UP(value, divisor) (((value) + (divisor) - 1) / (divisor))
 
@@ -48,3 +64,14 @@ static inline unsigned int bitmap_weight(const unsigned long *map, unsigned int 
 		weight += test_bit(bit, map);
 	return weight;
 }
+
+/* A spinlock in one bit of a word. */
+static inline void bit_spin_lock(int bit, unsigned long *word)
+{
+	preempt_disable();
+	while (test_and_set_bit_lock(bit, word))
+		cpu_relax();
+}
+#define bit_spin_trylock(bit, word) (preempt_disable(), test_and_set_bit_lock(bit, word) ? (preempt_enable(), 0) : 1)
+#define bit_spin_unlock(bit, word) (clear_bit_unlock(bit, word), preempt_enable())
+#define bit_spin_is_locked(bit, word) test_bit(bit, word)

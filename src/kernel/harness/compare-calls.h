@@ -73,4 +73,28 @@ long schedule_timeout(long timeout) {}
 void msleep(unsigned int time) {}
 #define usleep_range usleep_range
 void usleep_range(unsigned long least, unsigned long most) {}
+
+void flush_workqueue(struct workqueue_struct *queue) {}
+void drain_workqueue(struct workqueue_struct *queue) {}
+void destroy_workqueue(struct workqueue_struct *queue) {}
+void wake_up_bit(const void *address, int bit) {}
+
+void hrtimer_start_range_ns(struct hrtimer *timer, ktime_t time, u64 slack, int mode) {}
+int hrtimer_cancel(struct hrtimer *timer) {}
+int hrtimer_try_to_cancel(struct hrtimer *timer) {}
+bool hrtimer_active(const struct hrtimer *timer) {}
+
+/* What these do depends on a set-up that a comparison has not seen. */
+void down(struct semaphore *semaphore) {}
+int down_trylock(struct semaphore *semaphore) {}
+void up(struct semaphore *semaphore) {}
+int ida_alloc_range(struct ida *ida, unsigned int min, unsigned int max, gfp_t flags) {}
+void ida_free(struct ida *ida, unsigned int id) {}
+void *kmem_cache_alloc(struct kmem_cache *cache, gfp_t flags) {}
+void kmem_cache_free(struct kmem_cache *cache, void *object) {}
+void kmem_cache_destroy(struct kmem_cache *cache) {}
+void *mempool_alloc(mempool_t *pool, gfp_t flags) {}
+void mempool_free(void *object, mempool_t *pool) {}
+void mempool_destroy(mempool_t *pool) {}
+bool mempool_initialized(mempool_t *pool) {}
 #endif

@@ -17,10 +17,7 @@ static struct cpumask __harness_online = { { (1UL << NR_CPUS) - 1 } };
 
 /* The comparison watches __harness_flags and __harness_frees, to see what no result shows. */
 #define __sim_allocate(count, size, flags) __harness_allocate(count, size, flags)
-#define kzalloc(size, flags) __sim_allocate(1, size, (flags) | __GFP_ZERO)
-#define kcalloc(count, size, flags) __sim_allocate(count, size, (flags) | __GFP_ZERO)
-#define kfree(pointer) (__harness_frees = 1, __rt_free(pointer))
-#define kvfree(pointer) kfree(pointer)
+#define __sim_free(pointer) (__harness_frees = 1, __rt_free(pointer))
 
 static inline void *__harness_allocate(u64 count, u64 size, gfp_t flags)
 {
@@ -31,7 +28,7 @@ static inline void *__harness_allocate(u64 count, u64 size, gfp_t flags)
 }
 
 /* Only a second thread could end a sleep. The first is taken to end at once, and the next ends the run. */
-#define schedule() (sleep_until_woken(), sim_assume(!__harness_sleeps++), __set_current_state(TASK_RUNNING))
+#define schedule() (__sim_may_sleep(), sleep_until_woken(), sim_assume(!__harness_sleeps++), __set_current_state(TASK_RUNNING))
 #define signal_pending(task) (__harness_signal + 0)
 #define fatal_signal_pending(task) signal_pending(task)
 #define signal_pending_state(state, task) (__harness_signal && ((state) & (TASK_INTERRUPTIBLE | 0x100)))
@@ -59,9 +56,9 @@ static inline void *__harness_allocate(u64 count, u64 size, gfp_t flags)
 #define cpus_equal_capacity(a, b) (!__harness_apart || (a) % 2 == (b) % 2)
 
 #define in_task() (__harness_context == 0)
-#define in_interrupt() (__harness_context != 0)
-#define in_softirq() (__harness_context == 1)
-#define in_serving_softirq() in_softirq()
+#define in_interrupt() (in_softirq() || in_hardirq())
+#define in_softirq() (in_serving_softirq() || __sim_here->masked[__SIM_SOFTIRQS])
+#define in_serving_softirq() (__harness_context == 1)
 #define in_hardirq() (__harness_context == 2)
 #define in_irq() in_hardirq()
 #endif

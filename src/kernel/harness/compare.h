@@ -7,7 +7,6 @@
 #include "sbitmap-layout.h"
 
 #define CONFIG_BLOCK 1
-#define CONFIG_SMP 1
 
 /* The objects that the harness made, from which the memory of the two sides is compared. */
 void *__harness_roots[128];

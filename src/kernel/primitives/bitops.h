@@ -1,21 +1,5 @@
 /* Bit operations. */
 
-/* An unsigned long with one bit set. */
-#define BIT(bit) (1UL << (bit))
-#define BIT_ULL(bit) (1ULL << (bit))
-
-/* Where a bit of a bitmap is: its word, and its mask within that word. */
-#define BIT_WORD(bit) ((bit) / BITS_PER_LONG)
-#define BIT_MASK(bit) BIT((bit) % BITS_PER_LONG)
-
-/* The bits from low to high, both included. */
-#define GENMASK(high, low) ((ULONG_MAX << (low)) & (ULONG_MAX >> (BITS_PER_LONG - 1 - (high))))
-#define GENMASK_ULL(high, low) ((ULLONG_MAX << (low)) & (ULLONG_MAX >> (63 - (high))))
-
-/* How many unsigned longs hold this many bits. */
-#define BITS_TO_LONGS(bits) (((bits) + sizeof(long) * 8 - 1) / (sizeof(long) * 8))
-#define DECLARE_BITMAP(name, bits) unsigned long name[BITS_TO_LONGS(bits)]
-
 /* True for a constant size of at most one word. Callers then take an inline path. */
 #define small_const_nbits(bits) (__builtin_constant_p(bits) && (bits) > 0 && (bits) <= BITS_PER_LONG)
 
@@ -81,6 +65,7 @@ static inline int __sim_fls(u64 value)
 
 /* Clears one bit atomically, as a release. */
 #define clear_bit_unlock(bit, address) ((void)__sim_bit_update(bit, address, __SIM_AND, ~__mask, __SIM_RELEASE))
+#define __clear_bit_unlock(bit, address) clear_bit_unlock(bit, address)
 
 /* Changes one bit with a plain read and write. Not atomic. */
 #define __set_bit(bit, address) ((void)__sim_bit(bit, address, *__word |= __mask))

@@ -6,10 +6,10 @@
 #define __LITTLE_ENDIAN_BITFIELD
 #define __CHAR_BIT__ 8
 #define __FILE__ "file"
-#define __COUNTER__ __LINE__
 #define KBUILD_MODNAME "module"
 #define _RET_IP_ 0UL
 #define _THIS_IP_ 0UL
+#define CONFIG_SMP 1
 #if __SIZEOF_LONG__ == 8
 #define CONFIG_64BIT 1
 #endif
@@ -72,6 +72,17 @@
 #define __releases(...)
 #define __must_hold(...)
 #define __cond_acquires(...)
+#define __cond_releases(...)
+#define __acquires_shared(...)
+#define __releases_shared(...)
+#define __cond_acquires_shared(...)
+#define __must_hold_shared(...)
+#define __must_not_hold(...)
+#define __guarded_by(...)
+#define __pt_guarded_by(...)
+#define __context_unsafe(...)
+#define __no_context_analysis
+#define __counted_by_ptr(...)
 #define __printf(...)
 #define __scanf(...)
 #define __section(...)
@@ -82,6 +93,10 @@
 #define EXPORT_SYMBOL_GPL(...)
 #define __acquire(context) ((void)0)
 #define __release(context) ((void)0)
+#define __acquire_shared(context) ((void)0)
+#define __release_shared(context) ((void)0)
+#define context_unsafe(...) ({ __VA_ARGS__; })
+#define auto __auto_type
 #define fallthrough ((void)0)
 #define prefetch(address) ((void)0)
 #define prefetchw(address) ((void)0)
@@ -107,6 +122,7 @@
 /* Marks a race as intended. The access itself is a plain one. */
 #define data_race(expression) (expression)
 
+#define typeof_member(type, member) typeof(((type *)0)->member)
 #define unreachable() __builtin_unreachable()
 #define __same_type(a, b) __builtin_types_compatible_p(typeof(a), typeof(b))
 #define __is_constexpr(value) __builtin_constant_p(value)
@@ -114,7 +130,7 @@
 #define __sim_quote(...) #__VA_ARGS__
 #define __PASTE(a, b) __sim_paste(a, b)
 #define __sim_paste(a, b) a##b
-#define __UNIQUE_ID(prefix) __PASTE(__unique_##prefix, __LINE__)
+#define __UNIQUE_ID(prefix) __PASTE(__unique_##prefix, __COUNTER__)
 
 /* The offset of a member in its struct, in bytes. */
 #define offsetof(type, member) ((unsigned long)&((type *)0)->member)

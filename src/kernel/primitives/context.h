@@ -1,76 +1,90 @@
 /*
- * Masking, and assertions about context. Each thread is a CPU of its own, so masking excludes no
- * other thread. A masked region does hold up an RCU grace period, as it has since Linux 4.20.
+ * What a thread has masked, and whether it may sleep. Every mask passes through __sim_mask(), and
+ * every call that may sleep through __sim_may_sleep(). Each thread is a CPU of its own, so masking
+ * excludes no other thread.
  */
+enum { __SIM_PREEMPTION, __SIM_SOFTIRQS, __SIM_IRQS };
 
-/* Keeps this task on its CPU. It excludes no other CPU, but synchronize_rcu() waits for it. */
-#define preempt_disable() __sim_read_lock(&__sim_rcu, "RCU reader")
-#define preempt_enable() __sim_read_unlock(&__sim_rcu, "RCU reader")
-#define preempt_disable_notrace() preempt_disable()
-#define preempt_enable_notrace() preempt_enable()
-#define preempt_enable_no_resched() preempt_enable()
-#define local_bh_disable() preempt_disable()
-#define local_bh_enable() preempt_enable()
-#define migrate_disable() ((void)0)
-#define migrate_enable() ((void)0)
+static struct __sim_context {
+	/* How deeply each is masked. That of interrupts is a flag. */
+	u8 masked[3];
+	/* Whether the masks hold up an RCU grace period. */
+	bool reading;
+	unsigned int spinlocks;
+} __sim_contexts[SIM_THREADS + 1];
 
-static unsigned int __sim_irqs_off[SIM_THREADS + 1];
+#define __sim_here (&__sim_contexts[sim_thread()])
 
-/* The mask is a flag, not a count. Gives its old value. */
-static inline unsigned long __sim_mask_irqs(unsigned int off)
+/*
+ * Masks or unmasks, and gives the depth before. With `reads`, the masked region holds up an RCU
+ * grace period, as it has since Linux 4.20. A lock's own mask is not shown as a reader.
+ */
+static inline unsigned long __sim_mask(unsigned int what, bool masks, bool reads)
 {
-	unsigned int was = __sim_irqs_off[sim_thread()];
+	struct __sim_context *here = __sim_here;
+	unsigned int was = here->masked[what];
 
-	__sim_irqs_off[sim_thread()] = off;
-	if (off && !was)
-		preempt_disable();
-	if (was && !off)
-		preempt_enable();
+	if (what != __SIM_IRQS && !masks && !was)
+		__sim_fail("bad-unlock", "Preemption or softirqs are enabled, but were not disabled");
+	here->masked[what] = what == __SIM_IRQS ? masks : masks ? was + 1 : was - 1;
+	if (masks && reads && !here->reading) {
+		here->reading = true;
+		__sim_read_lock(&__sim_rcu, "RCU reader");
+	} else if (!masks && here->reading && !(here->masked[0] | here->masked[1] | here->masked[2])) {
+		here->reading = false;
+		__sim_read_unlock(&__sim_rcu, "RCU reader");
+	}
 	return was;
 }
 
-/* Masks interrupts on this CPU. It excludes no other CPU, but synchronize_rcu() waits for it. */
-#define local_irq_disable() ((void)__sim_mask_irqs(1))
-#define local_irq_save(flags) ((void)((flags) = __sim_mask_irqs(1)))
-#define local_irq_enable() ((void)__sim_mask_irqs(0))
-#define local_irq_restore(flags) ((void)__sim_mask_irqs(flags))
-#define irqs_disabled() (__sim_irqs_off[sim_thread()] != 0)
+/* Keeps this task on its CPU. It excludes no other CPU, but synchronize_rcu() waits for it. */
+#define preempt_disable() ((void)__sim_mask(__SIM_PREEMPTION, true, true))
+#define preempt_enable() ((void)__sim_mask(__SIM_PREEMPTION, false, true))
+#define preempt_disable_notrace() preempt_disable()
+#define preempt_enable_notrace() preempt_enable()
+#define preempt_enable_no_resched() preempt_enable()
+#define migrate_disable() ((void)0)
+#define migrate_enable() ((void)0)
 
-/* Every thread counts as a task. */
-#define in_interrupt() 0
+/* Masks softirqs on this CPU. It nests. It excludes no other CPU, but synchronize_rcu() waits for it. */
+#define local_bh_disable() ((void)__sim_mask(__SIM_SOFTIRQS, true, true))
+#define local_bh_enable() ((void)__sim_mask(__SIM_SOFTIRQS, false, true))
+
+/* Masks interrupts on this CPU. It does not nest. It excludes no other CPU, but synchronize_rcu() waits for it. */
+#define local_irq_disable() ((void)__sim_mask(__SIM_IRQS, true, true))
+#define local_irq_save(flags) ((void)((flags) = __sim_mask(__SIM_IRQS, true, true)))
+#define local_irq_enable() ((void)__sim_mask(__SIM_IRQS, false, true))
+#define local_irq_restore(flags) ((void)__sim_mask(__SIM_IRQS, flags, false))
+#define local_save_flags(flags) ((void)((flags) = irqs_disabled()))
+#define irqs_disabled() (__sim_here->masked[__SIM_IRQS] != 0)
+#define irqs_disabled_flags(flags) ((flags) != 0)
+
+/* Every thread counts as a task. As in the kernel, masking softirqs counts as being in one. */
+#define in_softirq() (__sim_here->masked[__SIM_SOFTIRQS] != 0)
+#define in_interrupt() in_softirq()
 #define in_irq() 0
 #define in_hardirq() 0
-#define in_softirq() 0
+#define in_nmi() 0
 #define in_serving_softirq() 0
 #define in_task() 1
-#define in_atomic() rcu_read_lock_held()
-#define preemptible() (!in_atomic())
 
-/* Says that the caller may sleep. In an RCU section or a masked region, that is a finding. */
-#define might_sleep()								\
-	(in_atomic() ? __sim_fail("warning", "A function that may sleep is called in an RCU section or a masked region") : (void)0)
+/* Laid out as in the kernel: a held spinlock counts as one preempt_disable(). */
+#define preempt_count() ((int)(__sim_here->masked[__SIM_PREEMPTION] + __sim_here->spinlocks + (__sim_here->masked[__SIM_SOFTIRQS] << 9)))
+#define in_atomic() (preempt_count() != 0 || __sim_rcu.depth[sim_thread()] > __sim_here->reading)
+#define preemptible() (!in_atomic() && !irqs_disabled())
+
+static inline void __sim_may_sleep(void)
+{
+	if (__sim_here->spinlocks)
+		__sim_fail("warning", "A function that may sleep is called with a spinlock held");
+	if (!preemptible())
+		__sim_fail("warning", "A function that may sleep is called in an RCU section or a masked region");
+}
+
+/* Says that the caller may sleep. Under a spinlock, in an RCU section or in a masked region, that is a finding. */
+#define might_sleep() __sim_may_sleep()
 #define might_sleep_if(condition) ((condition) ? might_sleep() : (void)0)
+#define might_resched() ((void)0)
+#define might_fault() might_sleep()
 #define might_alloc(flags) ((void)0)
-
-/* For lockdep, which is off. Nothing is checked. */
-struct lock_class_key { char unused; };
-struct lockdep_map { char unused; };
-#define lockdep_assert(condition) ((void)0)
-#define lockdep_assert_held(lock) ((void)0)
-#define lockdep_assert_held_once(lock) ((void)0)
-#define lockdep_assert_held_read(lock) ((void)0)
-#define lockdep_assert_held_write(lock) ((void)0)
-#define lockdep_assert_not_held(lock) ((void)0)
-#define lockdep_assert_irqs_disabled() ((void)0)
-#define lockdep_assert_irqs_enabled() ((void)0)
-#define lockdep_assert_preemption_disabled() ((void)0)
-#define lockdep_is_held(lock) 1
-#define lockdep_set_class(lock, key) ((void)0)
-#define lockdep_init_map(...) ((void)0)
-#define lockdep_register_key(key) ((void)0)
-#define lockdep_unregister_key(key) ((void)0)
-#define assert_spin_locked(lock) BUG_ON(!spin_is_locked(lock))
-#define RCU_LOCKDEP_WARN(condition, message) ((void)0)
-#define rwsem_acquire(...) ((void)0)
-#define rwsem_acquire_read(...) ((void)0)
-#define rwsem_release(...) ((void)0)
+#define cant_sleep() ((void)0)

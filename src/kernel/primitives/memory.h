@@ -1,96 +1,76 @@
-/* Allocation, and the functions on raw memory. */
-#define GFP_KERNEL 0x01U
-#define GFP_NOIO 0x02U
-#define GFP_NOFS 0x04U
-#define GFP_ATOMIC 0x08U
-#define GFP_NOWAIT 0x10U
-#define __GFP_NOWARN 0x20U
-#define __GFP_NORETRY 0x40U
-#define __GFP_ZERO 0x100U
+/* Allocation. Every allocator gets its memory from __sim_allocate(), and gives it back to __sim_free(). */
 
+/* `flags` are the caller's own, with __GFP_ZERO added by an allocator that zeroes. */
 static inline void *__sim_allocate(u64 count, u64 size, gfp_t flags)
 {
 	sim_assumption("allocations succeed");
 	return __rt_allocate(count > U32_MAX ? count : count * size, flags & __GFP_ZERO);
 }
+#define __sim_free(pointer) __rt_free(pointer)
 
 /* Allocates memory that has no value yet. It never fails here. */
 #define kmalloc(size, flags) __sim_allocate(1, size, flags)
 #define kmalloc_node(size, flags, node) kmalloc(size, flags)
-#define kvmalloc(size, flags) kmalloc(size, flags)
 #define kmalloc_array(count, size, flags) __sim_allocate(count, size, flags)
 #define kmalloc_array_node(count, size, flags, node) kmalloc_array(count, size, flags)
+#define kvmalloc(size, flags) kmalloc(size, flags)
+#define kvmalloc_node(size, flags, node) kmalloc(size, flags)
+#define kvmalloc_array(count, size, flags) kmalloc_array(count, size, flags)
+#define __vmalloc(size, flags) kmalloc(size, flags)
+#define vmalloc(size) kmalloc(size, GFP_KERNEL)
 
 /* Allocates zeroed memory. It never fails here. */
-#define kzalloc(size, flags) __sim_allocate(1, size, __GFP_ZERO)
+#define kzalloc(size, flags) kmalloc(size, (flags) | __GFP_ZERO)
 #define kzalloc_node(size, flags, node) kzalloc(size, flags)
+#define kcalloc(count, size, flags) kmalloc_array(count, size, (flags) | __GFP_ZERO)
+#define kcalloc_node(count, size, flags, node) kcalloc(count, size, flags)
 #define kvzalloc(size, flags) kzalloc(size, flags)
 #define kvzalloc_node(size, flags, node) kzalloc(size, flags)
-#define kcalloc(count, size, flags) __sim_allocate(count, size, __GFP_ZERO)
-#define kcalloc_node(count, size, flags, node) kcalloc(count, size, flags)
+#define kvcalloc(count, size, flags) kcalloc(count, size, flags)
+#define vzalloc(size) kzalloc(size, GFP_KERNEL)
+#define vzalloc_node(size, node) vzalloc(size)
 
 /* Frees memory. Any later use of it is a finding. */
-#define kfree(pointer) __rt_free(pointer)
-#define kvfree(pointer) __rt_free(pointer)
+#define kfree(pointer) __sim_free(pointer)
+#define kfree_sensitive(pointer) kfree(pointer)
+#define kvfree(pointer) kfree(pointer)
+#define vfree(pointer) kfree(pointer)
 
 /* A scenario's own zeroed memory. */
 #define sim_alloc(size) __rt_allocate(size, 1)
 
-void *memset(void *to, int byte, size_t size)
+/* Moves an allocation to one of a new size, which may be 0. The old pointer is then freed. */
+static inline void *krealloc(const void *old, size_t size, gfp_t flags)
 {
-	size_t at = 0;
+	void *moved = kmalloc(size, flags);
 
-	for (; size - at >= 8 && !((unsigned long)to & 7); at += 8)
-		*(u64 *)(to + at) = (u8)byte * 0x0101010101010101ULL;
-	for (; at < size; at++)
-		*(u8 *)(to + at) = byte;
-	return to;
-}
-
-void *memmove(void *to, const void *from, size_t size)
-{
-	/* Copying a struct may move bytes that have no value. */
-	typedef struct { u64 bytes; } wide;
-	typedef struct { u8 byte; } narrow;
-	size_t unit = ((unsigned long)to | (unsigned long)from | size) & 7 ? 1 : 8;
-
-	for (size_t done = 0; done < size; done += unit) {
-		size_t at = to < from ? done : size - unit - done;
-
-		if (unit == 8)
-			*(wide *)(to + at) = *(wide *)(from + at);
-		else
-			*(narrow *)(to + at) = *(narrow *)(from + at);
+	if (moved && old) {
+		memcpy(moved, old, size < __rt_room(old) ? size : __rt_room(old));
+		kfree(old);
 	}
-	return to;
+	return moved;
 }
 
-void *memcpy(void *to, const void *from, size_t size)
+static inline void *kmemdup(const void *from, size_t size, gfp_t flags)
 {
-	if (to != from && to < from + size && from < to + size)
-		__sim_fail("bad-access", "memcpy() is given buffers that overlap");
-	return memmove(to, from, size);
+	void *copy = kmalloc(size, flags);
+
+	return copy ? memcpy(copy, from, size) : NULL;
 }
 
-int memcmp(const void *a, const void *b, size_t size)
-{
-	for (size_t at = 0; at < size; at++)
-		if (((u8 *)a)[at] != ((u8 *)b)[at])
-			return ((u8 *)a)[at] - ((u8 *)b)[at];
-	return 0;
-}
-
-size_t strlen(const char *text)
+/* A copy of at most `most` characters of a string, or NULL for NULL. */
+static inline char *kstrndup(const char *text, size_t most, gfp_t flags)
 {
 	size_t length = 0;
+	char *copy;
 
-	while (text[length])
+	if (!text)
+		return NULL;
+	while (length < most && text[length])
 		length++;
-	return length;
+	copy = kmalloc(length + 1, flags);
+	if (copy)
+		((char *)memcpy(copy, text, length))[length] = 0;
+	return copy;
 }
-
-#define __builtin_memset memset
-#define __builtin_memcpy memcpy
-#define __builtin_memmove memmove
-#define __builtin_memcmp memcmp
-#define __builtin_strlen strlen
+#define kstrdup(text, flags) kstrndup(text, SIZE_MAX, flags)

@@ -1,15 +1,32 @@
 /*
- * CPUs and per-CPU data. Thread n runs on CPU n modulo NR_CPUS, and never migrates. A scenario
- * may override NR_CPUS. Per-CPU data is an array with an element for each CPU.
+ * CPUs and per-CPU data. Thread n runs on CPU n and never migrates; the set-up runs on CPU 0.
+ * Per-CPU data is an array with an element for each CPU.
  */
-#define NR_CPUS 4
+
+/* 4, or as many as the set-up starts threads: see ../../checks/cpus.ts. A scenario may override NR_CPUS. */
+#define __SIM_CPUS 4
+#define NR_CPUS __SIM_CPUS
 #define nr_cpu_ids ((unsigned int)NR_CPUS)
 
+static inline int __sim_cpu(void)
+{
+	unsigned int cpu = sim_thread() % SIM_THREADS;
+
+	if (cpu < NR_CPUS)
+		return cpu;
+	if (NR_CPUS == __SIM_CPUS)
+		sim_unsupported("a thread needs a CPU of its own, and all are taken: raise NR_CPUS under SIM_OVERRIDE");
+	sim_assumption("threads beyond NR_CPUS share a CPU's data with another thread, and masking does not keep the two apart");
+	return cpu % NR_CPUS;
+}
+
 /* The number of the CPU that this code runs on. */
-#define smp_processor_id() ((int)(sim_thread() % SIM_THREADS % NR_CPUS))
+#define smp_processor_id() __sim_cpu()
 #define raw_smp_processor_id() smp_processor_id()
-#define get_cpu() smp_processor_id()
-#define put_cpu() ((void)0)
+
+/* Disables preemption, and gives the number of this CPU. */
+#define get_cpu() (__sim_mask(__SIM_PREEMPTION, true, false), smp_processor_id())
+#define put_cpu() preempt_enable()
 
 #define num_possible_cpus() nr_cpu_ids
 #define num_online_cpus() nr_cpu_ids
@@ -17,8 +34,10 @@
 #define for_each_possible_cpu(cpu) for ((cpu) = 0; (cpu) < NR_CPUS; (cpu)++)
 #define for_each_online_cpu(cpu) for_each_possible_cpu(cpu)
 
-#define alloc_percpu(type) ((typeof(type) *)kcalloc(NR_CPUS, sizeof(type), GFP_KERNEL))
-#define alloc_percpu_gfp(type, flags) alloc_percpu(type)
+#define __alloc_percpu_gfp(size, alignment, flags) kcalloc(NR_CPUS, size, flags)
+#define __alloc_percpu(size, alignment) __alloc_percpu_gfp(size, alignment, GFP_KERNEL)
+#define alloc_percpu_gfp(type, flags) ((typeof(type) *)__alloc_percpu_gfp(sizeof(type), 0, flags))
+#define alloc_percpu(type) alloc_percpu_gfp(type, GFP_KERNEL)
 #define free_percpu(pointer) kfree(pointer)
 
 #define DEFINE_PER_CPU(type, name) typeof(type) name __attribute__((sim_copies(NR_CPUS)))
@@ -35,24 +54,47 @@ static inline void *__sim_copy_of(const void *pointer, unsigned int cpu)
 #define per_cpu_ptr(pointer, cpu) ((typeof(&*(pointer)))__sim_copy_of(pointer, cpu))
 #define per_cpu(place, cpu) (*per_cpu_ptr(&(place), cpu))
 #define this_cpu_ptr(pointer) per_cpu_ptr(pointer, smp_processor_id())
-#define raw_cpu_ptr(pointer) this_cpu_ptr(pointer)
-#define get_cpu_ptr(pointer) this_cpu_ptr(pointer)
-#define put_cpu_ptr(pointer) ((void)0)
+#define get_cpu_ptr(pointer) per_cpu_ptr(pointer, get_cpu())
+#define put_cpu_ptr(pointer) put_cpu()
+#define get_cpu_var(place) per_cpu(place, get_cpu())
+#define put_cpu_var(place) put_cpu()
 
 /* Reads or writes this CPU's copy of per-CPU data. */
 #define this_cpu_read(place) READ_ONCE(*this_cpu_ptr(&(place)))
 #define this_cpu_write(place, value) WRITE_ONCE(*this_cpu_ptr(&(place)), value)
-#define __this_cpu_read(place) this_cpu_read(place)
-#define __this_cpu_write(place, value) this_cpu_write(place, value)
-#define raw_cpu_read(place) this_cpu_read(place)
-#define raw_cpu_write(place, value) this_cpu_write(place, value)
 
-/* Adds to this CPU's copy, in one step. It orders nothing. */
-#define this_cpu_add(place, value) ((void)__sim_update(*this_cpu_ptr(&(place)), __SIM_ADD, value, 0, __SIM_ONCE))
+/*
+ * Changes this CPU's copy, in one step. It orders nothing. Each `this_cpu_` macro also has its
+ * `__this_cpu_` and `raw_cpu_` twins: see ../primitives.ts.
+ */
+#define __sim_this_cpu(place, operation, a, b) __sim_update(*this_cpu_ptr(&(place)), operation, a, b, __SIM_ONCE)
+#define this_cpu_add(place, value) ((void)__sim_this_cpu(place, __SIM_ADD, value, 0))
 #define this_cpu_sub(place, value) this_cpu_add(place, -(typeof(place))(value))
 #define this_cpu_inc(place) this_cpu_add(place, 1)
 #define this_cpu_dec(place) this_cpu_add(place, -1)
-#define __this_cpu_add(place, value) this_cpu_add(place, value)
-#define __this_cpu_sub(place, value) this_cpu_sub(place, value)
-#define __this_cpu_inc(place) this_cpu_inc(place)
-#define __this_cpu_dec(place) this_cpu_dec(place)
+#define this_cpu_and(place, value) ((void)__sim_this_cpu(place, __SIM_AND, value, 0))
+#define this_cpu_or(place, value) ((void)__sim_this_cpu(place, __SIM_OR, value, 0))
+
+/* The same, and gives the new value. */
+#define this_cpu_add_return(place, value)						\
+	({ typeof(place) __added = (value); (typeof(place))(__sim_this_cpu(place, __SIM_ADD, __added, 0) + __added); })
+#define this_cpu_sub_return(place, value) this_cpu_add_return(place, -(typeof(place))(value))
+#define this_cpu_inc_return(place) this_cpu_add_return(place, 1)
+#define this_cpu_dec_return(place) this_cpu_add_return(place, -1)
+
+/* As xchg() and cmpxchg() on this CPU's copy, with no ordering. */
+#define this_cpu_xchg(place, value) __sim_this_cpu(place, __SIM_EXCHANGE, value, 0)
+#define this_cpu_cmpxchg(place, expected, value) __sim_this_cpu(place, __SIM_COMPARE_EXCHANGE, value, expected)
+#define this_cpu_try_cmpxchg(place, expected, value) try_cmpxchg_relaxed(this_cpu_ptr(&(place)), expected, value)
+
+/* A counter that only its own CPU changes. */
+typedef struct { long counter; } local_t;
+typedef struct { s64 counter; } local64_t;
+#define local_read(local) atomic_read(local)
+#define local_set(local, value) atomic_set(local, value)
+#define local_add(value, local) atomic_add(value, local)
+#define local_inc(local) atomic_inc(local)
+#define local_dec(local) atomic_dec(local)
+#define local64_read(local) local_read(local)
+#define local64_set(local, value) local_set(local, value)
+#define local64_add(value, local) local_add(value, local)

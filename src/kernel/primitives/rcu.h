@@ -91,12 +91,6 @@ static void __sim_grace_period(struct __sim_readers *readers)
 #define synchronize_rcu_expedited() synchronize_rcu()
 #define synchronize_sched() synchronize_rcu()
 
-static inline void __sim_rcu_unguard(struct __sim_readers **readers)
-{
-	__sim_read_unlock(*readers, "RCU reader");
-}
-#define __sim_guard_rcu() struct __sim_readers *__UNIQUE_ID(guard) __cleanup(__sim_rcu_unguard) = (rcu_read_lock(), &__sim_rcu)
-
 #define DEFINE_SRCU(name) struct srcu_struct name = {}
 #define DEFINE_STATIC_SRCU(name) static DEFINE_SRCU(name)
 #define init_srcu_struct(srcu) (*(srcu) = (struct srcu_struct){}, 0)

@@ -61,6 +61,7 @@ static inline int wake_up_state(struct task_struct *task, unsigned int states)
 /* Sleeps until the task is woken. If it was woken since it set its state, it goes straight on. A full barrier. */
 static inline void schedule(void)
 {
+	__sim_may_sleep();
 	smp_mb();
 	sim_await(smp_load_acquire(&current->__state) == TASK_RUNNING);
 }
@@ -70,11 +71,12 @@ static inline void schedule(void)
 
 /* Lets other threads run. It orders nothing. */
 #define cpu_relax() sim_yield()
-#define cond_resched() (sim_yield(), 0)
+#define cond_resched() (__sim_may_sleep(), sim_yield(), 0)
 #define yield() sim_yield()
 
 /* Pauses. Other threads may do anything or nothing meanwhile, and jiffies does not move for it. */
-#define msleep(time) (sim_assumption("a timed sleep may end at any point, and does not move jiffies"), sim_yield())
+#define msleep(time) (__sim_may_sleep(), sim_assumption("a timed sleep may end at any point, and does not move jiffies"), sim_yield())
+#define msleep_interruptible(time) (msleep(time), 0UL)
 #define ssleep(time) msleep(time)
 #define fsleep(time) msleep(time)
 #define usleep_range(least, most) msleep(least)
@@ -129,7 +131,7 @@ static inline bool __sim_consume(struct completion *completion, bool waits)
 #define try_wait_for_completion(completion) __sim_consume(completion, false)
 
 /* Waits for a complete() and uses it up. */
-#define wait_for_completion(completion) ((void)__sim_consume(completion, true))
+#define wait_for_completion(completion) (__sim_may_sleep(), (void)__sim_consume(completion, true))
 #define wait_for_completion_io(completion) wait_for_completion(completion)
 #define wait_for_completion_interruptible(completion) (wait_for_completion(completion), 0)
 #define wait_for_completion_killable(completion) (wait_for_completion(completion), 0)
@@ -137,8 +139,11 @@ static inline bool __sim_consume(struct completion *completion, bool waits)
 /* As wait_for_completion(), but the time may run out at any point. Gives 0 if it did. */
 static inline unsigned long wait_for_completion_timeout(struct completion *completion, unsigned long timeout)
 {
+	__sim_may_sleep();
 	if (timeout != MAX_SCHEDULE_TIMEOUT)
 		msleep(timeout);
 	return __sim_consume(completion, timeout == MAX_SCHEDULE_TIMEOUT) ? timeout ?: 1 : 0;
 }
 #define wait_for_completion_io_timeout(completion, timeout) wait_for_completion_timeout(completion, timeout)
+#define wait_for_completion_interruptible_timeout(completion, timeout) ((long)wait_for_completion_timeout(completion, timeout))
+#define wait_for_completion_killable_timeout(completion, timeout) ((long)wait_for_completion_timeout(completion, timeout))

@@ -48,12 +48,12 @@ static inline unsigned int read_seqcount_begin(const seqcount_t *count)
 /* Takes the seqlock's spinlock, and begins a write. */
 #define write_seqlock(seqlock) (spin_lock(&(seqlock)->lock), write_seqcount_begin(&(seqlock)->seqcount))
 #define write_sequnlock(seqlock) (write_seqcount_end(&(seqlock)->seqcount), spin_unlock(&(seqlock)->lock))
-#define write_seqlock_irq(seqlock) write_seqlock(seqlock)
-#define write_sequnlock_irq(seqlock) write_sequnlock(seqlock)
-#define write_seqlock_bh(seqlock) write_seqlock(seqlock)
-#define write_sequnlock_bh(seqlock) write_sequnlock(seqlock)
-#define write_seqlock_irqsave(seqlock, flags) ((flags) = 0, write_seqlock(seqlock))
-#define write_sequnlock_irqrestore(seqlock, flags) write_sequnlock(seqlock)
+#define write_seqlock_irq(seqlock) __sim_masked(__SIM_IRQS, write_seqlock(seqlock))
+#define write_sequnlock_irq(seqlock) __sim_unmasked(__SIM_IRQS, write_sequnlock(seqlock))
+#define write_seqlock_bh(seqlock) __sim_masked(__SIM_SOFTIRQS, write_seqlock(seqlock))
+#define write_sequnlock_bh(seqlock) __sim_unmasked(__SIM_SOFTIRQS, write_sequnlock(seqlock))
+#define write_seqlock_irqsave(seqlock, flags) __sim_irqs_saved(flags, write_seqlock(seqlock))
+#define write_sequnlock_irqrestore(seqlock, flags) __sim_irqs_restored(flags, write_sequnlock(seqlock))
 
 struct u64_stats_sync { seqcount_t seq; };
 #define u64_stats_init(sync) seqcount_init(&(sync)->seq)

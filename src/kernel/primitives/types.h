@@ -1,4 +1,4 @@
-/* The kernel's basic types and limits. */
+/* The kernel's basic types, and what depends on the machine. */
 #define BITS_PER_BYTE 8
 #if __SIZEOF_LONG__ == 8
 #define BITS_PER_LONG 64
@@ -7,6 +7,7 @@
 #endif
 #define __BITS_PER_LONG BITS_PER_LONG
 #define BITS_PER_LONG_LONG 64
+#define __BITS_PER_LONG_LONG 64
 #define NULL ((void *)0)
 
 enum { false, true };
@@ -22,23 +23,10 @@ typedef long long s64, __s64, int64_t, loff_t, ktime_t;
 typedef unsigned long ulong, uintptr_t, size_t, __kernel_size_t;
 typedef long ssize_t, ptrdiff_t, intptr_t;
 
-#define U8_MAX ((u8)0xff)
-#define U16_MAX ((u16)0xffff)
-#define U32_MAX 0xffffffffU
-#define U64_MAX 0xffffffffffffffffULL
-#define USHRT_MAX U16_MAX
-#define INT_MAX 0x7fffffff
-#define INT_MIN (-0x7fffffff - 1)
-#define UINT_MAX U32_MAX
-#define ULONG_MAX (0UL - 1)
-#define LONG_MAX ((long)(ULONG_MAX / 2))
-#define LONG_MIN (-LONG_MAX - 1)
-#define ULLONG_MAX U64_MAX
-#define SIZE_MAX ULONG_MAX
-
 #define PAGE_SHIFT 12
 #define PAGE_SIZE 4096UL
 #define PAGE_MASK (0 - PAGE_SIZE)
+#define get_order(size) fls64(((unsigned long)(size) - 1) >> PAGE_SHIFT)
 #define L1_CACHE_BYTES 64
 #define SMP_CACHE_BYTES 64
 #define NUMA_NO_NODE (-1)
@@ -50,5 +38,16 @@ typedef long ssize_t, ptrdiff_t, intptr_t;
 #define le16_to_cpu(value) ((u16)(value))
 #define le32_to_cpu(value) ((u32)(value))
 #define le64_to_cpu(value) ((u64)(value))
+#define swab16(value) __builtin_bswap16(value)
 #define swab32(value) __builtin_bswap32(value)
 #define swab64(value) __builtin_bswap64(value)
+#define cpu_to_be16(value) swab16(value)
+#define cpu_to_be32(value) swab32(value)
+#define cpu_to_be64(value) swab64(value)
+#define be16_to_cpu(value) swab16(value)
+#define be32_to_cpu(value) swab32(value)
+#define be64_to_cpu(value) swab64(value)
+#define htons(value) swab16(value)
+#define htonl(value) swab32(value)
+#define ntohs(value) swab16(value)
+#define ntohl(value) swab32(value)

@@ -67,8 +67,12 @@ static inline void init_wait_entry(wait_queue_entry_t *wait, int flags)
 #define __add_wait_queue_entry_tail_exclusive(queue, wait)				\
 	((wait)->flags |= WQ_FLAG_EXCLUSIVE, __add_wait_queue_entry_tail(queue, wait))
 
-/* Runs a statement under a queue's lock, as one step. */
-#define __sim_wait_locked(queue) sim_when(true) scoped_guard(spinlock, &(queue)->lock)
+/* Runs a statement under a queue's lock, with interrupts masked. */
+#define __sim_with_lock(queue, ...) do {						\
+	unsigned long __flags;								\
+	spin_lock_irqsave(&(queue)->lock, __flags);					\
+	__VA_ARGS__;									\
+	spin_unlock_irqrestore(&(queue)->lock, __flags); } while (0)
 
 /* Exclusive waiters go last, so that a wake-up reaches all the others before its count runs out. */
 static inline void __sim_wait_add(wait_queue_head_t *queue, wait_queue_entry_t *wait, bool exclusive)
@@ -85,21 +89,18 @@ static inline void __sim_wait_add(wait_queue_head_t *queue, wait_queue_entry_t *
 /* Puts an entry on a queue, under its lock. That is no full barrier. */
 static inline void add_wait_queue(wait_queue_head_t *queue, wait_queue_entry_t *wait)
 {
-	scoped_guard(spinlock, &queue->lock)
-		__sim_wait_add(queue, wait, false);
+	__sim_with_lock(queue, __sim_wait_add(queue, wait, false));
 }
 
 /* As add_wait_queue(), for an entry that counts against the number that a wake-up wakes. */
 static inline void add_wait_queue_exclusive(wait_queue_head_t *queue, wait_queue_entry_t *wait)
 {
-	scoped_guard(spinlock, &queue->lock)
-		__sim_wait_add(queue, wait, true);
+	__sim_with_lock(queue, __sim_wait_add(queue, wait, true));
 }
 
 static inline void remove_wait_queue(wait_queue_head_t *queue, wait_queue_entry_t *wait)
 {
-	scoped_guard(spinlock, &queue->lock)
-		__remove_wait_queue(queue, wait);
+	__sim_with_lock(queue, __remove_wait_queue(queue, wait));
 }
 
 static inline bool __sim_wait_prepare(wait_queue_head_t *queue, wait_queue_entry_t *wait, int state, bool exclusive)
@@ -107,7 +108,7 @@ static inline bool __sim_wait_prepare(wait_queue_head_t *queue, wait_queue_entry
 	bool first = false;
 
 	__sim_hush();
-	__sim_wait_locked(queue) {
+	sim_when(true) __sim_with_lock(queue, {
 		if (list_empty(&wait->entry)) {
 			first = list_empty(&queue->head);
 			__sim_wait_add(queue, wait, exclusive);
@@ -115,7 +116,7 @@ static inline bool __sim_wait_prepare(wait_queue_head_t *queue, wait_queue_entry
 			wait->flags = (wait->flags & ~WQ_FLAG_EXCLUSIVE) | exclusive;
 		}
 		set_current_state(state);
-	}
+	});
 	return first;
 }
 
@@ -125,6 +126,9 @@ static inline bool __sim_wait_prepare(wait_queue_head_t *queue, wait_queue_entry
 /* As prepare_to_wait(), as an exclusive waiter at the end of the queue. Gives whether the queue was empty. */
 #define prepare_to_wait_exclusive(queue, wait, state) __sim_wait_prepare(queue, wait, state, true)
 
+/* As prepare_to_wait(), for an entry that says itself whether it is exclusive. Gives 0: no signal comes. */
+#define prepare_to_wait_event(queue, wait, state) (__sim_wait_prepare(queue, wait, state, (wait)->flags & WQ_FLAG_EXCLUSIVE), 0L)
+
 /* Marks the task as running, and leaves the queue if no wake-up has taken the entry off. */
 static inline void finish_wait(wait_queue_head_t *queue, wait_queue_entry_t *wait)
 {
@@ -133,8 +137,7 @@ static inline void finish_wait(wait_queue_head_t *queue, wait_queue_entry_t *wai
 	sim_atomic
 		if (smp_load_acquire(&wait->entry.next) == &wait->entry && wait->entry.prev == &wait->entry)
 			return;
-	__sim_wait_locked(queue)
-		list_del_init(&wait->entry);
+	sim_when(true) __sim_with_lock(queue, list_del_init(&wait->entry));
 }
 
 /* Wakes the entry's task, and gives whether it slept. */
@@ -185,8 +188,10 @@ static inline int __sim_wake(wait_queue_head_t *queue, unsigned int mode, int li
 /* Calls each entry's function until `limit` exclusive ones have woken, or all if it is 0. Gives how many did. */
 static inline int __wake_up(wait_queue_head_t *queue, unsigned int mode, int limit, void *key)
 {
-	guard(spinlock)(&queue->lock);
-	return __sim_wake(queue, mode, limit, key);
+	int woken;
+
+	__sim_with_lock(queue, woken = __sim_wake(queue, mode, limit, key));
+	return woken;
 }
 
 /* Wakes one exclusive waiter, and all that are not exclusive. It is a full barrier only if it wakes a task. */
@@ -202,6 +207,7 @@ static inline int __wake_up(wait_queue_head_t *queue, unsigned int mode, int lim
 #define wake_up_interruptible_nr(queue, count) __wake_up(queue, TASK_INTERRUPTIBLE, count, NULL)
 #define wake_up_interruptible_all(queue) __wake_up(queue, TASK_INTERRUPTIBLE, 0, NULL)
 #define wake_up_locked(queue) ((void)__sim_wake(queue, TASK_NORMAL, 1, NULL))
+#define __wake_up_locked_key(queue, mode, key) ((void)__sim_wake(queue, mode, 1, key))
 #define wake_up_all_locked(queue) ((void)__sim_wake(queue, TASK_NORMAL, 0, NULL))
 
 #define __sim_wait_event(queue, condition, state, exclusive, sleep) ({			\
@@ -215,7 +221,7 @@ static inline int __wake_up(wait_queue_head_t *queue, unsigned int mode, int lim
 	0; })
 
 /* Sleeps on a queue until the condition holds. It is tested again only after a wake-up. */
-#define wait_event(queue, condition) ((void)__sim_wait_event(queue, condition, TASK_UNINTERRUPTIBLE, false, schedule()))
+#define wait_event(queue, condition) (__sim_may_sleep(), (void)__sim_wait_event(queue, condition, TASK_UNINTERRUPTIBLE, false, schedule()))
 #define io_wait_event(queue, condition) wait_event(queue, condition)
 #define wait_event_idle(queue, condition) wait_event(queue, condition)
 #define wait_event_killable(queue, condition) __sim_wait_event(queue, condition, TASK_KILLABLE, false, schedule())

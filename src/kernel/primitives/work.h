@@ -1,9 +1,8 @@
 /*
  * Work items. One runs only where a scenario says so: see sim_run_work() and sim_spawn_worker().
- * An item never runs beside itself. Workqueues are not told apart, and never run out of workers.
+ * An item never runs beside itself. workqueue.h has the queues.
  */
 
-struct workqueue_struct { int unused; };
 struct work_struct;
 typedef void (*work_func_t)(struct work_struct *);
 
@@ -18,6 +17,8 @@ struct work_struct {
 	unsigned int __disabled;
 	/* Threads that wait for the end of the queued run, and of the run in progress. */
 	u16 __after_queued, __after_running;
+	/* Where it was queued last, if that queue lists its items. */
+	struct workqueue_struct *__queue;
 };
 
 /*
@@ -34,15 +35,6 @@ enum { __SIM_WORK_DELAYED = 1, __SIM_WORK_QUEUED = 2, __SIM_WORK_PENDING = 3, __
 
 #define WORK_CPU_UNBOUND NR_CPUS
 
-static struct workqueue_struct __sim_workqueue;
-#define system_wq (&__sim_workqueue)
-#define system_highpri_wq system_wq
-#define system_long_wq system_wq
-#define system_unbound_wq system_wq
-#define system_power_efficient_wq system_wq
-#define alloc_workqueue(...) system_wq
-#define alloc_ordered_workqueue(...) (sim_unsupported("the order of an ordered workqueue is not modelled"), system_wq)
-
 /*
  * Prepares a work item. Once queued it runs, unless it is cancelled: no timer can take it back.
  * Example: delayed-work.patch
@@ -51,6 +43,7 @@ static inline void INIT_WORK(struct work_struct *work, work_func_t function)
 {
 	work->func = function;
 	work->__state = work->__disabled = work->__after_queued = work->__after_running = 0;
+	work->__queue = NULL;
 }
 #define INIT_WORK_ONSTACK(work, function) INIT_WORK(work, function)
 #define destroy_work_on_stack(work) ((void)0)
@@ -87,8 +80,10 @@ static inline bool __sim_work_grab(struct work_struct *work, struct timer_list *
 {
 	bool was = work->__state & __SIM_WORK_PENDING;
 
-	if (work->__state & __SIM_WORK_QUEUED)
+	if (work->__state & __SIM_WORK_QUEUED) {
 		sim_note("%o was queued, and is taken back before it has run.", work);
+		__sim_run_ends(__sim_queued_run(work));
+	}
 	if (timer)
 		timer_delete(timer);
 	else if (work->__state & __SIM_WORK_DELAYED)
@@ -100,22 +95,31 @@ static inline bool __sim_work_grab(struct work_struct *work, struct timer_list *
 	return was;
 }
 
-static inline bool __sim_work_queue(struct work_struct *work, struct timer_list *timer, unsigned long delay)
+static inline bool __sim_work_queue(struct workqueue_struct *queue, struct work_struct *work, struct timer_list *timer,
+				    unsigned long delay)
 {
 	__sim_hush();
 	sim_atomic {
 		bool refused = (work->__state & __SIM_WORK_PENDING) || work->__disabled;
 
 		__sim_work_set(work, 0, refused ? 0 : delay ? __SIM_WORK_DELAYED : __SIM_WORK_QUEUED);
-		if (delay && !refused)
+		if (refused)
+			return false;
+		work->__queue = queue && queue->__lists ? queue : NULL;
+		if (delay)
 			mod_timer(timer, jiffies + delay);
-		return !refused;
+		else
+			__sim_list_run(work);
+		return true;
 	}
 }
 
 static inline void delayed_work_timer_fn(struct timer_list *timer)
 {
-	__sim_work_set(&container_of(timer, struct delayed_work, timer)->work, __SIM_WORK_DELAYED, __SIM_WORK_QUEUED);
+	struct work_struct *work = &container_of(timer, struct delayed_work, timer)->work;
+
+	__sim_work_set(work, __SIM_WORK_DELAYED, __SIM_WORK_QUEUED);
+	__sim_list_run(work);
 }
 
 /*
@@ -123,7 +127,7 @@ static inline void delayed_work_timer_fn(struct timer_list *timer)
  * can be queued, and then runs again. It is fully ordered.
  * Example: delayed-work.patch
  */
-#define queue_work(queue, work) __sim_work_queue(work, NULL, 0)
+#define queue_work(queue, work) __sim_work_queue(__builtin_choose_expr(sim_compiles(queue), queue, system_wq), work, NULL, 0)
 #define queue_work_on(cpu, queue, work) queue_work(queue, work)
 #define schedule_work(work) queue_work(system_wq, work)
 #define schedule_work_on(cpu, work) schedule_work(work)
@@ -135,7 +139,7 @@ static inline void delayed_work_timer_fn(struct timer_list *timer)
  */
 static inline bool queue_delayed_work(struct workqueue_struct *queue, struct delayed_work *delayed, unsigned long delay)
 {
-	return __sim_work_queue(&delayed->work, &delayed->timer, delay);
+	return __sim_work_queue(queue, &delayed->work, &delayed->timer, delay);
 }
 #define queue_delayed_work_on(cpu, queue, delayed, delay) queue_delayed_work(queue, delayed, delay)
 #define schedule_delayed_work(delayed, delay) queue_delayed_work(system_wq, delayed, delay)
@@ -164,29 +168,46 @@ static inline bool mod_delayed_work_on(int cpu, struct workqueue_struct *queue, 
  */
 #define mod_delayed_work(queue, delayed, delay) mod_delayed_work_on(WORK_CPU_UNBOUND, queue, delayed, delay)
 
+/* Inside an atomic section: takes an item off its queue, and gives its function for __sim_work_finish(). */
+static inline work_func_t __sim_work_start(struct work_struct *work, struct __sim_run *run)
+{
+	sim_daemon(false);
+	if (run)
+		run->started = true;
+	work->__after_running = work->__after_queued;
+	work->__after_queued = 0;
+	__sim_work_set(work, __SIM_WORK_QUEUED, __SIM_WORK_RUNNING);
+	return work->func;
+}
+
+static inline void __sim_work_finish(struct work_struct *work, work_func_t function, struct __sim_run *run)
+{
+	function(work);
+	sim_atomic {
+		__sim_run_ends(run);
+		/* The function may have freed its item. */
+		if (__rt_room(work)) {
+			work->__after_running = 0;
+			__sim_work_set(work, __SIM_WORK_RUNNING, 0);
+		}
+	}
+}
+
 /* Runs a queued item. With `flushing`, only the run that this thread waits for, which may be another's. */
 static inline bool __sim_work_run(struct work_struct *work, bool waits, bool flushing)
 {
 	unsigned int me = 1 << sim_thread(), ready = __SIM_WORK_QUEUED;
+	struct __sim_run *run;
 	work_func_t function;
 
 	__sim_hush();
 	sim_when(!waits || work->__state == ready || (flushing && !((work->__after_queued | work->__after_running) & me))) {
 		if (work->__state != ready || (flushing && !(work->__after_queued & me)))
 			return false;
-		sim_daemon(false);
-		work->__after_running = work->__after_queued;
-		work->__after_queued = 0;
-		function = work->func;
-		__sim_work_set(work, __SIM_WORK_QUEUED, __SIM_WORK_RUNNING);
+		run = __sim_queued_run(work);
+		function = __sim_work_start(work, run);
 	}
-	function(work);
-	/* The function may have freed its item. */
-	sim_atomic
-		if (__rt_room(work)) {
-			work->__after_running = 0;
-			__sim_work_set(work, __SIM_WORK_RUNNING, 0);
-		}
+	__sim_work_finish(work, function, run);
 	return true;
 }
 
@@ -212,6 +233,7 @@ static void __sim_worker_thread(void *work)
 static inline bool flush_work(struct work_struct *work)
 {
 	__sim_hush();
+	__sim_may_sleep();
 	sim_atomic {
 		unsigned int state = smp_load_acquire(&work->__state);
 

@@ -43,6 +43,7 @@ function define(
 export function readUnexpanded(unit: Unit, definition: Definition, defines: Defines): Token[] {
   const { preprocessor } = unit;
   const active = preprocessor.activeTokens(definition);
+  if (preprocessor.expanded.has(definition.item)) return active;
   const needed = new Map<string, string | undefined>();
   const expanded = expand(unit, definition, active, (name) => {
     const macro = preprocessor.macro(name, definition);

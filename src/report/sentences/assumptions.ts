@@ -60,6 +60,10 @@ export function assumptionText(it: Assumption): string {
       return `${it.name}() is a stand-in from the scenario`;
     case 'override':
       return `${it.name}() is replaced by the scenario`;
+    case 'macro-override':
+      return `${it.name} is replaced by the scenario`;
+    case 'unread-argument':
+      return `${it.text}, in a message of ${it.name}(), cannot be compiled and is not evaluated`;
     case 'frame':
       return `${it.name === '__sim_snippet' ? 'the snippet runs' : `the visible lines of ${it.name}() run`} inside a stand-in frame from the scenario`;
     case 'hole':
@@ -96,7 +100,10 @@ export function assumptionText(it: Assumption): string {
 /** What can be said of many at once, and for an assumption of that sort, whom it is about. */
 const PLURALS: [plural: string, about: (it: Assumption) => string | false][] = [
   ['these are stand-ins from the scenario', (it) => it.kind === 'stand-in' && `${it.name}()`],
-  ['these are replaced by the scenario', (it) => it.kind === 'override' && `${it.name}()`],
+  [
+    'these are replaced by the scenario',
+    (it) => (it.kind === 'macro-override' ? it.name : it.kind === 'override' && `${it.name}()`),
+  ],
   [
     'these have no body in reach, and are taken to do nothing',
     (it) => it.kind === 'no-body' && it.returns === 'nothing' && `${it.name}()`,

@@ -65,7 +65,8 @@ export class Library {
     this.replaced = new Set(files.filter((file) => !file.partial).map((file) => file.path));
     // Where hunks did not apply, the tree's version of the file still has the rest.
     const bases = files.flatMap((file) => (file.partial && parts.tree.get(file.path)) || []);
-    const headers = parts.tree.includedBy([...files, ...bases, ...parts.scenario], this.seen);
+    const roots = [...files, ...bases, ...parts.scenario, ...parts.fallbacks];
+    const headers = parts.tree.includedBy(roots, this.seen);
     this.included.push(parts.tree.table([...bases, ...headers]));
   }
 

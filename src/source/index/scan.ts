@@ -95,6 +95,7 @@ class Scanner {
         this.last = token;
       }
     }
+    if (this.last === ')' && isInvocation(this.item?.names[0])) this.finish(text.length, this.line);
     return this.outline;
   }
 
@@ -255,7 +256,7 @@ function isName(token: string): boolean {
   return code > 0x39 && CLASSES[code] === WORD;
 }
 
-function isInvocation(name: string | undefined): boolean {
+export function isInvocation(name: string | undefined): boolean {
   return name !== undefined && /^_*[A-Z][A-Z_0-9]+$/.test(name);
 }
 

@@ -1,6 +1,7 @@
-// What a scenario with threads can end in.
+// What a scenario with threads can end in, and tables of one-line cases as one program.
 
 import { expect } from 'vitest';
+import type { CodeAssumption } from '../../../src/c/assumptions';
 import { search } from '../../c/run';
 
 /** Starts a thread for each named function. The outcome is `result` at rest. */
@@ -15,4 +16,40 @@ export async function endings(text: string, options = {}): Promise<(number | str
   expect({ gaps, stopped }).toEqual({ gaps: [], stopped: undefined });
   const failed = new Set(violations.map(({ property }) => property));
   return [...[...outcomes].map(Number).sort((a, b) => a - b), ...failed];
+}
+
+/** For each case, the property that it breaks. Each starts from the same globals, and may set `ok`. */
+export async function failures(
+  globals: string,
+  cases: string[],
+  options = {},
+  end = '',
+): Promise<Record<string, string | undefined>> {
+  const functions = cases.map(
+    (code, at) => `void case_${at}(void) { int ok = 0; sim_case("${at}"); ${code}; ${end} }`,
+  );
+  const calls = cases.map((_, at) => `case ${at}: case_${at}(); break;`);
+  const main = `void sim_main(void) { switch (sim_pick(${cases.length})) { ${calls.join(' ')} } }`;
+  const { violations, gaps, stopped, runs } = await search(
+    [globals, ...functions, main].join('\n'),
+    options,
+  );
+  expect({ gaps, stopped, runs }).toEqual({ gaps: [], stopped: undefined, runs: cases.length });
+  const broken = (at: number): string | undefined =>
+    violations.find(({ inputClass }) => inputClass === String(at))?.property;
+  return Object.fromEntries(cases.map((code, at) => [code, broken(at)]));
+}
+
+/** The cases that fail, or do not set `ok`. */
+export async function wrongOf(globals: string, cases: string[], options = {}): Promise<string[]> {
+  const found = await failures(globals, cases, options, 'sim_check(ok, "wrong", "It is wrong");');
+  return cases.filter((code) => found[code] !== undefined);
+}
+
+/** What the runs of a scenario assumed. */
+export async function assumptionsOf(text: string): Promise<CodeAssumption[]> {
+  const { executable, marks } = await search(text);
+  return executable.program.sites.flatMap(({ id, assumption }) =>
+    assumption && marks[id + 1] ? assumption : [],
+  );
 }

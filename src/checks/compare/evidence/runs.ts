@@ -61,11 +61,27 @@ export class Witnesses {
     const { space, guessed } = this.built.harness;
     const unusual = space.unusual(input);
     if (unusual) return { kind: 'unusual', input: unusual.name };
+    if (guessed && this.needsOnlyNull(input)) return undefined;
     if (guessed) return { kind: 'guessed-objects' };
     const prints = this.built.runners.map((runner) => runner.footprint(space.picks(input)));
     if (prints.some(({ blanks, usesRaw }) => usesRaw || [...blanks.values()].includes('reads')))
       return { kind: 'unset-memory' };
     return this.isPrivate ? { kind: 'static-function' } : undefined;
+  }
+
+  /** An argument is NULL, both sides test for that, and no run reads anything that was guessed. */
+  private needsOnlyNull(input: Input): boolean {
+    const { harness, runners } = this.built;
+    const { space, nullArguments } = harness;
+    const picks = space.picks(input);
+    const read = new Set(runners.flatMap((runner) => runner.reads(picks).slots));
+    const guesses = space.slots.filter(({ index, quiet }) => quiet && read.has(index));
+    return (
+      runners.length > 1 &&
+      guesses.length > 0 &&
+      guesses.every((slot) => nullArguments.has(slot) && input[slot.index] === 1) &&
+      runners.every((runner) => runner.footprint(picks).blanks.size === 0)
+    );
   }
 
   private unmatched({ input, detail }: Found): Difference['unmatched'] {

@@ -50,6 +50,8 @@ export class Harness {
   readonly unset: string[] = [];
   /** Its objects or its callees' results are made up, so no fault is blamed on the change. */
   guessed = false;
+  /** The flags that make an argument NULL which every side tests for that. */
+  readonly nullArguments = new Set<Slot>();
   readonly constants: number[];
   readonly bits: 32 | 64;
   /** The code that either side can run. Tokens have a space between them. */

@@ -12,7 +12,7 @@ type Filler = (objects: ObjectBuilder, part: Part, joint: string) => void;
 
 /** Their bytes belong to the primitives, and all zeros is their state at rest. */
 const AT_REST =
-  /^struct (callback_head|srcu_struct|seqcount\w*|lockdep_map|lock_class_key|workqueue_struct)$/;
+  /^struct (callback_head|srcu_struct|seqcount\w*|lockdep_map|lock_class_key|workqueue_struct|semaphore|ida|mempool|kmem_cache)$/;
 
 /** Both objects of a type, if there is room for them. */
 function pairOf(objects: ObjectBuilder, type: string | undefined): [Made, Made] | undefined {
@@ -107,13 +107,28 @@ const reference: Filler = (objects, part) => {
   objects.each(part, (place) => `__harness_reference(&${place}, ${isDying}, ${left}, ${release});`);
 };
 
+/** How each kind of lock is taken, and then how it is taken for reading. */
+const LOCKS: Record<string, string[]> = {
+  'struct spinlock': ['spin_lock'],
+  'struct raw_spinlock': ['raw_spin_lock'],
+  'struct mutex': ['mutex_lock'],
+  'struct rwlock': ['write_lock', 'read_lock'],
+  'struct rw_semaphore': ['down_write', 'down_read'],
+  'struct percpu_rw_semaphore': ['percpu_down_write', 'percpu_down_read'],
+};
+
 /** A lock that the function first of all releases is one that its callers hold. */
 const lock: Filler = (objects, part) => {
   const use = new RegExp(
-    `(\\w*lock\\w*) \\( (?:& )?[\\w> .-]*\\b${part.member.replace('[]', '')} [,)]`,
+    `(\\w*lock\\w*|\\b(?:up|down)_\\w+) \\( (?:& )?[\\w> .-]*\\b${part.member.replace('[]', '')} [,)]`,
   );
-  if (objects.harness.surveys.every(({ body }) => use.exec(body)?.[1]?.includes('unlock')))
-    objects.each(part, (place) => `spin_lock(&${place});`);
+  const firsts = objects.harness.surveys.map(({ body }) => use.exec(body)?.[1] ?? '');
+  if (!firsts.every((name) => /unlock|^up_/.test(name))) return;
+  const [release = ''] = firsts;
+  const takers = LOCKS[(first(part.types) as RecordType).name] ?? [];
+  const take = takers[Number(release.includes('read'))] ?? takers[0];
+  const mask = release.endsWith('_bh') ? 'local_bh_disable(); ' : '';
+  objects.each(part, (place) => `${mask}${take}(&${place});`);
 };
 
 const sbitmap: Filler = (objects, part, joint) => {
@@ -136,11 +151,10 @@ const FILLERS: Record<string, Filler> = {
   'struct xarray': xarray,
   'struct cpumask': cpumask,
   'struct percpu_ref': reference,
-  'struct spinlock': lock,
-  'struct raw_spinlock': lock,
-  'struct mutex': lock,
+  ...Object.fromEntries(Object.keys(LOCKS).map((type) => [type, lock])),
   'struct wait_queue_head': waitQueue,
   'struct timer_list': only('expires', 'pending', 'function'),
+  'struct hrtimer': only('function'),
   'struct work_struct': only('__state', 'func'),
   'struct delayed_work': only('work', 'timer'),
   'struct task_struct': only('flags', 'plug', 'bio_list', 'io_context'),

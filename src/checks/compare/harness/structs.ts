@@ -78,7 +78,10 @@ function typed(objects: Objects, param: Parameter, others: Parameter[]): string 
   let { address } = made;
   if (byValue) return `*${address}`;
   const mayBe = (what: string, value: string): void => {
-    address = `(${variableOf(harness.flag(`${name} is ${what}`, true, true))} ? ${value} : ${address})`;
+    const flag = harness.flag(`${name} is ${what}`, true, true);
+    address = `(${variableOf(flag)} ? ${value} : ${address})`;
+    if (value === 'NULL' && harness.surveys.every((survey) => isTested(name, [survey])))
+      harness.nullArguments.add(flag);
     harness.guessed = true;
   };
   // Two parameters are one object only if the code asks whether they are.

@@ -45,7 +45,12 @@ const WORLD: [name: string, used: RegExp, options: NumberOptions, setter: string
     },
     '__harness_context =',
   ],
-  ['a signal is pending', /signal_pending/, FLAG, '__harness_signal ='],
+  [
+    'a signal is pending',
+    /signal_pending|\b(mutex_lock|down)\w*_(interruptible|killable|intr)/,
+    FLAG,
+    '__harness_signal =',
+  ],
   ['need_resched()', /need_resched/, FLAG, '__harness_resched ='],
   ['jiffies', /\bjiffies\b|_jiffies \(/, TIME, 'jiffies ='],
   ['the clock', /ktime_get|sched_clock/, TIME, '__harness_clock ='],
