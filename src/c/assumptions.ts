@@ -17,7 +17,7 @@ export type CodeAssumption =
   | { kind: 'undefined-variable'; name: string }
   | { kind: 'no-body'; name: string; returns: 'nothing' | 'flag' | 'zero' }
   /** A comparison records the calls to `name` instead of running it. */
-  | { kind: 'not-run'; name: string; lostArguments: boolean };
+  | { kind: 'not-run'; name: string; hasBody: boolean; lostArguments: boolean };
 
 const CERTAIN: CodeAssumption['kind'][] = [
   'stated',

@@ -59,6 +59,8 @@ export type SiteKind =
   | 'access' // `name` is the expression, `field` its struct member
   | 'invoke' // a call; `name` is the callee
   | 'cover' // `lines` are changed lines
+  | 'entry' // a function under review begins
+  | 'iteration' // the body of one of its loops begins
   | 'assumption' // `assumption`
   | 'bound' // `name` and `text` state a bound of the search
   | 'line'

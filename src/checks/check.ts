@@ -9,7 +9,7 @@ import type { Host, Request } from './request';
 
 /** The review's record of one change. */
 export interface Log {
-  /** What has been added so far, by this check and by those before it. */
+  /** What has been added so far, by any check. */
   readonly evidence: readonly Evidence[];
   /** What the review would make of this, so that a check can choose what to run next. */
   conclude(evidence: Evidence): Conclusion;
@@ -21,12 +21,23 @@ export interface Log {
   error(error: Report['errors'][number]): void;
 }
 
+/** When a step runs. The cheapest come first, and those that are likeliest to reach the change. */
+export const STAGE = { contract: 0, comparison: 1, likelyRace: 2, race: 3, followUp: 4 } as const;
+
+export interface Step {
+  /** What the user is told is still to come. A step that takes no time has none. */
+  name?: string;
+  stage: number;
+  run(): Promise<void> | void;
+}
+
 export interface Check {
   /** The names by which a user can ask for it. */
   names?(host: Host): string[];
   /** For an input that is this check's alone, such as a litmus test, the change that stands for it. */
   open?(request: Request): Change | undefined;
-  run(context: ChangeContext, log: Log): Promise<void> | void;
+  /** What it will do for a change, in the order in which the report lists the results. */
+  plan(context: ChangeContext, log: Log): Step[];
   /** What it has to add to any check's evidence, given all the evidence on the change. */
   qualify?(evidence: Evidence, context: ChangeContext, log: Log): Evidence;
 }

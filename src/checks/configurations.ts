@@ -60,7 +60,13 @@ export function mergeConfigurations(parts: [Configured, ...Configured[]], log: L
     faults: unique(standing, ({ property, side, otherSide }) => `${property} ${side} ${otherSide}`),
     difference: all.findLast(({ difference }) => difference)?.difference,
     doubts: all.flatMap(({ doubts }) => doubts),
-    ran: all.some(({ ran }) => ran),
+    missed: all.every(({ missed }) => missed) ? lead.missed : undefined,
+    changed: unique(
+      all.flatMap(({ changed }) => changed),
+      lineKey,
+    ),
+    met: { new: all.flatMap(({ met }) => met.new), old: all.flatMap(({ met }) => met.old) },
+    samples: lead.samples && all.reduce((sum, { samples = 0 }) => sum + samples, 0),
     reached: { new: lines, old: reached('old') },
     unreached: unique(
       all.flatMap(({ unreached }) => unreached),

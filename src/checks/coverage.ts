@@ -6,6 +6,7 @@ import type { Position } from '../c/tokens';
 import { MARK } from '../engine/layout';
 import { placeOf, zoneOf } from '../engine/places';
 import type { Place } from '../engine/trace/steps';
+import type { Entry } from '../source/index/symbols';
 import type { Edit } from './change/edits';
 import type { FieldUse } from '../model/report';
 
@@ -43,7 +44,7 @@ export function usesChangedData({ definitions }: Program, edits: Edit[]): boolea
 }
 
 /** Whether a program holds any changed code, reached or not. */
-export function holdsChange(program: Pick<Program, 'definitions'>, edits: Edit[]): boolean {
+export function holdsChange(program: Pick<Program, 'definitions'>, edits: Entry[]): boolean {
   return edits.some(({ item }) => program.definitions.some((used) => used.item === item));
 }
 

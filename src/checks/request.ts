@@ -6,7 +6,7 @@ import type { Inputs } from '../engine/trace/steps';
 import { decodeText } from '../mail';
 import type { Fault, Judgement } from '../model/evidence';
 import type { SourceFile } from '../source/model';
-import type { Result } from '../model/report';
+import type { Remaining, Result } from '../model/report';
 import type { Side, SideSpec, Sources } from './side';
 
 /** Plain data, so that it can be posted to a worker. */
@@ -72,7 +72,10 @@ export interface Host extends Sources {
   /** A check is about to run. */
   progress?(check: string, subject: string): void;
   /** A result that is still being searched, as soon as it has a counterexample. */
-  early?(judgement: Judgement): void;
+  early?: (judgement: Judgement) => void;
+  /** A result as soon as its search is over. The report may yet settle a doubt in it. */
+  finished?(judgement: Judgement): void;
+  remaining?(remaining: Remaining): void;
 }
 
 export function textOf({ content }: Request): string {

@@ -1,13 +1,14 @@
 // `patchsim check`: review one input, print the report, and give the exit status.
 
 import { existsSync } from 'node:fs';
-import { readViewer, Reviewer, type HostOptions } from '../host';
+import { readViewer } from '../host';
 import { readInput, type InputDocument } from '../mail';
 import * as reports from '../report';
 import { ranked } from '../report/wording';
 import type { Report } from '../model/report';
 import { InputError, type Request } from '../checks/request';
 import { readArgument, writeNewFile } from './files';
+import { reviewWithProgress } from './progress';
 import { locate, makeJob } from './request';
 import type { CheckOptions } from './options';
 
@@ -15,21 +16,6 @@ export const EXIT = { clear: 0, blamed: 1, badInput: 2, unsure: 3 } as const;
 
 export function complain(message: string): void {
   process.stderr.write(`patchsim: ${reports.printable(message, '\n')}\n`);
-}
-
-async function review(request: Request, host: HostOptions): Promise<Report> {
-  const { stderr } = process;
-  const show = (message: string): void => {
-    if (!stderr.isTTY) return;
-    stderr.write(`\r\x1b[K${reports.printable(message).slice(0, (stderr.columns || 80) - 1)}`);
-  };
-  const reviewer = new Reviewer();
-  try {
-    return await reviewer.review(request, { ...host, onProgress: show });
-  } finally {
-    show('');
-    reviewer.dispose();
-  }
 }
 
 /** The hunks that a reply can quote. A C file or a litmus test has none. */
@@ -71,7 +57,7 @@ export async function check(argument: string, options: CheckOptions): Promise<nu
   const content = await readArgument(file);
   const text = content.toString();
   const job = reports.isSavedReport(text) ? undefined : await makeJob(file, content, options);
-  const report = job ? await review(job.request, job.host) : reports.parseReport(text);
+  const report = job ? await reviewWithProgress(job.request, job.host) : reports.parseReport(text);
   process.stdout.write(await render(report, options, job?.request));
   if (options.reproducer !== undefined) exportReproducer(report, options.reproducer);
   return EXIT[reports.outcome(report)];

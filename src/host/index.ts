@@ -1,5 +1,6 @@
 export { nodeHost, type HostOptions } from './host';
 export type { Question } from './messages';
+export { PartialReport } from './partial';
 export { Reviewer, WorkerError, type ReviewOptions } from './reviewer';
 export { diskTree, findTree, pathInside } from './tree';
 export { readViewer } from './shipped';

@@ -1,6 +1,6 @@
 // What passes between a `Reviewer` and its worker.
 
-import type { Report, Result } from '../model/report';
+import type { Remaining, Report, Result } from '../model/report';
 import type { Explanation, Request } from '../checks/request';
 import type { HostOptions } from './host';
 
@@ -23,5 +23,7 @@ export type Answer = Report | Explanation | undefined;
 export type Reply =
   | { kind: 'progress'; message: string }
   | { kind: 'early'; result: Result }
+  | { kind: 'finished'; result: Result }
+  | { kind: 'remaining'; remaining: Remaining }
   | { kind: 'done'; answer: Answer }
   | { kind: 'failed'; badInput: boolean; message: string; stack?: string };

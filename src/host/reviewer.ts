@@ -2,7 +2,7 @@
 // Patch code cannot be interrupted, so a job is stopped by ending its worker.
 
 import { Worker } from 'node:worker_threads';
-import type { Report, Result } from '../model/report';
+import type { Remaining, Report, Result } from '../model/report';
 import { InputError, type Explanation, type Request } from '../checks/request';
 import { WORKER_ROOM } from './helpers';
 import type { HostOptions } from './host';
@@ -13,7 +13,11 @@ export interface ReviewOptions extends HostOptions {
   /** On abort, the promise rejects with the signal's reason. */
   signal?: AbortSignal;
   onProgress?: (message: string) => void;
+  /** A counterexample whose search goes on. */
   onEarly?: (result: Result) => void;
+  /** A result whose search is over. */
+  onFinished?: (result: Result) => void;
+  onRemaining?: (remaining: Remaining) => void;
 }
 
 export interface Limits {
@@ -117,6 +121,8 @@ export class Reviewer {
         deadline.refresh();
         if (reply.kind === 'progress') return options.onProgress?.(reply.message);
         if (reply.kind === 'early') return options.onEarly?.(reply.result);
+        if (reply.kind === 'finished') return options.onFinished?.(reply.result);
+        if (reply.kind === 'remaining') return options.onRemaining?.(reply.remaining);
         if (reply.kind === 'failed' && !reply.badInput)
           // A fault of ours may have left the worker's caches half-written.
           return abandon(Object.assign(new Error(reply.message), { stack: reply.stack }));

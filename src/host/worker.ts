@@ -23,6 +23,8 @@ async function run({ request, host: options, question }: WorkerJob): Promise<voi
       progress: (check, subject) =>
         send({ kind: 'progress', message: `${check} on ${subjectText(subject)}` }),
       early: (judgement) => send({ kind: 'early', result: resultOf(judgement) }),
+      finished: (judgement) => send({ kind: 'finished', result: resultOf(judgement) }),
+      remaining: (remaining) => send({ kind: 'remaining', remaining }),
     };
     const answer = question ? await explain(request, question, host) : await review(request, host);
     send({ kind: 'done', answer });

@@ -6,8 +6,8 @@ import type { BaseKind, Origin, Repair } from '../source/model';
 import type { Assumption } from './assumptions';
 import type { Bound } from './bounds';
 import type { Difference } from './difference';
-import type { Reason, SkipReason } from './reasons';
-import type { Finding, Report, Result, ShownRun, Status, Verdict } from './report';
+import type { Reason, SideName, SkipReason } from './reasons';
+import type { Basis, Finding, Report, Result, ShownRun, Status, Verdict } from './report';
 
 export type Replayed = ShownRun<Assumption>;
 
@@ -28,9 +28,13 @@ export interface Fault extends Failure, Replayed, Pick<Finding, 'cases' | 'repro
 /** Changed lines, as `file:line`, that some run of each side reached. */
 export type Reached = Record<'new' | 'old', ReadonlySet<string>>;
 
-export interface Evidence extends Pick<Result, 'kind' | 'ranges' | 'diagram' | 'fields' | 'stats'> {
+export interface Evidence extends Pick<
+  Result,
+  'kind' | 'samples' | 'ranges' | 'diagram' | 'fields' | 'stats'
+> {
   check: string;
   subject: string;
+  basis: Basis;
   /** Those that every run was checked for. */
   properties: string[];
   /** A property that is shown only by finding nothing at all. */
@@ -39,12 +43,18 @@ export interface Evidence extends Pick<Result, 'kind' | 'ranges' | 'diagram' | '
   difference?: Difference & { old: Replayed; new: Replayed };
   /** Each thing that keeps the search from vouching for the code, gravest first. */
   doubts: Reason[];
-  /** Whether any run got to the code that the check is about. */
-  ran: boolean;
+  /** Set unless some run got to the code that the check is about. */
+  missed?: Reason;
+  /** The changed lines of the new side that it is about. */
+  changed: Place[];
   reached: Reached;
+  /** Changed lines that it compiled, and that no run reached. */
   unreached: Place[];
+  /** What the runs of the old side, and of the new, took for granted. */
+  met: Record<SideName, Assumption[]>;
   sample?: { new: Replayed; old?: Replayed };
   bounds: Bound[];
+  /** Beside those that the runs met. */
   assumptions: Assumption[];
 }
 

@@ -17,6 +17,7 @@ export interface CodeError {
 /** The commonest way for an input not to count. */
 export interface Refusal {
   stage: 'set-up' | 'call';
+  /** Unset if its calls nest too deeply, or it takes more memory than there is. */
   property?: string;
   place?: Place;
 }
@@ -45,6 +46,9 @@ export type Reason =
   | { kind: 'stopped'; stop: Stop }
   | { kind: 'not-replayed'; property?: string }
   | { kind: 'no-run-ended' | 'not-reached' }
+  | { kind: 'function-not-run' | 'loop-not-run'; name: string }
+  /** A run breaks `property`, but only a side that calls these functions does. */
+  | { kind: 'unknown-functions'; property: string; names: string[] }
   // Inputs that the user gave. `message` is what their run ended in.
   | { kind: 'inputs-refused' | 'inputs-not-built' }
   | { kind: 'inputs-unsupported'; message: string }
@@ -58,7 +62,7 @@ export type Reason =
   | { kind: 'faulty-test'; message: string }
   | { kind: 'litmus'; doubt: LitmusDoubt }
   // Comparisons.
-  | { kind: 'few-valid'; valid: number; tried: number; refusal: Refusal }
+  | { kind: 'few-valid'; valid: number; tried: number; refusal?: Refusal }
   | { kind: 'few-reaching'; reaching: number; tried: number }
   | { kind: 'none-reaching'; refusal?: Refusal }
   | { kind: 'precondition'; message: string; doubt: InputDoubt }
@@ -71,7 +75,8 @@ export type Reason =
 export type SkipReason =
   /** The reader of the input says why. */
   | { kind: 'input'; text: string }
-  | { kind: 'scenario-idle' | 'does-not-apply'; check: string }
+  | { kind: 'scenario-idle'; check: string; missed: Reason }
+  | { kind: 'does-not-apply'; check: string }
   | { kind: 'scenario-unfit'; check: string; missing: string[]; lacksTree: boolean }
   | { kind: 'parts-left-out'; check: string; parts: { what: string; missing: string[] }[] }
   | { kind: 'inconclusive'; check: string; reason: Reason }
@@ -79,4 +84,4 @@ export type SkipReason =
   | { kind: 'too-many-functions'; limit: number }
   | { kind: 'too-many-users'; limit: number; of: string }
   | { kind: 'removed' | 'function-not-reached' | 'barrier-not-reached' | 'no-scenario' }
-  | { kind: 'no-code' | 'not-exercised' };
+  | { kind: 'no-code' | 'only-comments' | 'not-exercised' };

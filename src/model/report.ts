@@ -4,6 +4,8 @@ import type { Place, Run } from '../engine/trace/steps';
 import type { BaseKind, Origin, Repair, Skipped } from '../source/model';
 
 export type Verdict = 'holds' | 'violated' | 'differs' | 'inconclusive';
+/** How a check searched: all that lies within its bounds, or some of it. */
+export type Basis = 'exhaustive' | 'sampled';
 export type Status = 'introduced' | 'fixed' | 'remains' | 'present';
 
 /** A bitmap to draw. Each visit is also an `event` step named `visit`, with the bit as its value. */
@@ -69,6 +71,12 @@ export interface Result {
   kind: 'inputs' | 'schedules';
   verdict: Verdict;
   reason: string | null;
+  /** Absent only in a report that an early release saved. */
+  basis?: Basis;
+  /** For a sampled result, the number of valid inputs that it rests on. */
+  samples?: number;
+  /** How many changed lines of code it is about, and how many of those ran. */
+  changedLines?: { total: number; ran: number };
   /** Every property that the check states, failed or not. */
   properties: string[];
   findings: Finding[];
@@ -87,6 +95,12 @@ export interface Result {
   stats: { runs: number; states: number; ms: number };
 }
 
+/** The checks of this change that are not over, and the number of changes that come after it. */
+export interface Remaining {
+  checks: string[];
+  changes: number;
+}
+
 export interface Report {
   schema: 1;
   results: Result[];
@@ -96,4 +110,8 @@ export interface Report {
   unreached: Place[];
   /** Errors in the user's scenario files. */
   errors: { place: Place; message: string }[];
+  /** Set if the input alters nothing but comments and layout, so there is nothing to check. */
+  onlyComments?: boolean;
+  /** Set if the review was cancelled: what had not been done by then. */
+  unfinished?: Remaining;
 }

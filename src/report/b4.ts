@@ -3,11 +3,13 @@
 import type { Report } from '../model/report';
 import { printableJson } from './plain';
 import { formatText } from './text';
-import { outcome, summary } from './wording';
+import { isOnlySampled, outcome, summary } from './wording';
 
 export function formatB4(report: Report): string {
   const state = outcome(report);
-  const noteworthy = report.results.some(({ verdict }) => verdict !== 'holds');
+  const noteworthy = report.results.some(
+    (result) => result.verdict !== 'holds' || isOnlySampled(result),
+  );
   const status = state === 'blamed' ? 'fail' : state === 'unsure' || noteworthy ? 'warn' : 'pass';
   return printableJson([
     { tool: 'patchsim', status, summary: summary(report), details: formatText(report) },

@@ -4,5 +4,5 @@ export { formatJson, isSavedReport, parseReport } from './json';
 export { printable } from './plain';
 export { formatReply } from './reply';
 export { formatSarif } from './sarif';
-export { formatText } from './text';
-export { outcome, summary } from './wording';
+export { formatHeadline, formatText } from './text';
+export { outcome, remainingText, summary } from './wording';

@@ -3,6 +3,7 @@
 import * as v from 'valibot';
 import type { Step, StepKind } from '../engine/trace/steps';
 import type {
+  Basis,
   FieldUse,
   Report,
   Result,
@@ -125,6 +126,9 @@ const result = object({
   kind: every<Result['kind']>()(['inputs', 'schedules']),
   verdict: every<Verdict>()(['holds', 'violated', 'differs', 'inconclusive']),
   reason: v.nullable(text),
+  basis: optional(every<Basis>()(['exhaustive', 'sampled'])),
+  samples: optional(index),
+  changedLines: optional(object({ total: index, ran: index })),
   properties: texts,
   findings: array(finding),
   difference: optional(object({ message: text, old: run, new: run })),
@@ -167,6 +171,8 @@ const report = object({
   skipped: array(object({ line: optional(index), subject: optional(text), reason: text })),
   unreached: array(place),
   errors: array(object({ place, message: text })),
+  onlyComments: optional(flag),
+  unfinished: optional(object({ checks: texts, changes: index })),
 });
 
 export function formatJson(saved: Report): string {

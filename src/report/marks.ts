@@ -1,9 +1,9 @@
 // A result in a word or two, as a lens or a list shows it.
 
 import type { Result, Status } from '../model/report';
-import { isBlamed, ranked } from './wording';
+import { isBlamed, isOnlySampled, partialText, ranked, verdictText } from './wording';
 
-export type Tone = 'bad' | 'warn' | 'good' | 'info' | 'unknown';
+export type Tone = 'bad' | 'warn' | 'good' | 'info' | 'unknown' | 'sampled';
 
 export interface Mark {
   tone: Tone;
@@ -32,19 +32,20 @@ export function leadingFinding({ findings, verdict }: Result): number | undefine
   return findings.indexOf(first);
 }
 
-export function verdictMark(verdict: Result['verdict']): Mark {
-  return { tone: VERDICT_TONES[verdict], label: verdict };
+export function verdictMark(result: Result): Mark {
+  const label = [verdictText(result), partialText(result) ?? []].flat().join(', ');
+  return { tone: isOnlySampled(result) ? 'sampled' : VERDICT_TONES[result.verdict], label };
 }
 
 export function markOf(result: Result): Mark {
   const finding = result.findings[leadingFinding(result) ?? -1];
-  if (!finding) return verdictMark(result.verdict);
+  if (!finding) return verdictMark(result);
   return { tone: STATUS_TONES[finding.status], label: `${finding.property} ${finding.status}` };
 }
 
 /** The index of the result that most needs the reader's attention. */
 export function gravest(results: Result[]): number {
-  const order: Tone[] = ['bad', 'info', 'warn', 'unknown', 'good'];
+  const order: Tone[] = ['bad', 'info', 'warn', 'unknown', 'sampled', 'good'];
   const ranks = results.map((result) => order.indexOf(markOf(result).tone));
   return Math.max(0, ranks.indexOf(Math.min(...ranks)));
 }

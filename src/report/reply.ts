@@ -39,12 +39,13 @@ function findingText(subject: string, finding: Finding): string[] {
   );
 }
 
-function verdictText({ verdict, subject, check, reason }: Result): string | undefined {
+function verdictText(result: Result): string | undefined {
+  const { verdict, subject, check, reason } = result;
   if (verdict === 'inconclusive')
     return `The ${check} check of ${subject} was inconclusive: ${reason}`;
-  if (verdict === 'holds')
-    return `The ${check} check of ${subject} found no fault within its bounds.`;
-  return undefined;
+  if (verdict !== 'holds') return undefined;
+  const found = say.isOnlySampled(result) ? say.verdictText(result) : 'no fault within its bounds';
+  return `The ${check} check of ${subject} found ${[found, say.partialText(result) ?? []].flat().join('; ')}.`;
 }
 
 function resultText(result: Result): string[] {

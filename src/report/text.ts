@@ -111,8 +111,17 @@ function findingText(finding: Finding, traced: boolean, options: TextOptions): s
   return [`${label(status, options)} ${property}${assumed ? ' (assumed)' : ''}`, ...indent(body)];
 }
 
+/** A result in one line. Its text must be printable already. */
+export function formatHeadline(result: Result, options: TextOptions): string {
+  const name = `${result.subject} [${result.check}]`;
+  const head = say.isOnlySampled(result)
+    ? `SAMPLED ${name}: ${say.verdictText(result)}`
+    : `${label(result.verdict, options)} ${name}`;
+  return [head, say.partialText(result) ?? []].flat().join(', ');
+}
+
 function resultText(result: Result, options: TextOptions): string[] {
-  const { verdict, subject, check, origin, findings, difference, sample } = result;
+  const { verdict, origin, findings, difference, sample } = result;
   const where = [`${origin.kind} at line ${origin.line}`, BASES[result.base]]
     .filter(Boolean)
     .join(', ');
@@ -137,7 +146,7 @@ function resultText(result: Result, options: TextOptions): string[] {
     table(
       [
         [
-          verdict === 'holds' ? 'holds' : 'not broken',
+          verdict === 'holds' && !say.isOnlySampled(result) ? 'holds' : 'not broken',
           verdict === 'inconclusive' ? '' : unbroken.join(', '),
         ],
         ['searched', effort && `${effort} in ${(result.stats.ms / 1000).toFixed(2)} s`],
@@ -147,7 +156,7 @@ function resultText(result: Result, options: TextOptions): string[] {
     bullets('Bounds:', say.boundsText(result), RESULT),
     bullets('Assumptions:', result.assumptions, RESULT),
   );
-  return [`${label(verdict, options)} ${subject} [${check}]`, ...indent(body)];
+  return [formatHeadline(result, options), ...indent(body)];
 }
 
 export function formatText(original: Report, options: TextOptions = {}): string {

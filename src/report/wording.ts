@@ -1,7 +1,7 @@
 // The phrases that every format shares.
 
 import type { Inputs, InputValue, Place, Step } from '../engine/trace/steps';
-import type { Finding, Report, Result, Status } from '../model/report';
+import type { Finding, Remaining, Report, Result, Status } from '../model/report';
 import type { Skipped } from '../source/model';
 
 export function count(n: number, noun: string): string {
@@ -108,15 +108,52 @@ export function isBlamed({ status }: Finding): boolean {
   return status === 'introduced' || status === 'present';
 }
 
+/** It found nothing, but only in samples. A report of the first release does not give its basis. */
+export function isOnlySampled({ verdict, basis, check }: Result): boolean {
+  const isSampled = basis ? basis === 'sampled' : check === 'compare' || check === 'run';
+  return verdict === 'holds' && isSampled;
+}
+
+/** The verdict as a reader sees it: only a finished search says `holds`. */
+export function verdictText(result: Result): string {
+  if (!isOnlySampled(result)) return result.verdict;
+  const samples = count(result.samples ?? result.stats.runs, 'sample');
+  return `no ${result.check === 'compare' ? 'difference' : 'fault'} in ${samples}`;
+}
+
+/** Said beside a result that finds nothing, if some of the changed lines did not run. */
+export function partialText({ changedLines: lines, verdict }: Result): string | undefined {
+  if (verdict !== 'holds' || !lines || lines.ran === lines.total) return undefined;
+  return `${lines.ran} of ${count(lines.total, 'changed line')} ran`;
+}
+
+export function remainingText({ checks, changes }: Remaining): string {
+  return [
+    ...checks,
+    ...(changes > 0 ? [`${changes} more patch${changes > 1 ? 'es' : ''}`] : []),
+  ].join(', ');
+}
+
 /** What a report means for the change as a whole. */
-export function outcome({ results, errors }: Report): 'blamed' | 'unsure' | 'clear' {
+export function outcome({
+  results,
+  errors,
+  onlyComments,
+  unfinished,
+}: Report): 'blamed' | 'unsure' | 'clear' {
   if (results.some(({ findings }) => findings.some(isBlamed))) return 'blamed';
   const open = results.some(({ verdict }) => verdict === 'inconclusive');
-  return open || results.length === 0 || errors.length > 0 ? 'unsure' : 'clear';
+  return open || (results.length === 0 && !onlyComments) || errors.length > 0 || unfinished
+    ? 'unsure'
+    : 'clear';
 }
 
 /** `3 checks: 2 holds, 1 violated. Findings: 1 introduced.` */
-export function summary({ results, skipped, errors }: Report): string {
+export function summary(report: Report): string {
+  const { results, skipped, errors, unreached, unfinished } = report;
+  if (report.onlyComments) return 'Only comments and layout change, so there is nothing to check.';
+  const word = (result: Result): string =>
+    isOnlySampled(result) ? 'with nothing found in samples' : result.verdict;
   const tally = (words: string[]): string =>
     [...new Set(words)]
       .map((word) => `${words.filter((w) => w === word).length} ${word}`)
@@ -125,8 +162,12 @@ export function summary({ results, skipped, errors }: Report): string {
   return [
     results.length === 0
       ? 'Nothing could be checked.'
-      : `${count(results.length, 'check')}: ${tally(results.map(({ verdict }) => verdict))}.`,
+      : `${count(results.length, 'check')}: ${tally(results.map(word))}.`,
     statuses.length > 0 && `Findings: ${tally(statuses)}.`,
+    results.length > 0 &&
+      unreached.length > 0 &&
+      `${count(unreached.length, 'changed line')} did not run.`,
+    unfinished && `Cancelled before the end of: ${remainingText(unfinished) || 'the review'}.`,
     skipped.length > 0 && `${skipped.length} skipped.`,
     errors.length > 0 && `${count(errors.length, 'error')} in scenarios.`,
   ]

@@ -1,11 +1,11 @@
 // Runs the checks on one change, judges their evidence, and accounts for what none of them reached.
 
 import type { ChangeContext } from '../checks/change/context';
-import { namesOf } from '../checks/change/edits';
+import { altersOnlyComments, namesOf } from '../checks/change/edits';
 import type { Check, Log } from '../checks/check';
 import { unreachedLines } from '../checks/coverage';
 import { noEvidence } from '../checks/evidence';
-import type { Assessment, Evidence, Judgement } from '../model/evidence';
+import type { Assessment, Evidence, Judgement, Skip } from '../model/evidence';
 import type { SkipReason } from '../model/reasons';
 import { conclude } from './verdict';
 
@@ -22,11 +22,59 @@ function whyNothing({ change, edits, oldEdits, request }: ChangeContext): SkipRe
   return { kind: edits.length + oldEdits.length === 0 ? 'no-code' : 'not-exercised' };
 }
 
-function noteUnreached(context: ChangeContext, log: Log, all: Assessment): void {
+/** What one step has found. */
+interface Yield {
+  evidence: Evidence[];
+  skipped: Skip[];
+}
+
+class ChangeLog implements Log {
+  readonly evidence: Evidence[] = [];
+  readonly conclude = conclude;
+  readonly preview: Log['preview'];
+  /** Where the step that is running puts what it finds. */
+  current: Yield = { evidence: [], skipped: [] };
+
+  constructor(
+    private readonly context: ChangeContext,
+    private readonly checks: readonly Check[],
+    private readonly errors: Assessment['errors'],
+  ) {
+    const { early } = context.host;
+    this.preview = early && ((evidence): void => early(judge(context, evidence)));
+  }
+
+  /** By all the evidence so far. Later evidence can only settle a doubt, so this never says too much. */
+  judged(evidence: Evidence): Judgement {
+    const { context, checks } = this;
+    return judge(
+      context,
+      checks.reduce((it, check) => check.qualify?.(it, context, this) ?? it, evidence),
+    );
+  }
+
+  add(evidence: Evidence): void {
+    this.evidence.push(evidence);
+    this.current.evidence.push(evidence);
+    this.context.host.finished?.(this.judged(evidence));
+  }
+
+  skip(subject: string, reason: SkipReason): void {
+    this.current.skipped.push({ line: this.context.change.origin.line, subject, reason });
+  }
+
+  error(error: Assessment['errors'][number]): void {
+    this.errors.push(error);
+  }
+}
+
+function noteUnreached(context: ChangeContext, { evidence }: Log, all: Assessment): void {
   const { request, change } = context;
-  if (log.evidence.length === 0) log.skip(request.function ?? change.title, whyNothing(context));
+  const skip = (subject: string, reason: SkipReason): void =>
+    void all.skipped.push({ line: change.origin.line, subject, reason });
+  if (evidence.length === 0) skip(request.function ?? change.title, whyNothing(context));
   if (request.inputs) return;
-  const reached = new Set(log.evidence.flatMap((evidence) => [...evidence.reached.new]));
+  const reached = new Set(evidence.flatMap((each) => [...each.reached.new]));
   const edits = context.edits.filter(
     ({ item }) => request.function === undefined || item.names.includes(request.function),
   );
@@ -34,15 +82,16 @@ function noteUnreached(context: ChangeContext, log: Log, all: Assessment): void 
   const missed = edits.filter(
     (edit) => edit.lines.length > 0 && unreachedLines([edit], reached).length === edit.lines.length,
   );
-  for (const subject of log.evidence.length > 0 ? namesOf(missed, /function/) : [])
-    log.skip(subject, { kind: 'function-not-reached' });
+  for (const subject of evidence.length > 0 ? namesOf(missed, /function/) : [])
+    skip(subject, { kind: 'function-not-reached' });
 }
 
-/** Adds all that it learns to `all`. */
+/** Adds all that it learns to `all`. So many `later` changes are still to come. */
 export async function reviewChange(
   context: ChangeContext,
   checks: readonly Check[],
   all: Assessment,
+  later = 0,
 ): Promise<void> {
   const { change, request, host } = context;
   if (change.ambiguous) {
@@ -51,18 +100,26 @@ export async function reviewChange(
     all.judgements.push(judge(context, evidence));
     return;
   }
-  const gathered: Evidence[] = [];
-  const log: Log = {
-    evidence: gathered,
-    conclude,
-    add: (evidence) => void gathered.push(evidence),
-    preview: host.early && ((evidence): void => host.early?.(judge(context, evidence))),
-    skip: (subject, reason) => void all.skipped.push({ line: change.origin.line, subject, reason }),
-    error: (error) => void all.errors.push(error),
-  };
-  for (const check of checks) await check.run(context, log);
-  const qualified = (evidence: Evidence): Evidence =>
-    checks.reduce((it, check) => check.qualify?.(it, context, log) ?? it, evidence);
-  all.judgements.push(...gathered.map((evidence) => judge(context, qualified(evidence))));
+  if ((request.function ?? request.scenario) === undefined && altersOnlyComments(change)) {
+    const { origin, title } = change;
+    all.skipped.push({ line: origin.line, subject: title, reason: { kind: 'only-comments' } });
+    return;
+  }
+
+  const log = new ChangeLog(context, checks, all.errors);
+  const planned = checks.flatMap((check) => check.plan(context, log));
+  const steps = planned.map((step) => ({ step, evidence: [], skipped: [] }));
+  // The quickest answers come first, but the report keeps the order of the plan.
+  const queue = steps.toSorted((a, b) => a.step.stage - b.step.stage);
+  for (const [index, entry] of queue.entries()) {
+    const names = queue.slice(index).flatMap(({ step }) => step.name ?? []);
+    host.remaining?.({ checks: names, changes: later });
+    log.current = entry;
+    await entry.step.run();
+  }
+  for (const { evidence, skipped } of steps) {
+    all.judgements.push(...evidence.map((each) => log.judged(each)));
+    all.skipped.push(...skipped);
+  }
   noteUnreached(context, log, all);
 }

@@ -52,7 +52,10 @@ export async function assess(request: Request, host: Host): Promise<Assessment> 
   // No barrier matters to one thread alone.
   const asked: Request =
     request.barrier === undefined ? request : { ...request, kind: 'schedules' };
-  for (const change of wantedChanges(changes, request))
-    await reviewChange(new ChangeContext(change, asked, host, compiler), CHECKS, all);
+  const wanted = wantedChanges(changes, request);
+  for (const [index, change] of wanted.entries()) {
+    const context = new ChangeContext(change, asked, host, compiler);
+    await reviewChange(context, CHECKS, all, wanted.length - index - 1);
+  }
   return all;
 }

@@ -1,5 +1,6 @@
 // The one place where evidence becomes a verdict, and a fault gets its status.
 
+import type { Assumption } from '../model/assumptions';
 import type { Conclusion, Evidence, Fault } from '../model/evidence';
 import type { Reason } from '../model/reasons';
 import type { Status } from '../model/report';
@@ -13,14 +14,32 @@ function statusOf({ side, otherSide }: Fault): Status | undefined {
   return otherSide === 'fails' ? 'remains' : 'present';
 }
 
+const unknownIn = (assumptions: Assumption[]): string[] =>
+  assumptions.flatMap((it) =>
+    it.kind === 'no-body' || (it.kind === 'not-run' && !it.hasBody) ? it.name : [],
+  );
+
+/**
+ * A function with no body, model or stand-in is taken to do nothing, and that may be the whole
+ * fault. These are the ones that a run called, and that the other side does without.
+ */
+function restsOn({ side, otherSide, assumptions }: Fault, { met }: Evidence): string[] {
+  if (otherSide === 'fails') return [];
+  const shared = otherSide === 'passes' ? unknownIn(met[side === 'new' ? 'old' : 'new']) : [];
+  return [...new Set(unknownIn(assumptions))].filter((name) => !shared.includes(name));
+}
+
 /** A doubt of this kind says nothing against the search, only that `holds` would claim too much. */
 const onlyWithholds = ({ kind }: Reason): boolean => kind === 'barrier-not-judged';
 
 export function conclude(evidence: Evidence): Conclusion {
+  const unfounded: Reason[] = [];
   const findings = evidence.faults
     .flatMap((fault) => {
-      const status = statusOf(fault);
-      return status ? [{ ...fault, status }] : [];
+      const [status, names] = [statusOf(fault), restsOn(fault, evidence)];
+      if (names.length > 0 && fault.side === 'new')
+        unfounded.push({ kind: 'unknown-functions', property: fault.property, names });
+      return status && names.length === 0 ? [{ ...fault, status }] : [];
     })
     .sort((a, b) => GRAVEST_FIRST.indexOf(a.status) - GRAVEST_FIRST.indexOf(b.status));
   const properties = [...new Set([...evidence.properties, ...findings.map((f) => f.property)])];
@@ -28,10 +47,9 @@ export function conclude(evidence: Evidence): Conclusion {
   const has = (status: Status): boolean => findings.some((finding) => finding.status === status);
 
   if (has('introduced') || has('present')) return { ...found, verdict: 'violated' };
+  if (unfounded[0]) return { ...found, verdict: 'inconclusive', reason: unfounded[0] };
   if (evidence.difference) return { ...found, verdict: 'differs' };
-  const reason: Reason | undefined =
-    evidence.doubts.find((doubt) => !onlyWithholds(doubt)) ??
-    (evidence.ran ? undefined : { kind: 'not-reached' });
+  const reason = evidence.doubts.find((doubt) => !onlyWithholds(doubt)) ?? evidence.missed;
   if (reason) return { ...found, verdict: 'inconclusive', reason };
   if (has('remains')) return { ...found, verdict: 'violated' };
   const [withheld] = evidence.doubts;

@@ -26,7 +26,10 @@ function Notices({ view }: { view: View }): VNode {
     <>
       {view.busy !== undefined && (
         <div class="notice busy" role="status">
-          <span>{view.busy}</span>
+          <span>
+            {view.busy}
+            {view.remaining && <span class="muted"> Still to come: {view.remaining}.</span>}
+          </span>
           <button onClick={() => post({ type: 'cancel' })}>Cancel</button>
         </div>
       )}
@@ -87,7 +90,9 @@ function Findings({ result, value, hasTrial, onChoose }: FindingsProps): VNode |
     options.push({ value: result.findings.indexOf(finding), label });
   }
   if (result.difference || leadingFinding(result) === undefined) {
-    const label = <Badge {...verdictMark(result.difference ? 'differs' : result.verdict)} />;
+    const label = (
+      <Badge {...(result.difference ? { tone: 'info', label: 'differs' } : verdictMark(result))} />
+    );
     options.splice(result.findings.filter(isBlamed).length, 0, { value: VERDICT, label });
   }
   if (hasTrial) options.push({ value: 'trial', label: 'Your inputs' });
@@ -95,11 +100,21 @@ function Findings({ result, value, hasTrial, onChoose }: FindingsProps): VNode |
   return <Choice label="Findings" value={value} options={options} onChoose={onChoose} />;
 }
 
+const nameOf = ({ check, subject, origin }: Result): string => `${check} ${subject} ${origin.line}`;
+
 function Results({ view, report }: { view: View; report: Report }): VNode | null {
-  const [picked, setPicked] = useState<Selection>();
+  const [picked, setPicked] = useState<Selection & { name: string }>();
   const [trying, setTrying] = useState(false);
   const [side, setSide] = useState<ShownRun['side']>();
-  const selection = picked ?? view.focus ?? { result: gravest(report.results) };
+  // Results arrive quickest first, and are put in order when the review ends.
+  const names = report.results.map(nameOf);
+  const index = !picked
+    ? -1
+    : names[picked.result] === picked.name
+      ? picked.result
+      : names.indexOf(picked.name);
+  const chosen = index < 0 ? undefined : { result: index, finding: picked?.finding };
+  const selection: Selection = chosen ?? view.focus ?? { result: gravest(report.results) };
   const result = report.results[selection.result];
   const finding = selection.finding ?? (result && leadingFinding(result)) ?? VERDICT;
   const trial = view.trial?.of === selection.result ? view.trial.result : undefined;
@@ -115,7 +130,7 @@ function Results({ view, report }: { view: View; report: Report }): VNode | null
   const story = onTrial ? trialStory(trial, question) : storyOf(result, finding, question);
   const run = story.runs.find((each) => each.side === side) ?? story.main;
   const pick = (next: Selection): void => {
-    setPicked(next);
+    setPicked({ ...next, name: names[next.result] ?? '' });
     setTrying(false);
     setSide(undefined);
   };
@@ -159,7 +174,10 @@ function NothingChecked({ report }: { report: Report }): VNode {
   const cause = report.errors[0]?.message ?? report.skipped[0]?.reason ?? 'No C code was found';
   return (
     <header class="headline unknown">
-      <Badge tone="unknown" label="Nothing could be checked" />
+      <Badge
+        tone="unknown"
+        label={report.onlyComments ? 'Nothing to check' : 'Nothing could be checked'}
+      />
       <h1>
         <Prose text={asSentence(cause)} />
       </h1>

@@ -36,7 +36,9 @@ export function cellOf(result: Result, property: string): Cell {
   const fixed = findings.findIndex((finding) => finding.property === property);
   if (fixed >= 0) return { tone: 'good', label: 'fixed', finding: fixed };
   if (!result.properties.includes(property)) return { tone: 'unknown', label: 'not checked' };
-  return { tone: 'good', label: 'holds' };
+  return result.basis === 'sampled'
+    ? { tone: 'sampled', label: 'sampled' }
+    : { tone: 'good', label: 'holds' };
 }
 
 function Versions({ entries, selected, onPick }: Props & { entries: Entry[] }): VNode {
@@ -93,7 +95,11 @@ function Versions({ entries, selected, onPick }: Props & { entries: Entry[] }): 
               })}
               {quiet.length > 0 && (
                 <td>
-                  <Badge tone="good" label="hold" />
+                  {result.basis === 'sampled' ? (
+                    <Badge tone="sampled" label="sampled" />
+                  ) : (
+                    <Badge tone="good" label="hold" />
+                  )}
                 </td>
               )}
             </tr>

@@ -20,6 +20,8 @@ export interface View {
   trial?: { of: number; result?: Result; error?: string };
   /** What is being done, while a search is under way. */
   busy?: string;
+  /** The checks that are not over yet. */
+  remaining?: string;
   error?: string;
   /** The input was edited after this run. */
   stale?: boolean;

@@ -1,7 +1,7 @@
 // Turns a result into what the panel can tell about it: a label, a sentence and the runs to show.
 
 import { leadingFinding, STATUS_TONES, type Mark } from '../report/marks';
-import { count } from '../report/wording';
+import { count, isOnlySampled, partialText } from '../report/wording';
 import type { Finding, Result, ShownRun, Status } from '../model/report';
 import type { Question } from './protocol';
 
@@ -59,8 +59,13 @@ function oldFirst(...runs: (ShownRun | undefined)[]): ShownRun[] {
   return runs.filter((run) => run !== undefined).sort((a, b) => b.side.localeCompare(a.side));
 }
 
-function holdsSentence({ check, kind, stats }: Result, question: Question): string {
-  const searched = kind === 'inputs' ? count(stats.runs, 'run') : count(stats.states, 'state');
+function holdsSentence({ check, kind, stats, samples }: Result, question: Question): string {
+  const searched =
+    kind === 'inputs'
+      ? samples
+        ? count(samples, 'sample')
+        : count(stats.runs, 'run')
+      : count(stats.states, 'state');
   if (question === 'barrier') return `No run was found that this barrier prevents, in ${searched}.`;
   if (check === 'compare') return `Old and new behave alike in ${searched}.`;
   if (check === 'litmus') return `The exists state is never reached, in ${searched}.`;
@@ -88,8 +93,16 @@ function verdictStory(result: Result, question: Question): Story {
     main: sample?.new,
   };
   if (verdict === 'holds') {
+    const partial = partialText(result);
     const sentence = holdsSentence(result, question);
-    return { tone: 'good', label: 'Holds within the bounds', sentence, ...shown };
+    const isSampled = isOnlySampled(result);
+    const label = isSampled ? 'Sampled, not proved' : 'Holds within the bounds';
+    return {
+      tone: isSampled ? 'sampled' : 'good',
+      label: partial ? `${label}, ${partial}` : label,
+      sentence,
+      ...shown,
+    };
   }
   const sentence = asSentence(result.reason ?? 'The search did not finish');
   return { tone: 'unknown', label: 'Inconclusive', sentence, ...shown };
@@ -119,7 +132,7 @@ export function trialStory(result: Result, question: Question): Story {
   const tone = result.verdict === 'inconclusive' ? 'unknown' : 'bad';
   if (failure) return { tone, sentence: failure.message, ...shown };
   if (difference) return { tone: 'info', sentence: asSentence(difference.message), ...shown };
-  return { tone: 'good', sentence: 'This run breaks no property.', ...shown };
+  return { tone: 'sampled', sentence: 'This run breaks no property.', ...shown };
 }
 
 /** What the loop view and the race view are given. */

@@ -77,9 +77,16 @@ test('an error in the scenario is reported at its line', async () => {
   expect(mine(report).verdict).toBe('inconclusive');
 });
 
-test('an unknown function is an assumption, and marks a finding that passes through it', async () => {
+test('an unknown function that only the new side calls cannot support blame', async () => {
   const result = mine(await check(COUNTER, COUNTER.replace('+= STEP', '+= far_away()')));
-  expect(result.findings[0].assumed).toBe(true);
+  expect(result).toMatchObject({ verdict: 'inconclusive', findings: [] });
+  expect(result.reason).toContain('far_away(), which has no body or model');
+});
+
+test('one that both sides call is an assumption, and marks a finding that passes through it', async () => {
+  const before = COUNTER.replace('+= STEP', '+= STEP + 0 * far_away()');
+  const result = mine(await check(before, before.replace('+= STEP', '+= 0')));
+  expect(result.findings[0]).toMatchObject({ status: 'introduced', assumed: true });
   expect(result.assumptions.join()).toMatch(/far_away\(\) has no body/);
 });
 

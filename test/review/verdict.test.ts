@@ -2,13 +2,14 @@ import { expect, test } from 'vitest';
 import { noEvidence } from '../../src/checks/evidence';
 import { conclude } from '../../src/review/verdict';
 
-const fault = (side, otherSide, property = 'p') => ({ side, otherSide, property });
-const evidence = (parts) => ({ ...noEvidence('check', 'f'), ran: true, ...parts });
+const fault = (side, otherSide, property = 'p') => ({ side, otherSide, property, assumptions: [] });
+const evidence = (parts) => ({ ...noEvidence('check', 'f'), missed: undefined, ...parts });
 
 const [NEW, SHARED, OLD] = [fault('new', 'passes'), fault('new', 'fails'), fault('old', 'passes')];
 const STOPPED = { kind: 'stopped' };
 const BARRIER = { kind: 'barrier-not-judged' };
 const difference = {};
+const missed = { kind: 'not-reached' };
 
 test.each([
   ['new', 'passes', ['introduced']],
@@ -38,9 +39,9 @@ test.each([
   ['a fix in a cut search',                { faults: [OLD], doubts: [STOPPED] },    'inconclusive stopped'],
   ['a barrier that nothing judged',        { doubts: [BARRIER] },                   'inconclusive barrier-not-judged'],
   ['a barrier and a cut search',           { doubts: [BARRIER, STOPPED] },          'inconclusive stopped'],
-  ['code that did not run',                { ran: false },                          'inconclusive not-reached'],
-  ['an old fault in code that did not run', { ran: false, faults: [SHARED] },       'inconclusive not-reached'],
-  ['a cut search that got nowhere',        { ran: false, doubts: [STOPPED] },       'inconclusive stopped'],
+  ['code that did not run',                { missed },                          'inconclusive not-reached'],
+  ['an old fault in code that did not run', { missed, faults: [SHARED] },       'inconclusive not-reached'],
+  ['a cut search that got nowhere',        { missed, doubts: [STOPPED] },       'inconclusive stopped'],
 ])('%s', (_, parts, expected) => {
   const { verdict, reason } = conclude(evidence(parts));
   expect([verdict, reason?.kind ?? []].flat().join(' ')).toBe(expected);
@@ -60,4 +61,24 @@ test('findings come gravest first, and their properties are listed', () => {
 test('a claim is listed only where the verdict bears it out', () => {
   expect(conclude(evidence({ claim: 'same' })).properties).toEqual(['same']);
   expect(conclude(evidence({ claim: 'same', doubts: [BARRIER] })).properties).toEqual([]);
+});
+
+const LOCK = { kind: 'no-body', name: 'lock' };
+const recorded = (hasBody) => ({ kind: 'not-run', name: 'lock', hasBody });
+
+// prettier-ignore
+test.each([
+  ['only the new side calls it',     NEW,                     LOCK,            [],     'inconclusive'],
+  ['the old side calls it too',      NEW,                     LOCK,            [LOCK], 'violated introduced'],
+  ['there is no old side',           fault('new', 'absent'),  LOCK,            [],     'inconclusive'],
+  ['the old side was cut short',     fault('new', 'unknown'), LOCK,            [LOCK], 'inconclusive'],
+  ['both sides fail',                SHARED,                  LOCK,            [],     'violated remains'],
+  ['only the old side calls it',     OLD,                     LOCK,            [LOCK], 'holds'],
+  ['a comparison records it',        NEW,                     recorded(false), [],     'inconclusive'],
+  ['it has a body that was not run', NEW,                     recorded(true),  [],     'violated introduced'],
+])('a run calls an unknown function, and %s', (_, found, assumption, old, expected) => {
+  const faults = [{ ...found, assumptions: [assumption] }];
+  const { verdict, findings, reason } = conclude(evidence({ faults, met: { new: [], old } }));
+  expect([verdict, ...findings.map(({ status }) => status)].join(' ')).toBe(expected);
+  if (reason) expect(reason).toMatchObject({ kind: 'unknown-functions', names: ['lock'] });
 });

@@ -36,7 +36,7 @@ export function call(context: Context, node: Node, wanted: boolean): Result {
           args.map(({ tokens }) => tokens),
         );
       if (/^(__builtin_|sim_)/.test(name)) throw node.limit(`${name} is not supported`);
-      if (observed) return outsideCall(context, name, binding?.func.type, args, wanted, use);
+      if (observed) return outsideCall(context, name, binding?.func, args, wanted, use);
       // A scenario whose own call did nothing would go on to judge a step that it never took.
       if (!binding && isScenariosOwn(context, callee.token))
         throw node.error(`the scenario calls ${name}(), which is not defined`);
@@ -79,16 +79,17 @@ function isScenariosOwn({ definition }: Context, { from, isArgument }: Token): b
 function outsideCall(
   context: Context,
   name: string,
-  type: FunctionType | undefined,
+  func: Func | undefined,
   args: Node[],
   wanted: boolean,
   [at]: Use,
 ): Value {
+  const { type, hasBody = false } = func ?? {};
   const result = wanted ? (type?.result ?? INT) : VOID;
   // A changed argument that cannot be compiled must not pass for an unchanged one.
   const readable = args.map((arg) => isChanged(arg.tokens) || compiles(context, arg));
   const values = args.map((arg, index) => (readable[index] ? valueOf(context, arg) : NOTHING));
-  context.assume(at, { kind: 'not-run', name, lostArguments: readable.includes(false) });
+  context.assume(at, { kind: 'not-run', name, hasBody, lostArguments: readable.includes(false) });
   return observedCall(context, name, { params: type?.params ?? [], result }, values, at);
 }
 

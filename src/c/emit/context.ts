@@ -208,6 +208,12 @@ export class Context {
     for (const [name, at] of overridesIn(tokens)) this.assume(at, { kind: 'macro-override', name });
   }
 
+  /** Notes that a run got here, if this function is under review. */
+  reach(kind: 'entry' | 'iteration', at: Position): void {
+    if (this.unit.options.changed(this.func.name))
+      this.builder.emit({ op: 'mark', site: this.site(kind, at), args: [] });
+  }
+
   /** Branches on a condition. `by` is the token that asks for the branch, such as `&&`. */
   decide(by: Token, condition: Node, test: Operand, yes: Block, no: Block, next?: Block): void {
     const from = this.builder.current;

@@ -43,6 +43,7 @@ export function compileBody(context: Context, node: Node, assumption?: CodeAssum
   context.addressed = addressedNames(body);
   context.trace('enter', at);
   context.cover(head);
+  context.reach('entry', at);
   if (assumption) context.assume(at, assumption);
   const args = bindParameters(context, at);
   hook(context, `__sim_before_${func.name}`, args, at)?.();

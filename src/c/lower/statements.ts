@@ -126,6 +126,7 @@ function loop(context: Context, node: Node): void {
   if (condition && testsFirst) test(context, condition, body, done);
   else context.cover([node.token]);
   builder.enter(body);
+  context.reach('iteration', node.token);
   context.breakTo = { block: done, scope };
   context.continueTo = { block: next, scope };
   statement(context, node.get('body'));

@@ -58,7 +58,7 @@ export class ChangeContext {
       weak,
       borrowed,
       defines: { ...defines, ...request.config, ...about },
-      reviewed: subject === undefined ? reviewed : [...reviewed, subject],
+      reviewed: [...reviewed, ...[subject ?? [], request.function ?? []].flat()],
       texts,
       novel,
     });

@@ -1,8 +1,8 @@
 // Which definitions a change alters, and which of its lines are code that a run could reach.
 
 import { rawTokens } from '../../c/preprocess';
-import type { Position, Token } from '../../c/tokens';
-import type { Revision, SourceFile } from '../../source/model';
+import { tokenize, type Position, type Token } from '../../c/tokens';
+import type { Change, Revision, SourceFile } from '../../source/model';
 import type { Entry } from '../../source/index/symbols';
 import { outlineOf } from '../../source/index/symbols';
 
@@ -38,6 +38,37 @@ export function editsOf(revision: Revision | undefined): Edit[] {
       return touched.length > 0 ? [{ file, item, lines }] : [];
     });
   });
+}
+
+/** A file without its comments and layout. Line breaks and spaces count only in a directive. */
+function codeOf(file: SourceFile): string {
+  let inDirective = false;
+  return tokenize(file.text, { file, line: 1 })
+    .map(({ text, first, space }, at, all) => {
+      const breaks = first && (inDirective || text === '#');
+      if (first) inDirective = text === '#';
+      const isMacroHead = inDirective && all[at - 2]?.text === 'define' && !space;
+      return `${breaks ? '\n' : isMacroHead ? '' : ' '}${text}`;
+    })
+    .join('');
+}
+
+/** Whether all of a change is in sight, and the compiler would see none of it. */
+export function altersOnlyComments({ before, after, assumptions }: Change): boolean {
+  const isWhole = assumptions.every(
+    ({ kind }) => !['lines-left-out', 'patch-incomplete'].includes(kind),
+  );
+  const isSame = (file: SourceFile, at: number): boolean => {
+    const old = before?.files[at];
+    return old?.path === file.path && (old.text === file.text || codeOf(old) === codeOf(file));
+  };
+  const differs = after.files.some((file, at) => file.text !== before?.files[at]?.text);
+  return (
+    isWhole &&
+    differs &&
+    before?.files.length === after.files.length &&
+    after.files.every((file, at) => isC(file) && isSame(file, at))
+  );
 }
 
 export function namesOf(edits: Edit[], kinds: RegExp): string[] {

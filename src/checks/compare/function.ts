@@ -42,6 +42,7 @@ const doesNotCompile = ({ evidence }: Compared): boolean => evidence.doubts.some
 function startEvidence({ subject, compares }: Order, { harness }: Built, on: string[]): Evidence {
   const { name, old, uses } = subject;
   const evidence = noEvidence(compares ? 'compare' : 'run', name);
+  evidence.basis = 'sampled';
   evidence.ranges = harness.space.ranges();
   evidence.properties = [...BUILT_IN, 'no-termination'];
   evidence.claim = compares ? 'same-behaviour' : undefined;

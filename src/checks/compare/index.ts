@@ -3,10 +3,11 @@
 
 import { attempt } from '../../c/tokens';
 import type { Evidence } from '../../model/evidence';
+import type { Reason } from '../../model/reasons';
 import type { Verdict } from '../../model/report';
 import { holdsChange, unreachedLines } from '../coverage';
 import type { ChangeContext } from '../change/context';
-import type { Check, Log } from '../check';
+import { STAGE, type Check, type Log } from '../check';
 import { surveysOf } from './harness/build';
 import { checkFunction, isIdle, type Compared } from './function';
 import { optionsFor } from './subjects/options';
@@ -23,9 +24,8 @@ const reachedBy = (all: readonly Evidence[]): Set<string> =>
   new Set(all.flatMap(({ reached }) => [...reached.new]));
 
 class Comparer {
-  /** What the scenarios have found of this change, and the changed lines that they reached. */
-  private readonly earlier: Evidence[];
-  private readonly reachedBefore: ReadonlySet<string>;
+  /** Checks that came to no conclusion. Whether another check speaks for them is known only later. */
+  private readonly open: [Subject, Evidence, Reason][] = [];
   private readonly subjects: Subjects;
   private renames: Map<string, string> | undefined;
   private readonly done = new Map<string, Compared | undefined>();
@@ -34,9 +34,12 @@ class Comparer {
     private readonly context: ChangeContext,
     private readonly log: Log,
   ) {
-    this.earlier = [...log.evidence];
-    this.reachedBefore = reachedBy(this.earlier);
     this.subjects = new Subjects(context);
+  }
+
+  /** What the scenarios have found of this change so far. */
+  private get others(): Evidence[] {
+    return this.log.evidence.filter(({ check }) => !NAMES.includes(check));
   }
 
   private verdictOf({ evidence }: Compared): Verdict {
@@ -50,7 +53,7 @@ class Comparer {
   }
 
   private contractsOf({ name }: Subject): Evidence[] {
-    return this.earlier.filter(({ subject, kind }) => subject === name && kind === 'inputs');
+    return this.others.filter(({ subject, kind }) => subject === name && kind === 'inputs');
   }
 
   private once(subject: Subject, compares: boolean): Compared | undefined {
@@ -69,21 +72,26 @@ class Comparer {
     return checked;
   }
 
-  /** A check that says nothing is listed as skipped, where another has spoken or none could. */
   private report(subject: Subject, { evidence }: Compared): void {
-    const { request } = this.context;
     const { reason } = this.log.conclude(evidence);
+    if (reason) this.open.push([subject, evidence, reason]);
+    else this.log.add(evidence);
+  }
+
+  /** A check that says nothing is listed as skipped, where another has spoken or none could. */
+  private file(subject: Subject, evidence: Evidence, reason: Reason): void {
+    const { request } = this.context;
     const onlyRemoves = !this.context.edits.some(
       ({ item, lines }) => item === subject.item && lines.length > 0,
     );
     const spoken =
       this.contractsOf(subject).length > 0 ||
-      (onlyRemoves ? this.earlier.length > 0 : this.reaches(this.reachedBefore, subject));
+      (onlyRemoves ? this.others.length > 0 : this.reaches(reachedBy(this.others), subject));
     const isAsked =
       request.scenario !== undefined ||
-      (request.function === subject.name && this.earlier.length === 0);
+      (request.function === subject.name && this.others.length === 0);
     const isAside = subject.uses !== undefined || spoken || (!isAsked && subject.file.partial);
-    if (reason && isAside)
+    if (isAside && reason.kind !== 'unknown-functions')
       this.log.skip(subject.name, { kind: 'inconclusive', check: evidence.check, reason });
     else this.log.add(evidence);
   }
@@ -188,7 +196,7 @@ class Comparer {
 
   private named(subject: Subject): void {
     const { scenario, inputs } = this.context.request;
-    if (inputs && this.earlier.length > 0) return;
+    if (inputs && this.others.length > 0) return;
     const compares =
       subject.old &&
       scenario !== 'run' &&
@@ -213,41 +221,56 @@ class Comparer {
     }
   }
 
-  all(): void {
+  /** The functions that change, and the users of whatever else does. */
+  compareAll(): void {
     const { context, subjects } = this;
-    const { request, change } = context;
+    const { request } = context;
     if (request.function !== undefined) {
       const named = subjects.named(request.function);
       const changed = named.filter((subject) => subjects.isChanged(subject));
       for (const subject of changed.length > 0 ? changed : named.slice(0, 1)) this.named(subject);
       return;
     }
-    const changed = subjects
-      .all()
-      .filter((subject) => (change.before ? subjects.isChanged(subject) : hasLoop(subject)));
     if (request.scenario !== 'run') {
-      for (const subject of changed) if (subject.old) this.compare(subject);
+      for (const subject of this.changed()) if (subject.old) this.compare(subject);
       this.usersOfData();
     }
     for (const name of subjects.removed()) this.log.skip(name, { kind: 'removed' });
-    if (request.scenario === 'compare') return;
+  }
+
+  /** Runs the new functions that nothing else has run, and files what is still open. */
+  finish(): void {
+    const { scenario, function: name } = this.context.request;
     const reached = reachedBy(this.log.evidence);
     // A helper that was split out has been run by its callers.
-    for (const subject of changed)
-      if (
-        request.scenario === 'run' ||
-        !(subject.old || (subject.item.isStatic && this.reaches(reached, subject)))
-      )
-        this.run(subject);
+    const isRun = (subject: Subject): boolean =>
+      subject.old !== undefined ||
+      (subject.item.isStatic === true && this.reaches(reached, subject));
+    if (name === undefined && scenario !== 'compare')
+      for (const subject of this.changed())
+        if (scenario === 'run' || !isRun(subject)) this.run(subject);
+    for (const open of this.open) this.file(...open);
+  }
+
+  private changed(): Subject[] {
+    const { subjects, context } = this;
+    return subjects
+      .all()
+      .filter((it) => (context.change.before ? subjects.isChanged(it) : hasLoop(it)));
   }
 }
 
 export const compareCheck: Check = {
   names: () => NAMES,
 
-  run(context, log) {
+  plan(context, log) {
     const { scenario, kind, barrier } = context.request;
     const isWanted = scenario === undefined || NAMES.includes(scenario);
-    if (isWanted && kind !== 'schedules' && barrier === undefined) new Comparer(context, log).all();
+    if (!isWanted || kind === 'schedules' || barrier !== undefined) return [];
+    const comparer = new Comparer(context, log);
+    return [
+      { name: 'compare', stage: STAGE.comparison, run: () => comparer.compareAll() },
+      { stage: STAGE.followUp, run: () => comparer.finish() },
+    ];
   },
 };

@@ -45,7 +45,7 @@ export function combine(searched: Evidence, answer?: LitmusAnswer, old?: LitmusA
   if (answer.kind === 'forbidden')
     return {
       ...evidence,
-      ran: true,
+      missed: undefined,
       faults: [],
       doubts: faults.length > 0 ? [because({ kind: 'models-disagree' })] : [],
       bounds: [

@@ -6,7 +6,7 @@ import type { Evidence } from '../../model/evidence';
 import type { LitmusAnswer } from '../../model/litmus';
 import { noChange } from '../../source/model';
 import { ChangeContext } from '../change/context';
-import type { Check, Log } from '../check';
+import { STAGE, type Check, type Log } from '../check';
 import { millisecondsFor, noEvidence, timed } from '../evidence';
 import { weaken } from '../ordering/weaken';
 import { InputError, textOf, type Request } from '../request';
@@ -54,6 +54,7 @@ async function runTest(context: ChangeContext, log: Log): Promise<Evidence> {
         after: after.side(),
         before: before?.side(),
         named: true,
+        focus: { isAsked: true },
       })
     : {
         ...noEvidence('litmus', name),
@@ -69,7 +70,8 @@ async function runTest(context: ChangeContext, log: Log): Promise<Evidence> {
 export const litmusCheck: Check = {
   open: (request) => (isLitmus(request) ? noChange(parseLitmus(textOf(request)).name) : undefined),
 
-  async run(context, log) {
-    if (isLitmus(context.request)) log.add(await runTest(context, log));
+  plan(context, log) {
+    const run = async (): Promise<void> => log.add(await runTest(context, log));
+    return isLitmus(context.request) ? [{ name: 'litmus', stage: STAGE.race, run }] : [];
   },
 };

@@ -6,7 +6,7 @@ import type { Bound } from '../../model/bounds';
 import type { Evidence } from '../../model/evidence';
 import type { BarrierUse } from '../change/barriers';
 import type { ChangeContext } from '../change/context';
-import type { Check, Log } from '../check';
+import { STAGE, type Check, type Log } from '../check';
 import { lineKey } from '../coverage';
 import type { Scenario } from '../scenario/load';
 import { scenariosFor, usesWeakMemory } from '../scenario/plan';
@@ -62,10 +62,20 @@ function orderingBounds(evidence: Evidence, context: ChangeContext, log: Log): B
 }
 
 export const orderingCheck: Check = {
-  async run(context, log) {
-    for (const scenario of context.ordering.changed.length > 0 ? scenariosFor(context) : [])
-      if (borrows(context, log, scenario))
-        await runScenario(context, log, scenario, { weak: true, borrowed: true }, keepWhatChanged);
+  plan(context, log) {
+    const run = async (): Promise<void> => {
+      for (const scenario of scenariosFor(context))
+        if (borrows(context, log, scenario))
+          await runScenario(
+            context,
+            log,
+            scenario,
+            { weak: true, borrowed: true },
+            keepWhatChanged,
+          );
+    };
+    const isNeeded = context.ordering.changed.length > 0;
+    return isNeeded ? [{ name: 'barriers', stage: STAGE.followUp, run }] : [];
   },
 
   qualify(evidence, context, log) {

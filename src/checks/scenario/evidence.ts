@@ -2,19 +2,14 @@
 
 import { LAYOUT } from '../../engine/layout';
 import { UNSUPPORTED, type Outcome, type Transition } from '../../engine/search/outcome';
+import type { Assumption } from '../../model/assumptions';
 import type { Bound } from '../../model/bounds';
 import type { Evidence, Fault } from '../../model/evidence';
 import type { Reason } from '../../model/reasons';
 import type { StateEdge } from '../../model/report';
 import type { ChangeContext } from '../change/context';
-import {
-  assumptionsMet,
-  fieldUses,
-  reachedLines,
-  reachedSites,
-  unreachedLines,
-  usesChangedData,
-} from '../coverage';
+import { coverageOf } from '../change/focus';
+import { assumptionsMet, fieldUses, reachedSites, type Coverage } from '../coverage';
 import { BUILT_IN, noEvidence } from '../evidence';
 import { play } from '../replay';
 import type { Side } from '../side';
@@ -47,9 +42,12 @@ export function evidenceOfGiven(context: ChangeContext, trial: Trial, start: Evi
   const [after, before] = [trial.after, trial.before].map(
     (side, old) => side && play(side.executable, old ? 'old' : 'new', { picks: [] }, options),
   );
-  const evidence = { ...start, stats: { ...start.stats, runs: 1 } };
+  const evidence: Evidence = { ...start, stats: { ...start.stats, runs: 1 } };
   if (!after) return { ...evidence, doubts: [{ kind: 'inputs-refused' }] };
-  evidence.ran = true;
+  evidence.missed = undefined;
+  evidence.basis = 'sampled';
+  evidence.samples = 1;
+  evidence.met = { new: after.assumptions, old: before?.assumptions ?? [] };
   evidence.sample = { new: after, old: before };
   evidence.bounds = [...start.bounds, { kind: 'given-inputs' }];
   const { failure } = after;
@@ -98,24 +96,20 @@ function diagram(after: Transition[], before: Transition[] | undefined): StateEd
   ].sort((a, b) => key(a).localeCompare(key(b)));
 }
 
+/** What the scenario left out is listed once, for the new side. */
+const metBy = (coverage: Coverage): Assumption[] =>
+  assumptionsMet(coverage).filter(({ kind }) => kind !== 'left-out');
+
 export function evidenceOfSearch(
   context: ChangeContext,
   trial: Trial,
   start: Evidence,
   searches: Searches,
 ): Evidence {
-  const { edits, oldEdits, reviewed } = context;
   const { after, before, unplayable } = searches;
   const now = { program: trial.after.program, marks: after.marks };
   const then = trial.before && before && { program: trial.before.program, marks: before.marks };
-  const reached = { new: reachedLines(now), old: then ? reachedLines(then) : new Set<string>() };
   const isThreaded = start.kind === 'schedules';
-  const ran =
-    edits.length + oldEdits.length === 0 ||
-    reached.new.size + reached.old.size > 0 ||
-    usesChangedData(now.program, edits) ||
-    (then !== undefined && usesChangedData(then.program, oldEdits)) ||
-    (trial.named && !reviewed.includes(trial.subject) && !isThreaded);
 
   const mismatch = standInMismatch(context, trial, searches);
   const leftOut = leftOutOf(trial.after, after.marks);
@@ -136,7 +130,6 @@ export function evidenceOfSearch(
   if (doubt) bounds.push({ kind: 'not-covered', side: 'new', reason: doubt });
   if (oldDoubt) bounds.push({ kind: 'not-covered', side: 'old', reason: oldDoubt });
 
-  const used = edits.filter(({ item }) => now.program.definitions.some((it) => it.item === item));
   const oldTransitions = before && isComplete(before) ? before.transitions : undefined;
   const sample =
     faults.length === 0 && after.sample && play(trial.after.executable, 'new', after.sample);
@@ -144,16 +137,10 @@ export function evidenceOfSearch(
     ...start,
     faults,
     doubts: doubt ? [doubt] : [],
-    ran,
-    reached,
-    unreached: unreachedLines(used, reached.new),
+    ...coverageOf(context, trial.focus, then ? [now, then] : [now]),
     bounds,
-    assumptions: [
-      ...[now, ...(then ? [then] : [])]
-        .flatMap(assumptionsMet)
-        .filter((it) => it.kind !== 'left-out'),
-      ...leftOut,
-    ],
+    assumptions: leftOut,
+    met: { new: metBy(now), old: then ? metBy(then) : [] },
     sample: sample ? { new: sample } : undefined,
     fields: isThreaded ? fieldUses(now) : undefined,
     diagram:

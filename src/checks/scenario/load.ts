@@ -85,6 +85,11 @@ export function isCalled({ name }: Scenario, wanted: string): boolean {
   return name === wanted || name.startsWith(`${wanted}.`);
 }
 
+/** By its text alone, so that it need not be compiled to be put in its turn. */
+export function hasThreads({ files }: Scenario): boolean {
+  return files[0]?.text.includes('sim_spawn(') ?? false;
+}
+
 export function isScenarioFile(path: string): boolean {
   return path.endsWith(ENDING);
 }

@@ -1,14 +1,22 @@
 // Picks the scenarios for a change. Names and signatures select what to run, never the answer.
 
 import { attempt } from '../../c/tokens';
-import type { Change, Revision } from '../../source/model';
+import type { Change, Revision, SourceFile } from '../../source/model';
+import type { Focus } from '../change/focus';
 import { holdsChange } from '../coverage';
 import { callablesOf, functionsOf } from '../change/edits';
 import type { ChangeContext, SideOptions } from '../change/context';
 import { textOf } from '../request';
 import type { Side } from '../side';
 import { isCutShort } from './fit';
-import { isCalled, isScenarioFile, loadScenarios, readScenario, type Scenario } from './load';
+import {
+  hasThreads,
+  isCalled,
+  isScenarioFile,
+  loadScenarios,
+  readScenario,
+  type Scenario,
+} from './load';
 
 /** One scenario on one subject, in one configuration. */
 export interface Trial {
@@ -19,6 +27,7 @@ export interface Trial {
   before?: Side;
   /** The user asked for it, so it is reported even if it reaches no changed line. */
   named: boolean;
+  focus: Focus;
 }
 
 /** What there is to do for one subject. */
@@ -87,6 +96,11 @@ function trialOf(
     config: options.defines ?? {},
     after,
     before,
+    focus: {
+      name: subject ?? request.function,
+      isAsked:
+        request.function !== undefined || (subject !== undefined && request.scenario !== undefined),
+    },
     named:
       request.scenario !== undefined || (subject !== undefined && subject === request.function),
   };
@@ -130,17 +144,14 @@ function isRelevant(context: ChangeContext, trial: Trial, subject: string | unde
   );
 }
 
-function subjectsOf(
-  { change, request }: ChangeContext,
-  scenario: Scenario,
-): (string | undefined)[] {
-  const { subject, paths } = scenario;
-  const touched = change.after.files.filter((file) => !change.before || file.changed);
-  if (request.scenario === undefined && paths && !touched.some(({ path }) => paths.test(path)))
-    return [];
+const touchedFiles = ({ change }: ChangeContext): SourceFile[] =>
+  change.after.files.filter((file) => !change.before || file.changed);
+
+function subjectsOf(context: ChangeContext, { subject }: Scenario): (string | undefined)[] {
+  const { request } = context;
   if (!subject) return [undefined];
   const candidates = subject.source.includes('#define') ? callablesOf : functionsOf;
-  const matching = candidates({ files: touched }).filter(({ signature }) =>
+  const matching = candidates({ files: touchedFiles(context) }).filter(({ signature }) =>
     subject.test(signature),
   );
   const wanted = matching.filter(
@@ -182,15 +193,20 @@ export function* plansOf(
     yield planOf(context, scenario, subject, options);
 }
 
-export function scenariosFor({ request, host }: ChangeContext): Scenario[] {
+export function scenariosFor(context: ChangeContext): Scenario[] {
+  const { request, host } = context;
+  const isWanted = (scenario: Scenario): boolean =>
+    request.scenario === undefined
+      ? !scenario.paths || touchedFiles(context).some(({ path }) => scenario.paths?.test(path))
+      : isCalled(scenario, request.scenario);
   const all = isScenarioFile(request.name)
     ? [readScenario({ path: request.name, text: textOf(request) }, host, true)]
     : loadScenarios(host);
   return (
     all
-      .filter(({ files }) => request.kind !== 'inputs' || !files[0]?.text.includes('sim_spawn('))
-      .filter((scenario) => request.scenario === undefined || isCalled(scenario, request.scenario))
-      // A contract for one function is quick, so its answer comes first.
+      .filter((scenario) => request.kind !== 'inputs' || !hasThreads(scenario))
+      .filter((scenario) => isWanted(scenario) && subjectsOf(context, scenario).length > 0)
+      // A contract for one function leads the report.
       .sort((a, b) => Number(!a.subject) - Number(!b.subject))
   );
 }

@@ -95,7 +95,9 @@ export async function runScenario(
     for (const trial of plan.trials) {
       if (scenario.isUsers) for (const error of errorsIn(scenario, trial)) log.error(error);
       const evidence = await runTrial(context, log, trial);
-      isIdle &&= !trial.named && log.conclude(evidence).reason?.kind === 'not-reached';
+      const { reason, findings } = log.conclude(evidence);
+      const isOld = findings.every(({ status }) => status === 'remains');
+      isIdle &&= !trial.named && isOld && reason !== undefined && reason === evidence.missed;
       parts.push({ config: trial.config, evidence: amend(evidence) });
     }
     const gathered = parts.map(({ evidence }) => evidence);
@@ -103,7 +105,9 @@ export async function runScenario(
     if (!options.borrowed) noteMissing(context, log, scenario.name, plan, gathered);
     const [first, ...rest] = parts;
     if (!first) continue;
-    if (isIdle) log.skip(first.evidence.subject, { kind: 'scenario-idle', check: scenario.name });
+    const { subject, missed } = first.evidence;
+    if (isIdle && missed)
+      log.skip(subject, { kind: 'scenario-idle', check: scenario.name, missed });
     else log.add(mergeConfigurations([first, ...rest], log));
   }
 }

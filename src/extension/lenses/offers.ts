@@ -71,6 +71,8 @@ function resultsFor({ query, origin }: Offer, { request, report }: Review): Resu
     (result) =>
       result.subject === (query.function ?? result.subject) &&
       result.kind === (query.kind ?? result.kind) &&
+      // A function can hold without one of its loops having run.
+      (query.kind !== 'inputs' || result.verdict !== 'holds') &&
       result.origin.line === (origin ?? result.origin.line),
   );
   return results.length > 0 ? results : undefined;

@@ -16,6 +16,7 @@ export const ICONS: Record<Tone, string> = {
   good: '$(pass)',
   info: '$(diff)',
   unknown: '$(question)',
+  sampled: '$(ellipsis)',
 };
 
 export function lens(

@@ -1,21 +1,14 @@
 // What the panel is showing: one review from its start to its end, and what the user does with it.
 
 import type { Inputs } from '../../engine/trace/steps';
+import { PartialReport } from '../../host';
+import { remainingText } from '../../report';
 import { gravest, leadingFinding } from '../../report/marks';
 import { type Finding, type Report, type Result, type ShownRun } from '../../model/report';
 import type { Question, RunSelection, Selection, View } from '../../webview/protocol';
 import { explainError } from '../messages';
 import type { ReviewTask, Query, Review, Reviews } from '../results/reviews';
 import type { Runner } from '../results/runner';
-
-const EMPTY: Report = {
-  schema: 1,
-  results: [],
-  repairs: [],
-  skipped: [],
-  unreached: [],
-  errors: [],
-};
 
 let sessions = 0;
 
@@ -51,6 +44,7 @@ export class Session {
   private trial: (View['trial'] & { inputs: Inputs }) | undefined;
   private trials = 0;
   private busy: string | undefined;
+  private remaining: string | undefined;
   private error: string | undefined;
   private stop = new AbortController();
 
@@ -62,9 +56,9 @@ export class Session {
   ) {}
 
   get view(): View {
-    const { id, name, task, report, focus, trial, busy, error } = this;
+    const { id, name, task, report, focus, trial, busy, remaining, error } = this;
     return {
-      ...{ id, name, focus, trial, busy, error },
+      ...{ id, name, focus, trial, busy, remaining, error },
       report: report && { ...report, results: this.results },
       questions: this.results.map((_, index) => questionOf(this.ownerOf(index))),
       stale: task?.stale,
@@ -101,7 +95,12 @@ export class Session {
 
   /** Undefined if it was cancelled or failed; the panel then says so. */
   async search(task: ReviewTask, reviews: Reviews): Promise<Review | undefined> {
-    let early: Result[] = [];
+    const partial = new PartialReport(() => {
+      const { report, remaining } = partial;
+      this.remaining = remainingText(remaining);
+      if (report.results.length > 0) this.adopt(report);
+      else this.onChange();
+    });
     return this.work('Reading the code…', async (signal) => {
       const review = await this.runner.run(task, {
         signal,
@@ -109,13 +108,7 @@ export class Session {
           this.busy = message;
           this.onChange();
         },
-        onEarly: (result) => {
-          const same = (other: Result): boolean =>
-            isSameCheck(other, result) && other.origin.line === result.origin.line;
-          const bounds = { ...result.bounds, 'not covered': 'the search had not finished' };
-          early = [...early.filter((other) => !same(other)), { ...result, bounds }];
-          this.adopt({ ...EMPTY, results: early });
-        },
+        ...partial.listeners,
       });
       this.task = review;
       reviews.add(review);
@@ -210,10 +203,12 @@ export class Session {
     } catch (error) {
       // A result that was carried over is not of this text.
       if (!this.focus) this.report = undefined;
-      this.error = signal.aborted ? 'The search was cancelled.' : explainError(error);
+      const left = this.remaining ? ` before the end of: ${this.remaining}` : '';
+      const cancelled = `The search was cancelled${left}.`;
+      this.error = signal.aborted ? cancelled : explainError(error);
       return undefined;
     } finally {
-      this.busy = undefined;
+      this.busy = this.remaining = undefined;
       this.onChange();
     }
   }

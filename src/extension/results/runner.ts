@@ -7,7 +7,10 @@ import { withoutLinks } from '../hovers/markdown';
 import { log } from '../messages';
 import type { ReviewTask, Review, Reviews } from './reviews';
 
-type Watch = Pick<ReviewOptions, 'signal' | 'onProgress' | 'onEarly'>;
+type Watch = Pick<
+  ReviewOptions,
+  'signal' | 'onProgress' | 'onEarly' | 'onFinished' | 'onRemaining'
+>;
 
 export class Runner implements vscode.Disposable {
   private readonly reviewer = new Reviewer();

@@ -1,5 +1,6 @@
 // Puts a review into words. The `Report` that comes out is what the JSON holds and every view draws.
 
+import { lineKey } from '../../checks/coverage';
 import type { Assessment, Judgement, Replayed } from '../../model/evidence';
 import type { Finding, Report, Result, ShownRun } from '../../model/report';
 import { assumptionTexts } from './assumptions';
@@ -24,7 +25,8 @@ function findingOf(finding: Judgement['findings'][number]): Finding {
 
 export function resultOf(judgement: Judgement): Result {
   const { evidence, change, verdict, reason, properties, findings } = judgement;
-  const { difference, sample } = evidence;
+  const { difference, sample, basis, changed, reached, met } = evidence;
+  const ran = changed.filter((place) => reached.new.has(lineKey(place))).length;
   return {
     check: evidence.check,
     subject: subjectText(evidence.subject),
@@ -32,6 +34,9 @@ export function resultOf(judgement: Judgement): Result {
     kind: evidence.kind,
     verdict,
     reason: reason ? reasonText(reason) : null,
+    basis,
+    samples: basis === 'sampled' ? evidence.samples : undefined,
+    changedLines: changed.length > 0 ? { total: changed.length, ran } : undefined,
     properties,
     findings: findings.map(findingOf),
     difference: difference && {
@@ -42,7 +47,7 @@ export function resultOf(judgement: Judgement): Result {
     sample: sample && { new: runOf(sample.new), old: sample.old && runOf(sample.old) },
     bounds: boundTexts(evidence.bounds),
     ranges: evidence.ranges,
-    assumptions: assumptionTexts(evidence.assumptions),
+    assumptions: assumptionTexts([...evidence.assumptions, ...met.new, ...met.old]),
     unreached: evidence.unreached,
     diagram: evidence.diagram,
     fields: evidence.fields,
@@ -51,6 +56,7 @@ export function resultOf(judgement: Judgement): Result {
 }
 
 export function reportOf({ judgements, repairs, skipped, unreached, errors }: Assessment): Report {
+  const isEmpty = judgements.length === 0 && skipped.length > 0;
   return {
     schema: 1,
     results: judgements.map(resultOf),
@@ -62,5 +68,7 @@ export function reportOf({ judgements, repairs, skipped, unreached, errors }: As
     })),
     unreached,
     errors,
+    onlyComments:
+      (isEmpty && skipped.every(({ reason }) => reason.kind === 'only-comments')) || undefined,
   };
 }

@@ -32,7 +32,7 @@ function errorText({ message, place, within }: CodeError): string {
 }
 
 function refusalText({ stage, property, place }: Refusal): string {
-  return `the ${stage} ends in ${property}${place ? ` at ${lineText(place)}` : ''}`;
+  return `the ${stage} ${property === undefined ? 'needs more stack or memory than the engine has' : `ends in ${property}`}${place ? ` at ${lineText(place)}` : ''}`;
 }
 
 function mismatchText(it: StandInMismatch): string {
@@ -83,6 +83,17 @@ export function reasonText(it: Reason): string {
       return 'no run of the scenario came to an end';
     case 'not-reached':
       return 'no run reached a line that the change alters';
+    case 'function-not-run':
+      return it.name === '__sim_snippet'
+        ? 'no run reached the proposed loop'
+        : `no run called ${it.name}()`;
+    case 'loop-not-run':
+      return `no run entered the body of this loop in ${it.name}()`;
+    case 'unknown-functions': {
+      const names = it.names.map((name) => `${name}()`).join(', ');
+      const [have, them] = it.names.length > 1 ? ['have', 'them'] : ['has', 'it'];
+      return `a run breaks ${it.property}, but it calls ${names}, which ${have} no body or model. Taking ${them} to do nothing may be the whole fault`;
+    }
 
     case 'inputs-refused':
       return 'the scenario does not accept these inputs';
@@ -110,7 +121,7 @@ export function reasonText(it: Reason): string {
       return litmusText(it.doubt);
 
     case 'few-valid':
-      return `only ${it.valid} of ${it.tried} inputs were valid: ${refusalText(it.refusal)}`;
+      return `only ${it.valid} of ${it.tried} inputs were valid${it.refusal ? `: ${refusalText(it.refusal)}` : ''}`;
     case 'few-reaching':
       return `only ${it.reaching} of ${it.tried} inputs were valid and reached the change`;
     case 'none-reaching':
@@ -137,7 +148,9 @@ export function skipText(it: SkipReason): string {
     case 'input':
       return it.text;
     case 'scenario-idle':
-      return `${it.check} reached no line that the change alters`;
+      return it.missed.kind === 'not-reached'
+        ? `${it.check} reached no line that the change alters`
+        : `in ${it.check}, ${reasonText(it.missed)}`;
     case 'does-not-apply':
       return `${it.check} does not apply to it`;
     case 'scenario-unfit':
@@ -162,6 +175,8 @@ export function skipText(it: SkipReason): string {
       return 'no scenario applies to it';
     case 'no-code':
       return 'it changes no C code';
+    case 'only-comments':
+      return 'it alters only comments and layout';
     case 'not-exercised':
       return 'the change was not exercised: no scenario reaches a line that it alters';
   }

@@ -210,7 +210,7 @@ describe('subjects', () => {
   test('a static function is reached through a caller that passes what no range holds', async () => {
     const source = `static int code(int n)\n{\n\tif (n * 7 == 863947)\n\t\treturn «1¦2»;\n\treturn 0;\n}
       int f(void) { return code(123421); }`;
-    expect(await briefs(source)).toEqual(['compare code inconclusive', 'compare f differs']);
+    expect(await briefs(source)).toEqual(['compare f differs', 'compare code inconclusive']);
   });
 
   test('a helper that is split out runs through its caller', async () => {

@@ -5,17 +5,22 @@ import type { Bound } from '../../../model/bounds';
 import { assumptionsMet } from '../../coverage';
 import type { Searched } from './doubts';
 
-export function assumptionsOf({ built: { harness, runners }, sides }: Searched): Assumption[] {
+export function assumptionsOf({ built: { harness, runners } }: Searched): Assumption[] {
   const assumptions: Assumption[] = harness.guessed ? [{ kind: 'guessed-structs' }] : [];
   const members = runners.flatMap(({ shapes }) => [...shapes.unmatched]);
   if (members.length > 0) assumptions.push({ kind: 'unmatched-members', members });
   if (runners.length > 1 && harness.mentions(/\b(pr_|dev_(err|warn|info)|trace_|printk)/))
     assumptions.push({ kind: 'messages-not-compared' });
   for (const name of harness.unset) assumptions.push({ kind: 'initialiser-left-out', name });
+  return assumptions;
+}
+
+/** What the runs of one side took for granted, other than the harness itself. */
+export function metBy({ built: { harness }, sides }: Searched, side: number): Assumption[] {
   const isInput = (it: Assumption): boolean =>
     it.kind === 'undefined-variable' && harness.space.slots.some(({ name }) => name === it.name);
-  const met = sides.flatMap(assumptionsMet).filter((it) => it.kind !== 'override' && !isInput(it));
-  return [...assumptions, ...met];
+  const met = sides[side] ? assumptionsMet(sides[side]) : [];
+  return met.filter((it) => it.kind !== 'override' && !isInput(it));
 }
 
 export function boundsOf({ search, built }: Searched): Bound[] {

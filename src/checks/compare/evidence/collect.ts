@@ -2,10 +2,10 @@
 
 import type { Evidence } from '../../../model/evidence';
 import type { Reason } from '../../../model/reasons';
-import { reachedLines, unreachedLines } from '../../coverage';
+import { coverageOf } from '../../change/focus';
 import type { Input } from '../inputs/slots';
 import type { Found, Search } from '../search/search';
-import { assumptionsOf, boundsOf } from './bounds';
+import { assumptionsOf, boundsOf, metBy } from './bounds';
 import { incompleteness, invisibleChange, isStuck, type Searched } from './doubts';
 import type { Witnesses } from './runs';
 
@@ -23,7 +23,9 @@ export function evidenceOfGiven(
   const found = search.foundOn(input, ends);
   const evidence: Evidence = {
     ...start,
-    ran: true,
+    missed: undefined,
+    samples: 1,
+    met: { new: after?.assumptions ?? [], old: before?.assumptions ?? [] },
     bounds: [...start.bounds, { kind: 'given-inputs' }],
     sample: after && { new: after, old: before },
     stats: { ...start.stats, runs: ends.length },
@@ -79,17 +81,18 @@ function rangesInUse({ built, context }: Searched, evidence: Evidence): Evidence
   );
 }
 
-function coverageOf(start: Evidence, searched: Searched): Evidence {
-  const { context, search, sides } = searched;
-  const [after = new Set<string>(), before = new Set<string>()] = sides.map(reachedLines);
-  const used = context.edits.filter(({ item }) =>
-    sides[0]?.program.definitions.some((each) => each.item === item),
-  );
+function whatRan(start: Evidence, searched: Searched): Evidence {
+  const { context, subject, search, built, sides } = searched;
+  const [after, ...before] = sides;
+  // Whether a user of the change got to it is for `incompleteness` to say.
+  const focus = { name: subject.name, isAsked: true };
   return {
     ...start,
-    ran: search.valid > 0,
-    reached: { new: after, old: before },
-    unreached: unreachedLines(used, after),
+    ...(after && coverageOf(context, focus, [after, ...before])),
+    // A function with no inputs has one run.
+    basis: built.harness.space.slots.length === 0 ? 'exhaustive' : 'sampled',
+    samples: search.valid,
+    met: { new: metBy(searched, 0), old: metBy(searched, 1) },
     bounds: [...start.bounds, ...boundsOf(searched)],
     assumptions: [...start.assumptions, ...assumptionsOf(searched)],
     stats: { ...start.stats, runs: search.tried * sides.length },
@@ -102,7 +105,7 @@ export function evidenceOfSearch(
   witnesses: Witnesses,
 ): Evidence {
   const { search, built, sides } = searched;
-  const evidence = coverageOf(start, searched);
+  const evidence = whatRan(start, searched);
   const all = [...search.found.values()];
   const compares = sides.length > 1;
   const sure = new Set(all.filter((found) => found.kind !== 'differs' && !witnesses.doubt(found)));

@@ -72,10 +72,10 @@ export function incompleteness(searched: Searched): Reason | undefined {
   const gap = oneSidedTrap(searched) ?? gapOf(searched);
   if (gap) return gap;
   if (stopped) return { kind: 'stopped', stop: stopped };
-  const refusal: Refusal = {
-    stage: ran?.end === 'unbuilt' ? 'set-up' : 'call',
-    property: ran?.property,
-    place: ran?.site && placeOf(ran.site),
+  const refusal: Refusal | undefined = ran && {
+    stage: ran.end === 'unbuilt' ? 'set-up' : 'call',
+    property: ran.property,
+    place: ran.site && placeOf(ran.site),
   };
   const isFew = (count: number): boolean =>
     count < ENOUGH && count < tried * (built.harness.guessed ? 0.5 : FAIR_SHARE);

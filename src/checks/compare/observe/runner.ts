@@ -76,6 +76,7 @@ export class Runner {
   readonly entered = new Set<string>();
   /** The blocks that any run has passed through. */
   private readonly seen = new Set<number>();
+  private readonly counted = new Set<number>();
   private readonly changedSeen = new Set<number>();
   /** By site number: the changed lines that runs which count have reached. */
   private readonly kept = new Set<number>();
@@ -294,6 +295,7 @@ export class Runner {
     const known = changedSeen.size;
     for (const block of this.passed()) {
       seen.add(block);
+      if (counts) this.counted.add(block);
       if (counts) entered.add(flow.blocks[block]?.func.name ?? '');
       if (counts && flow.changed.has(block)) changedSeen.add(block);
     }
@@ -319,10 +321,14 @@ export class Runner {
     return this.reader.read(picks);
   }
 
-  /** By site number: the assumptions that any run met, and the changed lines that count. */
+  /** By site number: the assumptions that any run met, and what the runs that count reached. */
   marks(): Uint8Array {
     const marks = this.machine.marks(this.executable.program);
     for (const cover of this.covers) marks[cover] = Number(this.kept.has(cover));
+    for (const [number, { block }] of this.flow.blocks.entries())
+      for (const { op, site } of block.code.filter((each) => 'site' in each))
+        if (op === 'mark' && (site.kind === 'entry' || site.kind === 'iteration'))
+          marks[site.id + 1] = Number(this.counted.has(number));
     return marks;
   }
 }
