@@ -24,6 +24,7 @@ static inline unsigned long __sim_mask(unsigned int what, bool masks, bool reads
 	struct __sim_context *here = __sim_here;
 	unsigned int was = here->masked[what];
 
+	__sim_tell("mask", what, masks, reads);
 	if (what != __SIM_IRQS && !masks && !was)
 		__sim_fail("bad-unlock", "Preemption or softirqs are enabled, but were not disabled");
 	here->masked[what] = what == __SIM_IRQS ? masks : masks ? was + 1 : was - 1;
@@ -75,6 +76,7 @@ static inline unsigned long __sim_mask(unsigned int what, bool masks, bool reads
 
 static inline void __sim_may_sleep(void)
 {
+	__sim_tell("sleep", 0);
 	if (__sim_here->spinlocks)
 		__sim_fail("warning", "A function that may sleep is called with a spinlock held");
 	if (!preemptible())

@@ -10,18 +10,21 @@ enum { __SIM_SPINS = 1, __SIM_SLEEPS = 2, __SIM_SHARED = 4 };
 /* Before a wait for a lock. A trylock does not come here. */
 static inline void __sim_lock_wanted(const void *lock, unsigned int how, int subclass)
 {
+	__sim_tell("wanted", lock, how, subclass);
 	if (how & __SIM_SLEEPS)
 		__sim_may_sleep();
 }
 
 static inline void __sim_lock_taken(const void *lock, unsigned int how)
 {
+	__sim_tell("taken", lock, how);
 	if (how & __SIM_SPINS)
 		__sim_here->spinlocks++;
 }
 
 static inline void __sim_lock_released(const void *lock, unsigned int how)
 {
+	__sim_tell("released", lock, how);
 	if (how & __SIM_SPINS)
 		__sim_here->spinlocks--;
 }

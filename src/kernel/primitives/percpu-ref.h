@@ -39,7 +39,11 @@ static inline int percpu_ref_init(struct percpu_ref *ref, percpu_ref_func_t *rel
 #define percpu_ref_exit(ref) ((void)0)
 
 /* Takes more references. The caller must hold one. It orders nothing. */
-#define percpu_ref_get_many(ref, number) ((void)__sim_update((ref)->count, __SIM_ADD, number, 0, __SIM_ONCE))
+#define percpu_ref_get_many(ref, number) ({					\
+	struct percpu_ref *__ref = (ref);					\
+	long __number = (number);						\
+	__sim_tell("reference", __ref, __number);				\
+	(void)__sim_update(__ref->count, __SIM_ADD, __number, 0, __SIM_ONCE); })
 #define percpu_ref_get(ref) percpu_ref_get_many(ref, 1)
 
 static inline bool __sim_ref_try(struct percpu_ref *ref, unsigned long number, unsigned int refused)
@@ -51,9 +55,12 @@ static inline bool __sim_ref_try(struct percpu_ref *ref, unsigned long number, u
 
 		if (mode & refused)
 			return false;
-		if (mode)
-			return __sim_update(ref->count, __SIM_ADD_UNLESS, number, 0, __SIM_FULL);
-		percpu_ref_get_many(ref, number);
+		if (!mode)
+			percpu_ref_get_many(ref, number);
+		else if (__sim_update(ref->count, __SIM_ADD_UNLESS, number, 0, __SIM_FULL))
+			__sim_tell("reference", ref, (long)number);
+		else
+			return false;
 		return true;
 	}
 }
@@ -69,6 +76,7 @@ static inline bool __sim_ref_try(struct percpu_ref *ref, unsigned long number, u
 /* Drops references, and calls the release function if they were the last. */
 static inline void percpu_ref_put_many(struct percpu_ref *ref, unsigned long number)
 {
+	__sim_tell("reference", ref, -(long)number);
 	__sim_hush();
 	sim_atomic {
 		/* The release stands for the grace period that follows before anyone can see a count of 0. */

@@ -72,12 +72,12 @@ static void __sim_grace_period(struct __sim_readers *readers)
 }
 
 /* Begins a section that a grace period must wait for. It excludes nobody, nests, and may not sleep. */
-#define rcu_read_lock() __sim_read_lock(&__sim_rcu, "RCU reader")
+#define rcu_read_lock() (__sim_tell("section", NULL, 1), __sim_read_lock(&__sim_rcu, "RCU reader"))
 #define rcu_read_lock_bh() rcu_read_lock()
 #define rcu_read_lock_sched() rcu_read_lock()
 
 /* Ends the section that rcu_read_lock() began. */
-#define rcu_read_unlock() __sim_read_unlock(&__sim_rcu, "RCU reader")
+#define rcu_read_unlock() (__sim_tell("section", NULL, -1), __sim_read_unlock(&__sim_rcu, "RCU reader"))
 #define rcu_read_unlock_bh() rcu_read_unlock()
 #define rcu_read_unlock_sched() rcu_read_unlock()
 #define rcu_read_lock_held() (__sim_rcu.depth[sim_thread()] != 0)
@@ -107,9 +107,11 @@ static inline void cleanup_srcu_struct(struct srcu_struct *srcu)
 	}
 }
 
+#define __sim_srcu_readers(srcu, change) ({ struct srcu_struct *__srcu = (srcu); __sim_tell("section", __srcu, change); &__srcu->__readers; })
+
 /* As rcu_read_lock(), but the section may sleep, and only grace periods of this srcu_struct wait for it. */
-#define srcu_read_lock(srcu) (__sim_read_lock(&(srcu)->__readers, "SRCU reader"), 0)
-#define srcu_read_unlock(srcu, index) __sim_read_unlock(&(srcu)->__readers, "SRCU reader")
+#define srcu_read_lock(srcu) (__sim_read_lock(__sim_srcu_readers(srcu, 1), "SRCU reader"), 0)
+#define srcu_read_unlock(srcu, index) __sim_read_unlock(__sim_srcu_readers(srcu, -1), "SRCU reader")
 #define srcu_read_lock_held(srcu) ((srcu)->__readers.depth[sim_thread()] != 0)
 
 /* Waits until every section of this srcu_struct that has already begun has ended. */

@@ -7,12 +7,19 @@ struct kref { refcount_t refcount; };
 #define refcount_read(count) ((unsigned int)atomic_read(&(count)->refs))
 
 /* Takes references unless the count is 0, and gives whether it did. It orders nothing. */
-#define refcount_add_not_zero(value, count) ((bool)__sim_update((count)->refs.counter, __SIM_ADD_UNLESS, value, 0, __SIM_ONCE))
+static inline bool refcount_add_not_zero(int value, refcount_t *count)
+{
+	if (!__sim_update(count->refs.counter, __SIM_ADD_UNLESS, value, 0, __SIM_ONCE))
+		return false;
+	__sim_tell("reference", count, value);
+	return true;
+}
 #define refcount_inc_not_zero(count) refcount_add_not_zero(1, count)
 
 /* Takes references. The caller must hold one already. It orders nothing. */
 static inline void refcount_add(int value, refcount_t *count)
 {
+	__sim_tell("reference", count, value);
 	if (atomic_fetch_add_relaxed(value, &count->refs) <= 0)
 		__sim_fail("warning", "A reference is taken on a refcount_t that is 0");
 }
@@ -23,6 +30,7 @@ static inline bool refcount_sub_and_test(int value, refcount_t *count)
 {
 	int was = atomic_fetch_sub_release(value, &count->refs);
 
+	__sim_tell("reference", count, -value);
 	if (was < value)
 		__sim_fail("warning", "A refcount_t drops below 0");
 	if (was != value)
@@ -35,6 +43,7 @@ static inline bool refcount_sub_and_test(int value, refcount_t *count)
 /* Drops a reference that may not be the last, as a release. */
 static inline void refcount_dec(refcount_t *count)
 {
+	__sim_tell("reference", count, -1);
 	if (atomic_fetch_sub_release(1, &count->refs) <= 1)
 		__sim_fail("warning", "refcount_dec() drops the last reference");
 }

@@ -210,6 +210,9 @@ void __sim_watcher(unsigned int index)
 /* From sim_skim(true) to the next sim_skim(), a trace keeps only notes, events and states, unless the run ends there. */
 #define sim_skim(begins) __sim_show("skim", begins)
 
+/* Tells the rules that span several runs of an event. Only a traced run does anything here. */
+#define __sim_tell(event, ...) __sim_show("tell " event, __VA_ARGS__)
+
 /* In a primitive that says what it does: its own accesses are not among the key steps. */
 #define __sim_hush() __sim_show("hush", 0)
 /* In the set-up: drops the steps that the trace has so far. */
