@@ -11,7 +11,7 @@ import { builtin } from '../../src/c/calls/builtins';
 import type { Binding } from '../../src/c/emit/context';
 import { loadParser } from '../../src/c/parse/syntax';
 import { attempt, type Token } from '../../src/c/tokens';
-import { functionsOf } from '../../src/checks/edits';
+import { functionsOf } from '../../src/checks/change/edits';
 import { Compiler } from '../../src/checks/side';
 import { nodeHost } from '../../src/host/host';
 import { isTracepoint } from '../../src/kernel/primitives';

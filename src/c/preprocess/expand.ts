@@ -211,7 +211,11 @@ function readArguments(
   throw new CompileError(`the arguments of ${use.text} are never closed`, use);
 }
 
-/** A primitive macro may stand for a function, whose name is free for members: `ops->complete()`. */
-function namesMember({ definition }: Macro, previous: Token | undefined): boolean {
+/**
+ * A primitive macro may stand for a function, whose name is free for members: `ops->complete()`.
+ * One that only renames, as `rcu_head` does, has renamed the member too.
+ */
+function namesMember({ definition, params, body }: Macro, previous: Token | undefined): boolean {
+  if (!params && body.length === 1 && body[0]?.kind === 'name') return false;
   return definition?.layer === 'primitive' && (previous?.text === '->' || previous?.text === '.');
 }

@@ -75,3 +75,10 @@ static inline int __sim_fls(u64 value)
 	__sim_bit(bit, address, unsigned long __was = *__word; *__word = __was | __mask; (bool)(__was & __mask))
 #define __test_and_clear_bit(bit, address)					\
 	__sim_bit(bit, address, unsigned long __was = *__word; *__word = __was & ~__mask; (bool)(__was & __mask))
+
+/* The machine is little-endian, so these number their bits as the others do. */
+#define test_bit_le(bit, address) test_bit(bit, address)
+#define __set_bit_le(bit, address) __set_bit(bit, address)
+#define __clear_bit_le(bit, address) __clear_bit(bit, address)
+#define __test_and_set_bit_le(bit, address) __test_and_set_bit(bit, address)
+#define __test_and_clear_bit_le(bit, address) __test_and_clear_bit(bit, address)

@@ -143,7 +143,7 @@
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
 #define sizeof_field(type, member) sizeof(((type *)0)->member)
 
-/* 1 if the option is set to 1. Every option is off unless a scenario or the user sets it. */
+/* 1 if the option is set to 1. Every option but CONFIG_SMP is off unless a scenario or the user sets it. */
 #define IS_ENABLED(option) __sim_is_one(option)
 #define IS_BUILTIN(option) __sim_is_one(option)
 #define IS_REACHABLE(option) __sim_is_one(option)

@@ -6,6 +6,7 @@ struct task_struct {
 	pid_t pid, tgid;
 	int prio;
 	unsigned int in_iowait;
+	int pagefault_disabled;
 	char comm[16];
 	struct blk_plug *plug;
 	struct bio_list *bio_list;

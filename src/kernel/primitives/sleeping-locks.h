@@ -78,6 +78,7 @@ struct percpu_rw_semaphore { unsigned int owner, __readers; };
 #define percpu_init_rwsem(lock) (init_rwsem(lock), 0)
 #define percpu_free_rwsem(lock) ((void)(lock))
 #define percpu_down_read(lock) down_read(lock)
+#define percpu_down_read_freezable(lock, freezes) down_read(lock)
 #define percpu_down_read_trylock(lock) down_read_trylock(lock)
 #define percpu_up_read(lock) up_read(lock)
 #define percpu_down_write(lock) down_write(lock)

@@ -47,12 +47,37 @@ test('what each call gives', async () =>
       'mempool_init_slab_pool(&pool, 1, KMEM_CACHE(pair, 0)); p = mempool_alloc(&pool, 0); ok = __rt_room(p) == 8; mempool_free(p, &pool); ok &= !__rt_room(p)',
       'hrtimer_setup(&timer, tick, CLOCK_MONOTONIC, HRTIMER_MODE_REL); hrtimer_start(&timer, 5, HRTIMER_MODE_REL); while (sim_fire_hrtimer(&timer)); ok = fired == 2 && !hrtimer_active(&timer)',
       'hrtimer_init(&timer, CLOCK_MONOTONIC, HRTIMER_MODE_REL); ok = !hrtimer_cancel(&timer); hrtimer_start(&timer, 5, 0); ok &= hrtimer_active(&timer) && hrtimer_try_to_cancel(&timer) == 1',
+      'struct { int n; struct rcu_head rcu_head; } item; ok = (void *)&item.rcu_head == (void *)&item + 8',
       'ok = secs_to_jiffies(3) == msecs_to_jiffies(3000) && nsecs_to_jiffies(jiffies_to_nsecs(7)) == 7',
       'ok = round_jiffies(HZ + 24) == HZ && round_jiffies(HZ + 25) == 2 * HZ && round_jiffies(3) == 3',
       'ok = get_order(1) == 0 && get_order(PAGE_SIZE) == 0 && get_order(PAGE_SIZE + 1) == 1 && get_order(5 * PAGE_SIZE) == 3',
       'id = cpu_to_be32(0x01020304); ok = *(u8 *)&id == 1 && be16_to_cpu(0x0102) == 0x0201',
     ]),
   ).toEqual([]));
+
+test.each([64, 32])('what the machine supplies, on %d bits', async (bits) =>
+  expect(
+    await wrongOf(
+      'unsigned long map[4], six = 6; u64 wide = 1ULL << 40 | 7; u8 bytes[12];',
+      [
+        'ok = __ffs(six) == 1 && __fls(six) == 2 && ffz(six + 1) == 3 && __ffs64(wide - 7) == 40',
+        'ok = ffs(six) == 2 && fls(six) == 3 && !ffs(six - 6) && !fls(six - 6) && fls(wide) == 3 && fls64(wide) == 41',
+        'ok = hweight8(0x1ff) == 8 && hweight32(wide) == 3 && hweight64(wide) == 4 && hweight_long(-1L) == BITS_PER_LONG',
+        'set_bit(BITS_PER_LONG + 1, map); ok = map[1] == 2 && test_and_clear_bit(BITS_PER_LONG + 1, map) && !map[1]',
+        'ok = !test_and_set_bit_lock(3, map) && test_and_set_bit_lock(3, map); __clear_bit_unlock(3, map); ok &= !map[0]',
+        'ok = !__test_and_set_bit_le(9, map) && ((u8 *)map)[1] == 2 && test_bit_le(9, map)',
+        'ok = do_div(wide, 4) == 3 && wide == (1ULL << 38 | 1) && div_u64(wide, 2) == 1ULL << 37 && div64_u64(wide, wide) == 1',
+        'put_unaligned_be32(0x01020304, bytes + 1); ok = bytes[1] == 1 && get_unaligned_le16(bytes + 3) == 0x0403',
+        'memcpy(bytes, "abcd", 5); memmove(bytes + 1, bytes, 3); ok = !memcmp(bytes, "aabc", 5) && memcmp("a", "b", 1) < 0',
+        'ok = msecs_to_jiffies(-1) == MAX_JIFFY_OFFSET && usecs_to_jiffies(1) == 1 && jiffies_to_msecs(HZ) == 1000',
+        'local_t n; local_set(&n, 2); local_inc(&n); local_add(4, &n); local_dec(&n); ok = local_read(&n) == 6',
+        'set_bit(2, map); clear_and_wake_up_bit(2, map); ok = !wait_on_bit(map, 2, TASK_UNINTERRUPTIBLE)',
+        'ok = wait_var_event_timeout(&six, six, 5) == 5 && !wait_var_event_timeout(&six, !six, 5)',
+      ],
+      { bits },
+    ),
+  ).toEqual([]),
+);
 
 test('what each call refuses', async () => {
   const cases = {

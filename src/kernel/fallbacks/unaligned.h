@@ -1,0 +1,13 @@
+/* Numbers at any address. Before Linux 6.12 these came from the architecture. */
+#define get_unaligned_le16(pointer) le16_to_cpu(*(const u16 *)(pointer))
+#define put_unaligned_le16(value, pointer) ((void)(*(u16 *)(pointer) = cpu_to_le16(value)))
+#define get_unaligned_le32(pointer) le32_to_cpu(*(const u32 *)(pointer))
+#define put_unaligned_le32(value, pointer) ((void)(*(u32 *)(pointer) = cpu_to_le32(value)))
+#define get_unaligned_le64(pointer) le64_to_cpu(*(const u64 *)(pointer))
+#define put_unaligned_le64(value, pointer) ((void)(*(u64 *)(pointer) = cpu_to_le64(value)))
+#define get_unaligned_be16(pointer) be16_to_cpu(*(const u16 *)(pointer))
+#define put_unaligned_be16(value, pointer) ((void)(*(u16 *)(pointer) = cpu_to_be16(value)))
+#define get_unaligned_be32(pointer) be32_to_cpu(*(const u32 *)(pointer))
+#define put_unaligned_be32(value, pointer) ((void)(*(u32 *)(pointer) = cpu_to_be32(value)))
+#define get_unaligned_be64(pointer) be64_to_cpu(*(const u64 *)(pointer))
+#define put_unaligned_be64(value, pointer) ((void)(*(u64 *)(pointer) = cpu_to_be64(value)))
