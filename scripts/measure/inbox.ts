@@ -11,13 +11,16 @@ export interface Mail {
 }
 
 /** The mails of the wanted years, oldest first. */
-export function* mails(repository: string, wanted: (year: number) => boolean): Generator<Mail> {
+export function* mails(
+  repository: string,
+  wanted: (year: number, id: string) => boolean,
+): Generator<Mail> {
   const git = (args: string[], input?: string): Buffer =>
     execFileSync('git', ['-C', repository, ...args], { input, maxBuffer: 1 << 30 });
   const log = git(['log', '--reverse', '--format=%ad %H', '--date=format:%Y']).toString().trim();
   const ids = log
     .split('\n')
-    .flatMap((line) => (wanted(Number(line.slice(0, 4))) ? line.slice(5) : []));
+    .flatMap((line) => (wanted(Number(line.slice(0, 4)), line.slice(5)) ? line.slice(5) : []));
   for (let first = 0; first < ids.length; first += BATCH) {
     const batch = ids.slice(first, first + BATCH);
     const all = git(['cat-file', '--batch'], batch.map((id) => `${id}:m\n`).join(''));

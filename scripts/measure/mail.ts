@@ -1,16 +1,14 @@
-// Compares the reader with `git mailinfo` and `git apply --numstat` on a year of an archive. It also
-// flattens a sample of the hunks onto one line each, and counts how many are rebuilt.
+// Compares the reader with `git mailinfo` and `git apply --numstat` on a year of an archive.
 //
 // Arguments: the repository and the year.
 
 import { spawnSync, type SpawnSyncReturns } from 'node:child_process';
 import { readInput } from '../../src/mail';
-import type { FileDiff, Hunk } from '../../src/mail/model';
+import type { FileDiff } from '../../src/mail/model';
 import { findChanges } from '../../src/source/patch/changes';
 import { mails } from './inbox';
 
 type Document = Awaited<ReturnType<typeof readInput>>;
-type Tally = Record<'right' | 'inDoubt' | 'wrong', number>;
 
 /** Lines added and removed in each file, as one string. */
 function summary(rows: [path: string | undefined, added: number, removed: number][]): string {
@@ -54,40 +52,8 @@ function ours({ patches, text, rebuilt }: Document): string {
   );
 }
 
-/** The code of each side of a hunk, heading included, without comments and white space. */
-function code({ heading, lines }: Hunk): string {
-  const sides = ['+', '-'].map((other) =>
-    lines.flatMap(({ mark, text }) => (mark === other ? [] : text)).join('\n'),
-  );
-  return sides
-    .map((text) => heading + (/^\s*\*[ /\n]/.test(text) ? '/*' : '') + text)
-    .map((text) => text.replace(/\/\*[^]*?(?:\*\/|$)|\s/g, ''))
-    .join('\n');
-}
-
-/** Flattens each hunk of a C file that a mail posts, and counts how it is read back. */
-async function flattenHunks({ patches }: Document, tally: Tally): Promise<void> {
-  const files = patches
-    .filter(({ depth, complete }) => depth === 0 && complete)
-    .flatMap((patch) => patch.files);
-  for (const { hunks } of files.filter(({ newPath }) => /\.[ch]$/.test(newPath ?? '')))
-    for (const hunk of hunks) {
-      const header = `@@ -${hunk.oldStart},${hunk.oldCount} +${hunk.newStart},${hunk.newCount} @@ ${hunk.heading}`;
-      const body = hunk.lines.map(({ mark, text }) => mark + text).join(' ');
-      const end = hunk === hunks.at(-1) ? '' : '@@ -999999 +999999 @@ -a +b';
-      const flat = `diff --git a/a.c b/a.c --- a/a.c +++ b/a.c ${header} ${body} ${end} -- 2.40.0`;
-      const { patches, repairs } = await readInput(flat.replace(/\s+/g, ' '));
-      const read = patches[0]?.files[0]?.hunks[0];
-      const doubt = repairs.some(
-        ({ kind, line }) => kind === 'ambiguous' && line <= (read?.last ?? 0),
-      );
-      tally[doubt ? 'inDoubt' : read && code(read) === code(hunk) ? 'right' : 'wrong']++;
-    }
-}
-
 export async function main([repository, year]: string[], scratch: string): Promise<void> {
   if (!repository || !/^\d{4}$/.test(year ?? '')) throw new Error('Give the archive and a year.');
-  const flattened = { right: 0, inDoubt: 0, wrong: 0 };
   const total = { mails: 0, crashes: 0, readByGit: 0, agree: 0, readOnlyByUs: 0 };
   for (const { id, bytes } of mails(repository, (each) => each === Number(year))) {
     total.mails++;
@@ -96,7 +62,6 @@ export async function main([repository, year]: string[], scratch: string): Promi
       const doc = await readInput(bytes);
       findChanges(doc);
       found = ours(doc);
-      if (total.mails % 50 === 25) await flattenHunks(doc, flattened);
     } catch (error) {
       total.crashes++;
       console.log(`${id}: ${(error as Error).stack}`);
@@ -108,5 +73,4 @@ export async function main([repository, year]: string[], scratch: string): Promi
     else console.log(`${id}\n  git:  ${expected}\n  ours: ${found}`);
   }
   console.log(total, `${((100 * total.agree) / total.readByGit).toFixed(2)}% agree`);
-  console.log('Flattened hunks of every 50th mail:', flattened);
 }

@@ -1,3 +1,4 @@
+export { commitPatch, latestCommits } from './git/commit';
 export { nodeHost, type HostOptions } from './host';
 export type { Question } from './messages';
 export { PartialReport } from './partial';

@@ -1,12 +1,11 @@
 // A source tree on disk. Paths come from a stranger's patch, so none may lead out of the root.
 
-import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import type { Tree } from '../source/model';
+import { gitObjects } from './git/history';
 
 const MAX_FILE_BYTES = 64 << 20;
-const BLOB_ID = /^[0-9a-f]{7,64}$/;
 
 /** `path` relative to `root`, with forward slashes; undefined when it lies outside. */
 export function pathInside(root: string, path: string): string | undefined {
@@ -22,28 +21,6 @@ function orMissing<T>(read: () => T): T | undefined {
   } catch {
     return undefined;
   }
-}
-
-function gitBlobs(root: string): (id: string) => string | undefined {
-  const blobs = new Map<string, string>();
-  return (id) => {
-    if (!BLOB_ID.test(id)) return undefined;
-    const text =
-      blobs.get(id) ??
-      orMissing(() =>
-        execFileSync('git', ['cat-file', 'blob', id], {
-          cwd: root,
-          // A partial clone would otherwise download the object into the user's repository.
-          env: { ...process.env, GIT_NO_LAZY_FETCH: '1', GIT_ALLOW_PROTOCOL: '' },
-          encoding: 'utf8',
-          maxBuffer: MAX_FILE_BYTES,
-          stdio: ['ignore', 'pipe', 'ignore'],
-          timeout: 10_000,
-        }),
-      );
-    if (text !== undefined) blobs.set(id, text);
-    return text;
-  };
 }
 
 /**
@@ -84,7 +61,7 @@ export function diskTree(folder: string, { git = false }: { git?: boolean } = {}
   const tree: Tree = {
     read: (path) => orMissing(() => read(path)),
     list: (path) => orMissing(() => list(path)) ?? [],
-    ...(git && { blob: gitBlobs(root) }),
+    ...(git && gitObjects(root)),
   };
   return tree;
 }

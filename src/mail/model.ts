@@ -19,6 +19,10 @@ export interface Message extends Span {
   messageId?: string;
   /** The ids of the messages that it answers, nearest last. */
   references: string[];
+  /** The commit that git made it from. */
+  commit?: string;
+  /** From its `base-commit:` line. */
+  baseCommit?: string;
 }
 
 export interface CodeLine {

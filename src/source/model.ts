@@ -10,7 +10,55 @@ export interface Tree {
   list(folder: string): string[];
   /** The text of a git blob by (abbreviated) id. Absent where git may not be run. */
   blob?(id: string): string | undefined;
+  /** Likewise absent. */
+  history?: History;
 }
+
+export interface Commit {
+  id: string;
+  /** The first parent. Absent at a root, and at the boundary of a shallow clone. */
+  parent?: string;
+  subject: string;
+}
+
+/** The git repository that holds a tree. */
+export interface History {
+  /** The tree's folder in the repository, ending in a slash; empty at its top. */
+  prefix(): string;
+  /** By (abbreviated) id. */
+  commit(id: string): Commit | undefined;
+  /** The latest commits of the checkout and of the local branches, likeliest first. */
+  recent(): Commit[];
+  /** For each commit, by full id, the id of the blob at `path` in the tree. */
+  blobsAt(commits: string[], path: string): (string | undefined)[];
+  /** The tree as a commit has it, by full id. Undefined if the clone lacks some of its sources. */
+  treeAt(id: string): Tree | undefined;
+}
+
+/** Which tree a message is about: the checkout, unless there is a `commit`. */
+export interface TreeName {
+  /** From the kernel's Makefile. */
+  version?: string;
+  commit?: string;
+}
+
+/** A hunk by its number in its file, from 1, and the line of its header in the input. */
+export interface HunkName {
+  path: string;
+  number: number;
+  line: number;
+}
+
+/** Why a change does not fit a tree. */
+export type Misfit = { tree: TreeName } & (
+  | { kind: 'hunk-fails'; hunk: HunkName }
+  | { kind: 'file-missing'; path: string }
+  /** `line` is in the input, and `error` is the compiler's message. */
+  | { kind: 'does-not-compile'; hunk?: HunkName; line?: number; error: string }
+);
+
+/** Where the files come from that a change does not hold. */
+export type TreeChoice = { kind: 'checkout' } | { kind: 'commit'; id: string } | { kind: 'none' };
 
 /**
  * One version of one file. All line numbers are 1-based.
@@ -69,6 +117,12 @@ export interface Change {
   title: string;
   /** The weakest base that any of its files needed. */
   base: BaseKind;
+  /** Its checks must get their tree from `treeFor`. */
+  tree: TreeChoice;
+  /** What did not fit. Unless `tree` is `none`, the rest of the change did. */
+  misfit?: Misfit & { earlierPatch?: number };
+  /** For messages: its hunks, each with the last line that it takes in the input. */
+  hunks?: (HunkName & { last: number })[];
   /** Absent for a source file or a lone snippet, which have no old side. */
   before?: Revision;
   after: Revision;
@@ -77,10 +131,13 @@ export interface Change {
   ambiguous?: string;
 }
 
+export const CHECKOUT: TreeChoice = { kind: 'checkout' };
+
 /** For a check that runs on the tree as it is. */
 export function noChange(title: string): Change {
   const origin: Origin = { kind: 'source', line: 1 };
-  return { origin, copies: [], title, base: 'none', after: { files: [] }, assumptions: [] };
+  const [tree, after] = [CHECKOUT, { files: [] }];
+  return { origin, copies: [], title, base: 'none', tree, after, assumptions: [] };
 }
 
 export function listLines(lines: number[]): string {

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { InputError, mayHoldCode, readInput } from '../../src/mail';
-import { DIFF, flatten, mail, quote, sides } from './samples';
+import { DIFF, diffOf, flatten, mail, quote, sides } from './samples';
 
 const SUBJECT = '[PATCH] ring: stop at the end';
 const PLAIN = mail(SUBJECT, `Stop early.\n---\n${DIFF}-- \n2.40.0`);
@@ -43,6 +43,8 @@ const inPlace: Record<string, string | Uint8Array> = {
   'escaped text': escaped(PLAIN),
   'an indented diff': DIFF.replace(/^(?=.)/gm, '    '),
   'a quotation': quote(DIFF, '>>> '),
+  'a body that is no longer in base64': encoded('base64', `Hi\n\n${DIFF}`),
+  'a body that is no longer quoted-printable': encoded('quoted-printable', DIFF),
   'format=flowed': mail(SUBJECT, DIFF.replace(/^ /gm, '  ').replace('i < end; ', '$&\n'), [
     'Content-Type: text/plain; format=flowed',
   ]),
@@ -52,6 +54,10 @@ const rebuilt: Record<string, string | Uint8Array> = {
   gzip: gzipSync(PLAIN),
   base64: encoded('base64', base64(DIFF)),
   'quoted-printable': encoded('quoted-printable', printable(DIFF)),
+  'quoted-printable with a plain footer': encoded(
+    'quoted-printable',
+    `${printable(DIFF)}-- \nSee ?list=block`,
+  ),
   'flowed with delsp': mail(
     SUBJECT,
     DIFF.replace(/^ $/gm, '').replace(/^ /gm, '  ').replace('count_bits', 'count_ \nbits'),
@@ -87,6 +93,13 @@ describe('the same hunks come out of', () => {
     expect(found.repairs).not.toEqual([]);
     expect(await readInput(rebuilt!)).toEqual({ text: rebuilt, ...found });
   });
+});
+
+test('code that looks quoted-printable is not decoded a second time', async () => {
+  const diff = diffOf('lib/a.c', 'int a = 1;\n', 'int a=10, b =\n\t2, c = 3;\n');
+  expect(sides(await readInput(encoded('quoted-printable', diff)))[0]!.new).toBe(
+    'inta=10,b=2,c=3;',
+  );
 });
 
 test('a clean diff is read as it stands', async () => {

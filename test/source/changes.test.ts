@@ -102,7 +102,7 @@ describe('bases', () => {
   test('a hunk that does not apply falls back to the hunks alone', async () => {
     const change = await only(DIFF, treeOf({ [PATH]: OLD.replace('i = from', 'i = 0') }));
     expect(change).toMatchObject({ base: 'hunks', after: { files: [{ partial: true }] } });
-    expect(change.assumptions).toContainEqual({ kind: 'hunks-do-not-apply', path: 'lib/ring.c' });
+    expect(change.misfit).toMatchObject({ kind: 'hunk-fails', hunk: { path: PATH, number: 1 } });
   });
 
   test('generated patches apply, forwards, backwards and flattened', async () => {
@@ -126,7 +126,7 @@ describe('bases', () => {
         list: (name: string) => (asked.push(name), []),
       };
       const change = await only(DIFF.replace(/[ab]\/lib\/ring.c/g, path), tree);
-      expect(asked).toEqual([]);
+      expect(asked).toEqual(['Makefile']);
       expect(change.after.files[0]!.path).toMatch(/^(?:\w+\/)*secret\.c$/);
       expect(change.assumptions.map(({ kind }) => kind)).toContain('path-outside-tree');
     },

@@ -4,7 +4,8 @@ import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import { readInput } from '../../mail';
 import { InputError } from '../../checks/request';
-import { commitPatch, pickCommit } from './git';
+import { commitPatch } from '../../host';
+import { pickCommit } from './git';
 import type { VirtualDocuments } from './virtual';
 
 type Opened = Promise<vscode.TextDocument | undefined>;
@@ -18,10 +19,15 @@ export async function openClipboard(virtual: VirtualDocuments): Opened {
 export async function openCommit(virtual: VirtualDocuments, given?: string): Opened {
   const folders = vscode.workspace.workspaceFolders ?? [];
   if (folders.length === 0) throw new InputError('Open a git repository first.');
+  if (!vscode.workspace.isTrusted)
+    throw new InputError(
+      'Patchsim runs no git in Restricted Mode. Trust the workspace to review a commit.',
+    );
   const folder = folders.length > 1 ? await vscode.window.showWorkspaceFolderPick() : folders[0];
   const revision = folder && (given ?? (await pickCommit(folder.uri)));
   if (!folder || !revision) return undefined;
-  return virtual.open(`${revision}.patch`, await commitPatch(folder.uri, revision), folder.uri);
+  const patch = await commitPatch(folder.uri.fsPath, revision);
+  return virtual.open(`${revision}.patch`, patch, folder.uri);
 }
 
 /** Reads the bytes, for a file that the editor cannot show as text. */

@@ -5,7 +5,9 @@ import type { Message } from '../model';
 
 const SEPARATOR = /^From \S+ +\w{3},? .{0,30}\d\d:\d\d/;
 const FIELD = /^([A-Za-z][\w-]{0,70}):[ \t]*/;
-const COMMIT = /^commit [0-9a-f]{7,64}\b/;
+const COMMIT = /^commit ([0-9a-f]{7,64})\b/;
+export const FORMAT_PATCH = /^From ([0-9a-f]{40,64}) Mon Sep 17/;
+const BASE_COMMIT = /^base-commit: +([0-9a-f]{7,64})\s*$/;
 const PAGE_SUBJECT = /^(?:\* )?((?:R[Ee]: ?)*\[[^\]]{0,60}\b(?:PATCH|RFC)[^\]]{0,60}\] .*)/;
 const PAGE_AUTHOR = /^[@ ]*\d{4}-\d\d-\d\d (?:Thread|[ \d]\d:\d\d) (.*)/;
 
@@ -48,11 +50,13 @@ function fromHeader({ fields, end }: Header): Start {
 
 function startAt(lines: readonly string[], at: number): Start | undefined {
   const line = lines[at] ?? '';
-  if (isSeparator(lines, at)) return fromHeader(readHeader(lines, at));
-  if (COMMIT.test(line) && /^(?:Author|Merge):/.test(lines[at + 1] ?? '')) {
+  if (isSeparator(lines, at))
+    return { ...fromHeader(readHeader(lines, at)), commit: FORMAT_PATCH.exec(line)?.[1] };
+  const commit = COMMIT.exec(line)?.[1];
+  if (commit && /^(?:Author|Merge):/.test(lines[at + 1] ?? '')) {
     const { fields, end } = readHeader(lines, at + 1);
     const subject = lines[end + 1]?.trim();
-    return { subject, author: fields.get('author'), references: [], body: end };
+    return { subject, author: fields.get('author'), references: [], commit, body: end };
   }
   if (lines[at - 1]?.trim()) return undefined;
   if (FIELD.test(line)) {
@@ -78,10 +82,12 @@ export function splitMessages(lines: readonly string[]): Body[] {
   const bodies: Body[] = [];
   for (let at = 0; at < lines.length; at++) {
     const found = startAt(lines, at) ?? (at === 0 ? { references: [], body: 0 } : undefined);
+    const previous = bodies.at(-1)?.message;
+    const base = BASE_COMMIT.exec(lines[at] ?? '')?.[1];
+    if (previous && base) previous.baseCommit = base;
     if (!found) continue;
     const { body, ...fields } = found;
     const message: Message = { ...fields, first: at + 1, last: lines.length };
-    const previous = bodies.at(-1)?.message;
     if (previous) previous.last = at;
     // A patch pasted into a mail, header and all, belongs to that mail's thread.
     if (previous?.messageId && !message.messageId && message.references.length === 0)

@@ -4,16 +4,21 @@ import PostalMime, { type Attachment } from 'postal-mime';
 import { decodeBytes, isBinary } from './text';
 import { InputError } from '../errors';
 import { htmlToText } from './html';
-import { isSeparator, readHeader, type Header } from './messages';
+import { isDecoded } from './transfer';
+import { FORMAT_PATCH, isSeparator, readHeader, type Header } from './messages';
 
 const KEPT = ['From', 'Date', 'Subject', 'Message-ID', 'In-Reply-To', 'References'];
-const FORMAT_PATCH = /^From [0-9a-f]{40,64} Mon Sep 17/;
+
+const TRANSFER_ENCODING = 'content-transfer-encoding';
+
+function claimsEncoding({ fields }: Header): boolean {
+  return /quoted-printable|base64/i.test(fields.get(TRANSFER_ENCODING) ?? '');
+}
 
 /** Plain `format=flowed` is left alone: its soft breaks are mended like any other wrapping. */
-function isEncoded({ fields }: Header): boolean {
-  return (
-    /quoted-printable|base64/i.test(fields.get('content-transfer-encoding') ?? '') ||
-    /^(?:multipart\/|message\/|text\/html)|delsp="?yes/i.test(fields.get('content-type') ?? '')
+function hasStructure({ fields }: Header): boolean {
+  return /^(?:multipart\/|message\/|text\/html)|delsp="?yes/i.test(
+    fields.get('content-type') ?? '',
   );
 }
 
@@ -55,14 +60,22 @@ export async function decodeMime(text: string): Promise<string | undefined> {
       continue;
     }
     const header = readHeader(lines, start);
-    const encoded = isEncoded(header);
     // An attached `git format-patch` file starts like a message, but is still inside this one.
-    const encloses = encoded && !FORMAT_PATCH.test(lines[start] ?? '');
+    const encloses =
+      (claimsEncoding(header) || hasStructure(header)) && !FORMAT_PATCH.test(lines[start] ?? '');
     const ends = (at: number): boolean =>
       isSeparator(lines, at) && !(encloses && FORMAT_PATCH.test(lines[at] ?? ''));
     for (end = Math.max(header.end, start + 1); end < lines.length && !ends(end);) end++;
-    const message = lines.slice(start, end);
-    parts.push(encoded ? await decodeMessage(message, header, start + 1) : message.join('\n'));
+    const [head, body] = [lines.slice(start, header.end), lines.slice(header.end, end)];
+    const stale =
+      claimsEncoding(header) && isDecoded(header.fields.get(TRANSFER_ENCODING) ?? '', body);
+    const encoded = hasStructure(header) || (claimsEncoding(header) && !stale);
+    const kept = stale ? head.map((line) => line.replace(/^(?=content-transfer-)/i, 'X-')) : head;
+    parts.push(
+      encoded
+        ? await decodeMessage(kept.concat(body), header, start + 1)
+        : head.concat(body).join('\n'),
+    );
     decoded ||= encoded;
   }
   return decoded ? parts.join('\n') : undefined;

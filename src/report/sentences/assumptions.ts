@@ -30,10 +30,14 @@ export function assumptionText(it: Assumption): string {
       return `The hunks of ${it.path} do not fit the patch before, whose changes to it were left out.`;
     case 'path-outside-tree':
       return `The path of ${it.path} leads out of the tree, so the file was not read.`;
-    case 'hunks-do-not-apply':
-      return `The hunks of ${it.path} do not apply to the tree.`;
-    case 'file-not-in-tree':
-      return `The tree has no ${it.path}.`;
+    case 'tree-of-commit':
+      return `The tree is read at ${it.commit.slice(0, 12)}, ${it.role === 'parent' ? "the parent of the patch's commit" : "the patch's base-commit"}.`;
+    case 'base-commit-missing':
+      return `The patch's base-commit, ${it.commit.slice(0, 12)}, is not at hand, so the checkout stands in for it.`;
+    case 'blob-in-other-tree':
+      return `${it.path} is from git, and the other files are from a tree that has another version of it.`;
+    case 'series-incomplete':
+      return `This is patch ${it.number} of a series, and not all those before it are in the input: the tree is taken to have them.`;
     case 'series-too-long':
       return `The ${it.limit} patches before this one were left out, as that is the limit.`;
     case 'patch-incomplete':

@@ -51,6 +51,11 @@ function headingsOf(base: readonly string[]): Keys['headings'] {
   return headings;
 }
 
+function keysOf(base: readonly string[]): Keys {
+  const eaten = base.map((line) => (line.includes('&') ? squeeze(eat(line)) : undefined));
+  return { whole: base.map(squeeze), eaten, headings: headingsOf(base) };
+}
+
 /** The nearest place to `wanted`, at or after `from`, where `part` stands in `keys`. */
 function nearest(
   keys: Keys,
@@ -116,14 +121,15 @@ function placeHunk(
   return undefined;
 }
 
-function placeAll(keys: Keys, hunks: Hunk[], maxFuzz: number): Place[] | undefined {
+/** The places of the hunks, or the index of the first that has none. */
+function placeAll(keys: Keys, hunks: Hunk[], maxFuzz: number): Place[] | number {
   const places: Place[] = [];
   let from = 0;
-  for (const hunk of hunks) {
+  for (const [index, hunk] of hunks.entries()) {
     const drift = places.at(-1)?.offset ?? 0;
     const place = placeHunk(keys, hunk, drift, from, maxFuzz);
     const found = place ? [place] : maxFuzz === MAX_FUZZ && placeParts(keys, hunk, drift, from);
-    if (!found) return undefined;
+    if (!found) return index;
     for (const part of found) {
       places.push(part);
       from = endOf(part);
@@ -212,16 +218,14 @@ export function applyHunks(
   hunks: Hunk[],
   only?: 'forward' | 'backward',
 ): Applied | undefined {
-  const whole = base.map(squeeze);
-  const eaten = base.map((line) => (line.includes('&') ? squeeze(eat(line)) : undefined));
-  const keys = { whole, eaten, headings: headingsOf(base) };
+  const keys = keysOf(base);
   const attempt = (reversed: boolean, fuzz: number): Applied | undefined => {
     const places = placeAll(keys, reversed ? hunks.map(reverse) : hunks, fuzz);
-    return places && rewrite(base, places, reversed);
+    return Array.isArray(places) ? rewrite(base, places, reversed) : undefined;
   };
   if (only) return attempt(only === 'backward', 0);
   const added = hunks.reduce((sum, hunk) => sum + hunk.newCount - hunk.oldCount, 0);
-  const isUndone = removedSignatures(hunks).some((key) => whole.includes(key));
+  const isUndone = removedSignatures(hunks).some((key) => keys.whole.includes(key));
   for (let fuzz = 0; fuzz <= MAX_FUZZ; fuzz++) {
     const [forward, backward] = [
       attempt(false, fuzz),
@@ -235,4 +239,10 @@ export function applyHunks(
     if (forward ?? backward) return forward ?? backward;
   }
   return undefined;
+}
+
+/** Of hunks that do not apply, the index of the first to fail. */
+export function failingHunk(base: readonly string[], hunks: Hunk[]): number {
+  const places = placeAll(keysOf(base), hunks, MAX_FUZZ);
+  return Array.isArray(places) ? 0 : places;
 }

@@ -2,7 +2,7 @@
 
 import { diffArrays } from 'diff';
 import { InputError } from '../../mail/errors';
-import type { Change, SourceFile } from '../model';
+import { CHECKOUT, type Change, type SourceFile } from '../model';
 import { splitLines, squeeze, toFile, toRows, type Row } from './rows';
 import { scan } from '../index/scan';
 
@@ -31,6 +31,7 @@ export function sourceChange(path: string, text: string, base?: string): Change 
     origin: { kind: 'source', line: 1 } as const,
     copies: [{ first: 1, last: Math.max(1, after.length) }],
     title: path,
+    tree: CHECKOUT,
     assumptions: [],
   };
   if (base === undefined) {

@@ -44,6 +44,7 @@ interface Scope {
   /** All the text of the file, and where to look for its types. */
   text: string;
   path: string;
+  tree: Tree | undefined;
 }
 
 export class EntityMender {
@@ -53,10 +54,7 @@ export class EntityMender {
   private intact: Map<string, Set<string>> | undefined;
   private uses: Set<string> | undefined;
 
-  constructor(
-    private readonly doc: InputDocument,
-    private readonly tree: Tree | undefined,
-  ) {
+  constructor(private readonly doc: InputDocument) {
     this.text = doc.rebuilt ?? doc.text;
     this.damaged = new RegExp(`(?:\\(|[,=] |\\*\\)|return )(?:>[A-Za-z_]|[${SYMBOLS}])`).test(
       this.text,
@@ -64,7 +62,7 @@ export class EntityMender {
   }
 
   /** Mends, in place, the rows that came from the input. */
-  mend(rows: Row[], path: string): Mended {
+  mend(rows: Row[], path: string, tree: Tree | undefined): Mended {
     const result: Mended = { repairs: [] };
     const suspect = (row: Row): boolean => row.input !== undefined && SUSPECT.test(row.text);
     if (!this.damaged || !rows.some(suspect)) return result;
@@ -77,6 +75,7 @@ export class EntityMender {
         tokens: lex(text.slice(from, end).replace(/^\s*#/, (hash) => ' '.repeat(hash.length))),
         text,
         path,
+        tree,
       };
       // From the right, so that the columns of the tokens still to come stay true.
       for (let at = scope.tokens.length - 1; at > 0; at--) {
@@ -151,7 +150,7 @@ export class EntityMender {
   }
 
   /** The pointers `p` in scope at the token `at` for which `&p->member` fits. */
-  private owners({ tokens, text, path }: Scope, at: number, member: string): string[] {
+  private owners({ tokens, text, path, tree }: Scope, at: number, member: string): string[] {
     const declared = declarations(tokens);
     const types = new Map<string, string | undefined>();
     // Hunks may not show a declaration, but a use such as `p->x` shows the pointer.
@@ -169,7 +168,7 @@ export class EntityMender {
     for (const [name, type] of types) {
       // An underscore ends an entity's name, so such a name would have left its end behind.
       if (name.includes('_')) continue;
-      const members = type === undefined ? undefined : findMembers(type, text, path, this.tree);
+      const members = type === undefined ? undefined : findMembers(type, text, path, tree);
       const peers = declared.filter((other) => other.type === type).map((other) => other.name);
       if (members?.names.has(member) || [name, ...peers].some((peer) => this.isUsed(peer, member)))
         fits.push(name);

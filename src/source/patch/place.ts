@@ -2,11 +2,11 @@
 
 import type { FileDiff, Patch } from '../../mail/model';
 import type { BaseAssumption } from '../assumptions';
-import { applyHunks, type Applied } from './apply';
+import { applyHunks, failingHunk, type Applied } from './apply';
 import { sameBlob } from './copies';
 import type { BaseKind, Tree } from '../model';
 import { buildPartial, newSide, toSegments, type Segment } from '../partial';
-import { splitLines, type Row } from './rows';
+import { splitLines, squeeze, textOf, type Row } from './rows';
 
 export interface Placed {
   base: BaseKind;
@@ -20,6 +20,8 @@ export interface Placed {
   assumptions: BaseAssumption[];
   /** Changed lines of the input that are in neither side. */
   dropped: number[];
+  /** Why the tree could not be used: it has no such file, or the hunk with this index fails. */
+  failure?: 'no-file' | number;
 }
 
 export interface Context {
@@ -81,18 +83,28 @@ function onBlob(diff: FileDiff, path: string, tree: Tree | undefined): Placed | 
   return undefined;
 }
 
+/** The lines of a file without those of the `later` patches that it has; undefined if it has none. */
+export function unwind(
+  lines: string[],
+  path: string | undefined,
+  later: Patch[],
+): string[] | undefined {
+  let unwound: string[] | undefined;
+  for (const { files } of later.toReversed()) {
+    const file = files.find(({ newPath }) => newPath === path);
+    const direction = file?.oldPath === undefined ? 'backward' : undefined;
+    const applied = file && applyHunks(unwound ?? lines, file.hunks, direction);
+    if (applied?.reversed) unwound = applied.before.map((row) => row.text);
+  }
+  return unwound;
+}
+
 function onTree(diff: FileDiff, path: string, text: string, later: Patch[]): Placed | undefined {
   // Where a whole series is applied already, its later patches come off first.
-  let lines = splitLines(text);
+  const lines = splitLines(text);
   const direct = applyHunks(lines, diff.hunks);
-  let unwound = false;
-  if (!direct || direct.reversed)
-    for (const { files } of later.toReversed()) {
-      const hunks = files.find((file) => file.newPath === diff.newPath)?.hunks;
-      const applied = hunks && applyHunks(lines, hunks);
-      if (applied?.reversed) [lines, unwound] = [applied.before.map((row) => row.text), true];
-    }
-  const applied = (unwound ? applyHunks(lines, diff.hunks) : undefined) ?? direct;
+  const unwound = !direct || direct.reversed ? unwind(lines, diff.newPath, later) : undefined;
+  const applied = (unwound && applyHunks(unwound, diff.hunks)) ?? direct;
   return applied && placed(applied.reversed ? 'applied' : 'tree', applied, path);
 }
 
@@ -133,13 +145,15 @@ export function placeFile(diff: FileDiff, path: string, context: Context): Place
   const earlier = context.earlier;
   const paths = [diff.oldPath, diff.newPath].flatMap((name) => name ?? []);
   const safe = paths.every(isSafePath);
-  const known =
-    whole(diff, path) ??
-    onBlob(diff, path, safe ? tree : undefined) ??
-    onEarlier(diff, path, earlier);
-  if (known) return known;
+  const created = whole(diff, path);
+  if (created) return created;
   const texts = paths.map((name) => (safe ? tree?.read(resolvePath(name, tree)) : undefined));
   const text = texts.find((found) => found !== undefined);
+  const fromBlob = onBlob(diff, path, safe ? tree : undefined);
+  if (fromBlob && !earlier && !isEitherSide(text, fromBlob))
+    fromBlob.assumptions.push({ kind: 'blob-in-other-tree', path });
+  const known = fromBlob ?? onEarlier(diff, path, earlier);
+  if (known) return known;
   const fromTree = text === undefined ? undefined : onTree(diff, path, text, context.later);
   // The tree lacks what an earlier patch did to this file, unless it has this one too.
   if (fromTree && (!earlier || fromTree.base === 'applied')) return fromTree;
@@ -149,9 +163,16 @@ export function placeFile(diff: FileDiff, path: string, context: Context): Place
     amends && answered?.shown && overlaps(diff, answered.shown) ? answered.shown : undefined;
   const result = onHunks(diff, path, earlier?.shown ?? reviewed);
   if (!safe) result.assumptions.push({ kind: 'path-outside-tree', path });
-  else if (text !== undefined) result.assumptions.push({ kind: 'hunks-do-not-apply', path });
-  else if (tree) result.assumptions.push({ kind: 'file-not-in-tree', path });
-  return result;
+  if (!tree) return result;
+  const base = earlier && !earlier.shown ? textOf(earlier.after) : text;
+  const failure = base === undefined ? 'no-file' : failingHunk(splitLines(base), diff.hunks);
+  return { ...result, failure };
+}
+
+function isEitherSide(text: string | undefined, { before, after }: Placed): boolean {
+  return (
+    text !== undefined && [before, after].some((rows) => squeeze(textOf(rows)) === squeeze(text))
+  );
 }
 
 /** Whether a diff agrees with `shown`, and holds a line that only the patch behind it has. */

@@ -6,8 +6,9 @@ import { isFunction } from '../../mail/diff/snippets';
 import type { BaseAssumption } from '../assumptions';
 import { lineKey } from './copies';
 import { locateFunction, markChanges, replaceLines, type Located } from './edit';
-import type { EntityMender } from './entities';
-import type { Change, Repair, SourceFile } from '../model';
+import type { Surroundings } from './bases';
+import { CHECKOUT, type Change, type Repair, type SourceFile } from '../model';
+import { treeFor } from '../trees';
 import { splitLines, toFile, toRows, type Row } from './rows';
 import { scan } from '../index/scan';
 import { isReply, type Threads } from './series';
@@ -148,10 +149,9 @@ function framed(snippet: Snippet): SourceFile {
   );
 }
 
-export interface Thread {
+export interface Thread extends Surroundings {
   threads: Threads;
   changes: Map<Patch, Change>;
-  mender: EntityMender;
 }
 
 /** The sides of the revision that a snippet makes; undefined if it only quotes the patch. */
@@ -189,7 +189,7 @@ function revise(
   const file = framed(snippet);
   Object.assign(proposal, { function: scan(file.text).items[0]?.names[0], file: file.path });
   const note: BaseAssumption = { kind: 'lone-proposal', isLoop: snippet.kind === 'loop' };
-  return { base: 'frame', after: { files: [file] }, assumptions: [note] };
+  return { base: 'frame', tree: CHECKOUT, after: { files: [file] }, assumptions: [note] };
 }
 
 export function findProposals(snippets: Snippet[], thread: Thread, repairs: Repair[]): Proposal[] {
@@ -207,25 +207,37 @@ export function findProposals(snippets: Snippet[], thread: Thread, repairs: Repa
     if (!revision) continue;
     const copies = proposal.copies.map(({ first, last }) => ({ first, last }));
     const title = `${snippet.kind === 'loop' ? 'Loop' : 'Function'} proposed at line ${snippet.first}`;
-    const change = {
-      ...revision,
-      origin: { kind: 'snippet', line: snippet.first } as const,
-      copies,
-      title,
-    };
-    change.after.files = change.after.files.map((file) => {
-      if (file.path !== proposal.file) return file;
-      const rows = toRows(file);
-      const mended = thread.mender.mend(rows, file.path);
-      for (const repair of mended.repairs) repairs.push(repair);
-      if (mended.ambiguous) change.ambiguous ??= mended.ambiguous;
-      const old = change.before?.files.find(({ path }) => path === file.path);
-      if (old && mended.repairs.length > 0) remark(change, old, rows);
-      return toFile(file.path, rows, file.partial);
-    });
-    proposal.change = change;
+    const origin = { kind: 'snippet', line: snippet.first } as const;
+    const make = (more?: Partial<Change>): Mended =>
+      mend({ ...revision, origin, copies, title, ...more }, proposal.file, thread);
+    let mended = make();
+    // Nothing says which version lone code was written for, except whether it compiles.
+    const misfit = thread.tree && revision.base === 'frame' && thread.compile?.(mended.change);
+    if (misfit) mended = make({ tree: { kind: 'none' }, misfit });
+    for (const repair of mended.repairs) repairs.push(repair);
+    proposal.change = mended.change;
   }
   return proposals;
+}
+
+interface Mended {
+  change: Change;
+  repairs: Repair[];
+}
+
+function mend(change: Change, path: string | undefined, { mender, tree }: Thread): Mended {
+  let repairs: Repair[] = [];
+  const files = change.after.files.map((file) => {
+    if (file.path !== path) return file;
+    const rows = toRows(file);
+    const mended = mender.mend(rows, path, treeFor(change.tree, tree));
+    repairs = mended.repairs;
+    if (mended.ambiguous) change.ambiguous ??= mended.ambiguous;
+    const old = change.before?.files.find((other) => other.path === path);
+    if (old && repairs.length > 0) remark(change, old, rows);
+    return toFile(path, rows, file.partial);
+  });
+  return { change: { ...change, after: { files } }, repairs };
 }
 
 /** A mended line may turn out to be one that the old side has. */

@@ -26,6 +26,10 @@ export function toRows(file: SourceFile): Row[] {
   }));
 }
 
+export function textOf(rows: readonly Row[]): string {
+  return rows.map((row) => `${row.text}\n`).join('');
+}
+
 export function toFile(path: string, rows: readonly Row[], partial = false): SourceFile {
   const inputLines = new Map<number, number>();
   const changed = new Set<number>();
@@ -33,7 +37,7 @@ export function toFile(path: string, rows: readonly Row[], partial = false): Sou
     if (row.input !== undefined) inputLines.set(at + 1, row.input);
     if (row.changed) changed.add(at + 1);
   });
-  const text = rows.map((row) => `${row.text}\n`).join('');
+  const text = textOf(rows);
   if (!partial) return { path, text, inputLines, changed };
   return { path, text, partial, fileLines: rows.map((row) => row.file), inputLines, changed };
 }

@@ -10,6 +10,12 @@ export interface Links {
   answered?: Patch;
   /** The patches after it in its series. */
   later: Patch[];
+  /** What its series, or the cover letter, gives as `base-commit:`. */
+  baseCommit?: string;
+  /** Its number in its series, if the input lacks a patch before it. */
+  afterGap?: number;
+  /** It would lie on too many others, so it has no parent. */
+  tooHigh?: boolean;
 }
 
 /** The most patches that are applied on top of one another. */
@@ -28,11 +34,11 @@ export function topic(message: Message): string {
 }
 
 /** `[PATCH v2 3/7]` is number 3 of the series that its author, version and total identify. */
-function placeInSeries({ message, depth }: Patch): { key: string; number: number } | undefined {
+function placeInSeries(message: Message): { key: string; number: number } | undefined {
   const tag = /\[([^\]]{0,80}?)\b(\d+)\/(\d+)([^\]]{0,80})\]/.exec(
     message.subject?.slice(0, 300) ?? '',
   );
-  if (!tag || depth > 0 || isReply(message) || Number(tag[2]) === 0) return undefined;
+  if (!tag || isReply(message)) return undefined;
   const version = /v(\d+)/i.exec(`${tag[1]} ${tag[4]}`)?.[1] ?? '1';
   // `git format-patch` gives each patch its own author, and mail gives them all the sender.
   const sender = message.messageId ? message.author : '';
@@ -45,8 +51,8 @@ function findSeries(patches: Patch[]): Patch[][] {
   const threaded = patches.some(({ message }) => message.references.length > 0);
   const all: Map<number, Patch>[] = [];
   for (const patch of patches) {
-    const place = placeInSeries(patch);
-    if (!place) continue;
+    const place = placeInSeries(patch.message);
+    if (!place || place.number === 0 || patch.depth > 0) continue;
     const { references, messageId } = patch.message;
     const root = references[0] ?? (threaded && ids.has(messageId) ? messageId : '');
     const key = `${place.key} ${root}`;
@@ -86,13 +92,64 @@ export class Threads {
   }
 }
 
+/** The cover letters that name a base, by the key of their series. */
+function findCovers(messages: Message[]): Map<string | undefined, Message[]> {
+  const covers = new Map<string | undefined, Message[]>();
+  for (const message of messages) {
+    const place = message.baseCommit === undefined ? undefined : placeInSeries(message);
+    if (place?.number !== 0) continue;
+    const same = covers.get(place.key) ?? [];
+    covers.set(place.key, same);
+    if (same.length < MAX_STACK) same.push(message);
+  }
+  return covers;
+}
+
+/** The cover that a patch answers. Where mails are not threaded, the last one before it. */
+function coverOf({ message }: Patch, covers: ReturnType<typeof findCovers>): Message | undefined {
+  const { references, first } = message;
+  const same = covers.get(placeInSeries(message)?.key) ?? [];
+  return references.length > 0
+    ? same.find(({ messageId = '' }) => references.includes(messageId))
+    : (same.findLast((cover) => cover.first < first) ?? same[0]);
+}
+
+function linkSeries(patches: Patch[], messages: Message[]): Map<Patch, Links> {
+  const links = new Map<Patch, Links>(
+    patches.map((patch) => [patch, { later: [], baseCommit: patch.message.baseCommit }]),
+  );
+  const covers = findCovers(messages);
+  for (const series of findSeries(patches)) {
+    const named = series.find(({ message }) => message.baseCommit)?.message;
+    const baseCommit = (named ?? (series[0] && coverOf(series[0], covers)))?.baseCommit;
+    for (const [at, patch] of series.entries()) {
+      const number = placeInSeries(patch.message)?.number ?? 0;
+      const later = series.slice(at + 1, at + MAX_STACK);
+      const afterGap = number > at + 1 ? number : undefined;
+      links.set(patch, { parent: series[at - 1], later, baseCommit, afterGap });
+    }
+  }
+  return links;
+}
+
+/** Cuts the links that close a circle, and those that would stack more than the limit. */
+function limitHeights(ordered: Map<Patch, Links>): void {
+  const heights = new Map<Patch | undefined, number>();
+  for (const [patch, link] of ordered) {
+    const below = heights.get(link.parent ?? link.answered) ?? 0;
+    link.tooHigh = below >= MAX_STACK;
+    if (below === 0 || link.tooHigh) link.parent = link.answered = undefined;
+    heights.set(patch, link.tooHigh ? 1 : below + 1);
+  }
+}
+
 /** Every patch with its links, each after those that it builds on. */
-export function linkPatches(patches: Patch[], threads: Threads): Map<Patch, Links> {
-  const links = new Map<Patch, Links>(patches.map((patch) => [patch, { later: [] }]));
-  for (const series of findSeries(patches))
-    series.forEach((patch, at) =>
-      links.set(patch, { parent: series[at - 1], later: series.slice(at + 1, at + MAX_STACK) }),
-    );
+export function linkPatches(
+  patches: Patch[],
+  messages: Message[],
+  threads: Threads,
+): Map<Patch, Links> {
+  const links = linkSeries(patches, messages);
   const makers = new Map<string, { patch: Patch; blob: string }>();
   for (const patch of patches)
     for (const { newBlob, newPath } of patch.files) {
@@ -120,5 +177,6 @@ export function linkPatches(patches: Patch[], threads: Threads): Map<Patch, Link
     }
     for (const [member, link] of chain.reverse()) ordered.set(member, link);
   }
+  limitHeights(ordered);
   return ordered;
 }
