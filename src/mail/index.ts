@@ -63,13 +63,18 @@ async function rebuild(
 
 function markDoubts(patches: Patch[], repairs: Repair[]): void {
   const doubts = new Map(
-    repairs.flatMap(({ line, kind, message }) => (kind === 'ambiguous' ? [[line, message]] : [])),
+    repairs.flatMap((it) =>
+      it.kind === 'ambiguous' || it.kind === 'second-reading' ? [[it.line, it]] : [],
+    ),
   );
   if (doubts.size === 0) return;
   for (const patch of patches)
     for (const { first, last } of patch.files.flatMap((file) => file.hunks))
-      for (let line = first; line <= last; line++)
-        if (doubts.has(line)) patch.ambiguous ??= `Line ${line}: ${doubts.get(line)}`;
+      for (let line = first; line <= last; line++) {
+        const doubt = doubts.get(line);
+        if (doubt?.kind === 'ambiguous') patch.ambiguous ??= `Line ${line}: ${doubt.message}`;
+        else if (doubt) (patch.secondReadings ??= []).push(line);
+      }
 }
 
 function parse(readable: string, guesses: Repair[]): Omit<InputDocument, 'text'> {

@@ -71,6 +71,8 @@ export interface Patch extends Span {
   complete: boolean;
   /** Set when damaged text has two readings that would behave differently. */
   ambiguous?: string;
+  /** Lines where it has another reading that fits, though less well. */
+  secondReadings?: number[];
 }
 
 /** Code in prose. `cut` is code that stops before its brackets close. */

@@ -13,7 +13,9 @@ export type BaseAssumption =
   /** The input lacks patches that come before this one, which has `number` in its series. */
   | { kind: 'series-incomplete'; number: number }
   | { kind: 'series-too-long'; limit: number }
-  | { kind: 'patch-incomplete' | 'patch-quoted' | 'patch-reflowed' }
+  | { kind: 'patch-incomplete' | 'patch-quoted' }
+  /** `doubtful`: the lines of the input where another reading fits too. */
+  | { kind: 'patch-reflowed'; doubtful: number[] }
   /** Lines of the input. */
   | { kind: 'lines-left-out'; lines: number[] }
   /** The code on `line` of the input replaces a loop of the function `name`, or all of it. */

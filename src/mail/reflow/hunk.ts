@@ -10,13 +10,21 @@ import { afterMark, readLines, type LineReading } from './line';
 import { START, syntaxKey, type Syntax } from './syntax';
 import type { Mark } from '../model';
 
+/** The best reading with other code. */
+export interface Rival {
+  /** Where it first differs: the index in `lines`, and its own line. */
+  at: number;
+  line: ReadLine | undefined;
+  /** How much more it costs. */
+  margin: number;
+}
+
 export interface FlatHunk {
   heading: string;
   lines: ReadLine[];
   /** How many of the words it took. */
   length: number;
-  /** Where a reading that is nearly as good first differs: the index in `lines`, and its own line. */
-  rival?: { at: number; line: ReadLine | undefined };
+  rival?: Rival;
   /** Whether it adds up to the counts, as believable C. */
   fits: boolean;
 }
@@ -53,8 +61,10 @@ const BEAM_COST = 11;
 /** How many readings with different code are kept for one state of the search. */
 const RIVALS = 4;
 const RIVAL_COST = 6;
-/** Readings whose costs are closer than this are both believable. */
-const DOUBT = 1.5;
+/** Readings whose costs are closer than this are about equally likely. */
+export const DOUBT = 1.5;
+/** Up to here the dearer one is unlikely, but turns out right often enough to be shown. */
+const PLAUSIBLE = 4.5;
 /** A reading that costs more than this is suspect, and at twice this it is not believed. */
 const ODD = 9;
 const ODD_PER_WORD = 0.1;
@@ -253,7 +263,7 @@ function finish(node: Node, frame: HunkShape, extra: number): Finished {
   return { node, heading, lines, cost: node.cost + cost + mismatch(node) + extra };
 }
 
-function firstDifference(ours: ReadLine[], theirs: ReadLine[]): FlatHunk['rival'] {
+function firstDifference(ours: ReadLine[], theirs: ReadLine[], margin: number): Rival {
   const changes = (lines: ReadLine[]): ReadLine[] =>
     lines.filter(({ mark, text }) => mark !== ' ' && text !== '');
   const [own, other] = [changes(ours), changes(theirs)];
@@ -262,18 +272,18 @@ function firstDifference(ours: ReadLine[], theirs: ReadLine[]): FlatHunk['rival'
   );
   const line = at < 0 ? other[own.length] : other[at];
   const here = own[at] ?? ours.find(({ mark, text }) => mark === ' ' && text === line?.text);
-  return { at: Math.max(0, here ? ours.indexOf(here) : 0), line };
+  return { at: Math.max(0, here ? ours.indexOf(here) : 0), line, margin };
 }
 
 export function rebuildHunk(words: readonly string[], frame: HunkShape): FlatHunk {
   const [narrow, wide] = BEAMS;
   const first = search(words, frame, narrow);
   const usual = first.sound ? first : search(words, frame, wide);
-  if (usual.rival || usual.cost <= ROOMY) return usual;
+  if ((usual.rival && usual.rival.margin < DOUBT) || usual.cost <= ROOMY) return usual;
   // Forcing three lines of context on a hunk that has more makes changes out of unchanged lines.
   const roomy = search(words, { ...frame, roomy: true }, narrow);
   if (!roomy.sound || roomy.cost + ROOMY >= usual.cost || roomy.code === usual.code) return usual;
-  return { ...usual, rival: firstDifference(usual.lines, roomy.lines) };
+  return { ...usual, rival: firstDifference(usual.lines, roomy.lines, 0) };
 }
 
 function search(
@@ -310,7 +320,7 @@ function search(
     code: `${node.oldHash} ${node.freshHash}`,
     fits: best !== undefined && (sound || best.cost < 2 * ODD + ODD_PER_WORD * node.at),
   };
-  const rival =
-    best && others.find((other) => !sameCode(other.node, node) && other.cost < best.cost + DOUBT);
-  return rival ? { ...hunk, rival: firstDifference(hunk.lines, rival.lines()) } : hunk;
+  const rival = best && others.find((other) => !sameCode(other.node, node));
+  if (!rival || rival.cost >= best.cost + PLAUSIBLE) return hunk;
+  return { ...hunk, rival: firstDifference(hunk.lines, rival.lines(), rival.cost - best.cost) };
 }

@@ -1,7 +1,7 @@
 // Rebuilds a mail whose line breaks have all become spaces.
 
 import { InputError } from '../errors';
-import { rebuildHunk, type FlatHunk } from './hunk';
+import { DOUBT, rebuildHunk, type FlatHunk } from './hunk';
 import type { ReadLine } from './blanks';
 import { indentLines } from './indent';
 import { layOutMail } from './prose';
@@ -113,9 +113,18 @@ class Rebuilder {
     } else if (rival) {
       const show = (line: ReadLine | undefined): string =>
         line && line.mark !== ' ' ? `\`${line.mark} ${line.text}\`` : 'nothing';
-      const readings = `${show(lines[rival.at])} or ${show(rival.line)}`;
-      const message = `The flattened hunk has two readings: its change here could be ${readings}.`;
-      this.repairs.push({ line: first + 1 + rival.at, kind: 'ambiguous', message });
+      const [ours, theirs] = [show(lines[rival.at]), show(rival.line)];
+      const [kind, message] =
+        rival.margin < DOUBT
+          ? [
+              'ambiguous',
+              `The flattened hunk has two readings: its change here could be ${ours} or ${theirs}.`,
+            ]
+          : [
+              'second-reading',
+              `The change here was read as ${ours}. Less likely, it is ${theirs}.`,
+            ];
+      this.repairs.push({ line: first + 1 + rival.at, kind, message });
     }
   }
 }

@@ -84,12 +84,16 @@ function directiveBreak(
   return { leave: 0, stay: /^[|&*/<>?:=]/.test(next) ? 0 : 4 };
 }
 
-/** How long the statement at `at` would be on one line. */
+/** How long the statement or the enumerator at `at` would be on one line. */
 function statementWidth(words: readonly string[], at: number): number {
-  let width = 0;
+  let [width, depth] = [0, 0];
   for (let word; width < 72 && (word = words[at++]) !== undefined;) {
     width += word.length + 1;
+    depth += word.split('(').length - word.split(')').length;
+    // It began before the hunk did.
+    if (depth < 0) return 72;
     if (word.endsWith(';') || word === '{') break;
+    if (depth === 0 && word.endsWith(',') && words[at - 2] === '=') break;
   }
   return width;
 }
@@ -147,7 +151,8 @@ export function readLines(
   // The middle of a macro shows by the backslash that ends its line.
   if (s.first && words.slice(at, at + 12).includes('\\') && !s.comment)
     s.directive ||= !words.slice(at, at + 12).some((word) => word.includes('#define'));
-  const width = atStatementStart(s) && !s.first ? statementWidth(words, at) : 72;
+  const startsItem = atStatementStart(s) || (s.last === 'comma' && s.parens === '');
+  const width = startsItem ? statementWidth(words, at) : 72;
   for (let word: string | undefined = first; word !== undefined; word = words[at]) {
     const inComment = s.comment;
     slashes ||= !s.comment && !s.string && word.startsWith('//');

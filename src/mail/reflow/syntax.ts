@@ -174,6 +174,9 @@ export function readWord(s: Syntax, word: string): number {
   const code = !s.comment && !s.string && !s.directive;
   const prefix = code && /^[-+*]$/.test(word) && !AFTER_OPERAND.has(s.last);
   let cost = prefix ? (word === '*' && s.last === 'operator' ? 4 : WRONG) : 0;
+  // Kernel style has a space on both sides of a binary operator, or on neither.
+  if (code && /^[+-][A-Za-z_]/.test(word) && /^(?:type|name)$/.test(s.last)) cost += 5;
+  if (code && word === 'static' && s.last === 'operator') cost += WRONG;
   // What looks like an argument does not start a statement.
   if (code && !s.first && atStatementStart(s) && /^[a-z][\w>.-]*,$/.test(word)) cost += 6;
   for (const text of word.match(PIECE) ?? []) {
@@ -242,5 +245,5 @@ export function stayCost(s: Syntax, previous: string, next: string): number {
       : 7;
   if (s.last === 'head') return next === '{' || (previous === 'else' && next === 'if') ? 0 : 6;
   if (s.last === 'comma') return s.parens === '' ? (/^\.|^[A-Z[{]|^\w+\(/.test(next) ? 2 : 0) : 0;
-  return s.last === 'call' && next === '{' ? 0.5 : 0;
+  return s.last === 'call' && next === '{' ? 2 : 0;
 }

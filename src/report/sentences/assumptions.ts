@@ -45,7 +45,7 @@ export function assumptionText(it: Assumption): string {
     case 'patch-quoted':
       return 'The patch was read from a quotation, taken to leave no hunk out.';
     case 'patch-reflowed':
-      return 'The mail had lost its line breaks: this is the likeliest reading of it.';
+      return `The mail had lost its line breaks: this is the likeliest reading of it.${it.doubtful.length > 0 ? ` Another one fits at ${listLines(it.doubtful)}.` : ''}`;
     case 'lines-left-out':
       return `The change at ${listLines(it.lines)} was left out: the hunks show only part of what it belongs to.`;
     case 'proposal':

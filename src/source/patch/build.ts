@@ -119,7 +119,7 @@ class PatchBuilder {
     const confirmed = patch.complete && built.files.every(({ placed }) => placed.exact);
     if (!confirmed && patch.ambiguous) change.ambiguous = patch.ambiguous;
     if (!confirmed && hunksOf(patch).some((hunk) => hunk.reindented))
-      change.assumptions.push({ kind: 'patch-reflowed' });
+      change.assumptions.push({ kind: 'patch-reflowed', doubtful: patch.secondReadings ?? [] });
     if (!this.ground.earlier) this.takeOffLaterPatches();
     const paths = new Set(own.map((file) => file.path));
     for (const [path, { file }] of built.state) {
