@@ -11,13 +11,16 @@ import { ENTRIES, Executable } from '../engine/machine';
 import { zoneOf } from '../engine/places';
 import { isTracepoint, loadPrimitives, type Primitives } from '../kernel/primitives';
 import { Library } from '../source/index/library';
-import type { Revision, SourceFile, Tree } from '../source/model';
+import { treeFor } from '../source/trees';
+import type { Revision, SourceFile, Tree, TreeChoice } from '../source/model';
 import { TreeFiles } from '../source/index/symbols';
 import { CPU_COUNT, cpusNeeded } from './cpus';
 
 /** Plain data: another thread can compile the same program from it. */
 export interface SideSpec {
   revision: Revision;
+  /** Where the other files come from. */
+  tree: TreeChoice;
   scenario: SourceFile[];
   bits: 32 | 64;
   weak: boolean;
@@ -42,18 +45,24 @@ export interface Sources {
 
 /** What all the sides of one review share. */
 export class Compiler {
-  readonly tree: TreeFiles;
   readonly kernel: Primitives;
+  private readonly trees = new Map<string, TreeFiles>();
 
   constructor(readonly host: Sources) {
-    this.tree = new TreeFiles(host.tree);
     this.kernel = loadPrimitives(host.shipped);
   }
 
-  unit({ revision, scenario, bits, defines, reviewed, texts, novel, calls }: SideSpec): Unit {
+  filesOf(choice: TreeChoice): TreeFiles {
+    const key = JSON.stringify(choice);
+    const files = this.trees.get(key) ?? new TreeFiles(treeFor(choice, this.host.tree));
+    this.trees.set(key, files);
+    return files;
+  }
+
+  unit({ revision, tree, scenario, bits, defines, reviewed, texts, novel, calls }: SideSpec): Unit {
     const names = new Set(reviewed);
     const library = new Library({
-      tree: this.tree,
+      tree: this.filesOf(tree),
       revision,
       scenario,
       ...this.kernel,
@@ -73,7 +82,7 @@ export class Compiler {
       changed: (name) => names.has(name),
       isMissing: (name) => novel?.includes(name) === true,
       hasFile: (path) =>
-        this.tree.get(path) !== undefined ||
+        this.filesOf(tree).get(path) !== undefined ||
         revision.files.some((file) => file.path === path && !file.partial),
       shownMembers: (record) => shownMembersOf(record, texts),
       stretches: (name) => stretchesOf(name, texts),

@@ -2,7 +2,7 @@
 // of their own: the only text is names, values, and what a replayed run or the compiler said.
 
 import type { Failure, Place } from '../engine/trace/steps';
-import type { BaseKind, Origin, Repair } from '../source/model';
+import type { BaseKind, Change, Origin, Repair } from '../source/model';
 import type { Assumption } from './assumptions';
 import type { Bound } from './bounds';
 import type { Difference } from './difference';
@@ -79,9 +79,17 @@ export interface Skip {
   reason: SkipReason;
 }
 
+/** A change did not fit the tree. With `hasTree`, the most of it did. */
+export interface Notice {
+  origin: Origin;
+  misfit: NonNullable<Change['misfit']>;
+  hasTree: boolean;
+}
+
 /** A whole review, before it is put into words. */
 export interface Assessment extends Pick<Report, 'unreached' | 'errors'> {
   judgements: Judgement[];
+  notices: Notice[];
   repairs: Repair[];
   skipped: Skip[];
 }

@@ -3,6 +3,7 @@
 import type { Stop } from '../engine/search/stop';
 import type { Place } from '../engine/trace/steps';
 import type { LitmusDoubt } from './litmus';
+import type { HunkName, TreeName } from '../source/model';
 
 export type SideName = 'old' | 'new';
 
@@ -12,6 +13,9 @@ export interface CodeError {
   place?: Place;
   /** The function that it stands in. */
   within?: string;
+  /** For a place in a patched tree. */
+  hunk?: HunkName;
+  tree?: TreeName;
 }
 
 /** The commonest way for an input not to count. */

@@ -104,6 +104,8 @@ export interface Remaining {
 export interface Report {
   schema: 1;
   results: Result[];
+  /** Each change that did not fit the tree, by its `origin.line`. Older reports lack it. */
+  notices?: { line: number; kind: string; message: string }[];
   repairs: Repair[];
   skipped: Skipped[];
   /** Changed lines of code that no run of any check reached. */

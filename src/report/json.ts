@@ -167,6 +167,7 @@ const report = object({
     ({ received }) => `this version of Patchsim reads schema 1, not ${received}`,
   ),
   results: array(result),
+  notices: optional(array(object({ line: index, kind: text, message: text }))),
   repairs: array(object({ line: index, kind: text, message: text })),
   skipped: array(object({ line: optional(index), subject: optional(text), reason: text })),
   unreached: array(place),

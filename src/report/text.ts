@@ -161,7 +161,7 @@ function resultText(result: Result, options: TextOptions): string[] {
 
 export function formatText(original: Report, options: TextOptions = {}): string {
   const report = printableData(original);
-  const { results, repairs, skipped, unreached, errors } = report;
+  const { results, notices = [], repairs, skipped, unreached, errors } = report;
   const recap = results.flatMap(({ subject, origin, findings }) =>
     say
       .ranked(findings)
@@ -180,6 +180,8 @@ export function formatText(original: Report, options: TextOptions = {}): string 
     bullets('Skipped:', skipped.map(say.skippedText), WIDTH),
     bullets('Changed lines that no run reached:', say.placesText(unreached), WIDTH),
     errors.map(({ place, message }) => `${place.file}:${place.line}: error: ${message}`),
+    // Last, beside the summary, where a terminal leaves the reader. Each stays on one line.
+    notices.map(({ message }) => message),
     [say.summary(report), ...indent(recap)],
   );
   return `${lines.join('\n')}\n`;

@@ -7,11 +7,14 @@ import { unreachedLines } from '../checks/coverage';
 import { noEvidence } from '../checks/evidence';
 import type { Assessment, Evidence, Judgement, Skip } from '../model/evidence';
 import type { SkipReason } from '../model/reasons';
+import { withSource } from './fit';
 import { conclude } from './verdict';
 
-function judge({ change }: ChangeContext, found: Evidence): Judgement {
+function judge(context: ChangeContext, found: Evidence): Judgement {
+  const { change } = context;
   const { origin, title, base } = change;
-  const evidence = { ...found, assumptions: [...change.assumptions, ...found.assumptions] };
+  const doubts = found.doubts.map((reason) => withSource(reason, context));
+  const evidence = { ...found, doubts, assumptions: [...change.assumptions, ...found.assumptions] };
   return { ...conclude(evidence), evidence, change: { origin, title, base } };
 }
 
@@ -59,7 +62,8 @@ class ChangeLog implements Log {
     this.context.host.finished?.(this.judged(evidence));
   }
 
-  skip(subject: string, reason: SkipReason): void {
+  skip(subject: string, why: SkipReason): void {
+    const reason = 'reason' in why ? { ...why, reason: withSource(why.reason, this.context) } : why;
     this.current.skipped.push({ line: this.context.change.origin.line, subject, reason });
   }
 
@@ -94,6 +98,8 @@ export async function reviewChange(
   later = 0,
 ): Promise<void> {
   const { change, request, host } = context;
+  const { misfit, origin } = change;
+  if (misfit) all.notices.push({ origin, misfit, hasTree: change.tree.kind !== 'none' });
   if (change.ambiguous) {
     const evidence = noEvidence('none', request.function ?? change.title);
     evidence.doubts.push({ kind: 'ambiguous', text: change.ambiguous });
@@ -101,8 +107,8 @@ export async function reviewChange(
     return;
   }
   if ((request.function ?? request.scenario) === undefined && altersOnlyComments(change)) {
-    const { origin, title } = change;
-    all.skipped.push({ line: origin.line, subject: title, reason: { kind: 'only-comments' } });
+    const reason = { kind: 'only-comments' } as const;
+    all.skipped.push({ line: origin.line, subject: change.title, reason });
     return;
   }
 

@@ -9,6 +9,7 @@ import { Compiler } from '../checks/side';
 import type { Assessment } from '../model/evidence';
 import type { Change } from '../source/model';
 import { reviewChange } from './change';
+import { compileMisfit } from './fit';
 import { readChanges } from './input';
 
 export { explain } from './explain';
@@ -32,7 +33,14 @@ function wantedChanges(changes: Change[], request: Request): Change[] {
 export async function assess(request: Request, host: Host): Promise<Assessment> {
   await loadParser((name) => host.wasm(name));
   const compiler = new Compiler(host);
-  const all: Assessment = { judgements: [], repairs: [], skipped: [], unreached: [], errors: [] };
+  const all: Assessment = {
+    judgements: [],
+    notices: [],
+    repairs: [],
+    skipped: [],
+    unreached: [],
+    errors: [],
+  };
   for (const check of CHECKS) {
     const change = check.open?.(request);
     if (!change) continue;
@@ -46,7 +54,9 @@ export async function assess(request: Request, host: Host): Promise<Assessment> 
     throw new InputError(
       `There is no scenario "${request.scenario}". There are: ${names.join(', ')}.`,
     );
-  const { changes, repairs, skipped } = await readChanges(request, host);
+  const { changes, repairs, skipped } = await readChanges(request, host, (change) =>
+    compileMisfit(new ChangeContext(change, request, host, compiler)),
+  );
   all.repairs = repairs;
   all.skipped = skipped.map((skip) => ({ ...skip, reason: { kind: 'input', text: skip.reason } }));
   // No barrier matters to one thread alone.

@@ -3,6 +3,7 @@
 import { readInput } from '../mail';
 import { findChanges, sourceChange, withAlternative } from '../source/patch/changes';
 import type { Change, Repair, Skipped } from '../source/model';
+import type { CompileCheck } from '../source/trees';
 import { withoutBarrier } from '../checks/ordering/weaken';
 import { InputError, textOf, type Host, type Request } from '../checks/request';
 
@@ -12,11 +13,15 @@ export interface Changes {
   skipped: Skipped[];
 }
 
-export async function readChanges(request: Request, host: Host): Promise<Changes> {
+export async function readChanges(
+  request: Request,
+  host: Host,
+  compile?: CompileCheck,
+): Promise<Changes> {
   const { name, line, alternative } = request;
   const found: Changes = /\.[ch]$/.test(name)
     ? { changes: [sourceChange(name, textOf(request), request.base)], repairs: [], skipped: [] }
-    : findChanges(await readInput(request.content), host.tree);
+    : findChanges(await readInput(request.content), host.tree, compile);
   let { changes } = found;
   if (line !== undefined && changes.length > 1) {
     // A proposal may be quoted in the middle of a patch, so the tightest copy wins.

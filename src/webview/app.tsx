@@ -39,6 +39,11 @@ function Notices({ view }: { view: View }): VNode {
           {view.live && again}
         </div>
       )}
+      {view.report?.notices?.map(({ message }) => (
+        <div class="notice warn" role="note">
+          <span>{message}</span>
+        </div>
+      ))}
       {view.stale && view.busy === undefined && (
         <div class="notice warn stale" role="status">
           <span>Stale: the code was edited after this run.</span>

@@ -2,7 +2,7 @@
 
 import { spell } from '../../c/tokens';
 import type { Change, Revision, SourceFile } from '../../source/model';
-import { outlineOf } from '../../source/index/symbols';
+import { outlineOf, type TreeFiles } from '../../source/index/symbols';
 import { editsOf, isC, namesOf, tokensOf, type Edit } from './edits';
 import { orderingOf, type Ordering } from './barriers';
 import type { Host, Request } from '../request';
@@ -23,6 +23,8 @@ export class ChangeContext {
   /** The functions and macros that the change alters. */
   readonly reviewed: string[];
   readonly ordering: Ordering;
+  /** The files around the change. `host.tree` is the checkout, which may be of another version. */
+  readonly tree: TreeFiles;
   private readonly texts: string[];
   private readonly novel: string[];
 
@@ -36,7 +38,8 @@ export class ChangeContext {
     this.oldEdits = editsOf(change.before);
     this.reviewed = namesOf([...this.edits, ...this.oldEdits], /function|macro/);
     this.texts = [...change.after.files, ...(change.before?.files ?? [])].filter(isC).map(codeOf);
-    this.novel = host.tree ? novelNames(change, this.edits) : [];
+    this.tree = compiler.filesOf(change.tree);
+    this.novel = host.tree && change.tree.kind !== 'none' ? novelNames(change, this.edits) : [];
     this.ordering = orderingOf(change, this.edits, this.oldEdits, this.reviewed);
   }
 
@@ -52,6 +55,7 @@ export class ChangeContext {
         : { SIM_SUBJECT: subject, SIM_SNIPPET: String(Number(subject === '__sim_snippet')) };
     return new Side(this.compiler, {
       revision: { files: revision.files.filter(isC) },
+      tree: this.change.tree,
       scenario,
       bits: request.bits ?? bits,
       calls,

@@ -49,6 +49,7 @@ export class LitmusProgram {
       scenario,
       bits,
       weak: memory !== 'sc',
+      tree: { kind: 'none' },
       defines: {},
       reviewed: [],
       texts: [],

@@ -66,7 +66,7 @@ function noteMissing(
   { subject, unmet, irrelevant }: Plan,
   evidence: Evidence[],
 ): void {
-  const lacksTree = !host.tree || change.base === 'hunks';
+  const lacksTree = !host.tree || change.tree.kind === 'none' || change.base === 'hunks';
   if (unmet?.appliedBefore) {
     const doubts = [{ kind: 'scenario-outdated', missing: unmet.missing } as const];
     log.add({ ...noEvidence(check, subject), doubts });

@@ -7,6 +7,7 @@ import { assumptionTexts } from './assumptions';
 import { boundTexts } from './bounds';
 import { differenceText } from './differences';
 import { reasonText, skipText } from './reasons';
+import { noticeText } from './trees';
 
 export function subjectText(subject: string): string {
   return subject === '__sim_snippet' ? 'the proposed loop' : subject;
@@ -55,11 +56,17 @@ export function resultOf(judgement: Judgement): Result {
   };
 }
 
-export function reportOf({ judgements, repairs, skipped, unreached, errors }: Assessment): Report {
+export function reportOf(assessment: Assessment): Report {
+  const { judgements, notices, repairs, skipped, unreached, errors } = assessment;
   const isEmpty = judgements.length === 0 && skipped.length > 0;
   return {
     schema: 1,
     results: judgements.map(resultOf),
+    notices: notices.map((it) => ({
+      line: it.origin.line,
+      kind: it.misfit.kind,
+      message: noticeText(it),
+    })),
     repairs,
     skipped: skipped.map(({ line, subject, reason }) => ({
       line,

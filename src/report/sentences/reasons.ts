@@ -13,6 +13,7 @@ import type {
 } from '../../model/reasons';
 import { litmusText } from './litmus';
 import { stopText } from './stops';
+import { hunkText, treeText } from './trees';
 
 const INVISIBLE: Record<Invisible, string> = {
   rcu: 'its use of RCU',
@@ -27,8 +28,11 @@ const INVISIBLE: Record<Invisible, string> = {
 const lineText = ({ file, line }: Place): string => `${file}:${line}`;
 const ofSide = (side?: SideName): string => (side === 'old' ? ' of the old side' : '');
 
-function errorText({ message, place, within }: CodeError): string {
-  return `${place ? `${lineText(place)}: ` : ''}${message}${within ? ` (in ${within})` : ''}`;
+function errorText({ message, place, within, hunk, tree }: CodeError): string {
+  const isNamed = tree?.version !== undefined || tree?.commit !== undefined;
+  const where = [within, hunk && hunkText(hunk), isNamed && `${treeText(tree)} with the patch`];
+  const notes = where.filter(Boolean).join(', in ');
+  return `${place ? `${lineText(place)}: ` : ''}${message}${notes && ` (in ${notes})`}`;
 }
 
 function refusalText({ stage, property, place }: Refusal): string {

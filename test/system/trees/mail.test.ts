@@ -165,6 +165,7 @@ describeWithMails('the flattened timeout patch', async () => {
       const scenario = loadScenarios(host).find(({ name }) => name === 'request-lifecycle')!.files;
       const unit = new Compiler(host).unit({
         revision,
+        tree: { kind: 'none' },
         scenario,
         bits: 64,
         weak: false,

@@ -50,12 +50,12 @@ function compile(
   renames: Harness['renames'],
   sizing?: Sizing,
 ): Built & { candidates: string[] } {
-  const { change, compiler } = context;
+  const { change, tree } = context;
   const { harness, texts, candidates } = planHarness(new Harness(surveys, renames), sizing);
   const revisions = [change.after, change.before ?? change.after];
   const libraries = [...harness.libraries].flatMap((path) => [
     ...revisions.flatMap(({ files }) => files.filter((file) => file.path === path)),
-    ...[compiler.tree.get(path) ?? []].flat(),
+    ...[tree.get(path) ?? []].flat(),
   ]);
   const needed = functionsOf({ files: libraries }).map(({ name }) => name);
   const calls = {

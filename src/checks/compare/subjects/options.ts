@@ -68,9 +68,9 @@ export function behindChange({ unit }: Survey, edits: Edit[]): string[] {
 }
 
 /** The options without which the tree's Makefiles do not build the changed files. */
-export function buildingChange({ edits, compiler }: ChangeContext): string[] {
+export function buildingChange({ edits, tree }: ChangeContext): string[] {
   return [...new Set(edits.map(({ file }) => file.path))].flatMap((path) => {
-    const makefile = compiler.tree.get(joinPath(folderOf(path), 'Makefile'));
+    const makefile = tree.get(joinPath(folderOf(path), 'Makefile'));
     const object = path.replace(/.*\//, '').replace(/\.c$/, '.o');
     const rules = makefile?.text.replaceAll('\\\n', ' ').split('\n') ?? [];
     return optionsIn(rules.find((rule) => rule.split(/\s+/).includes(object)) ?? '');

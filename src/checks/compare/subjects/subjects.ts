@@ -180,7 +180,7 @@ export class Subjects {
   /** The files of the tree in which a changed header is most likely to be used. */
   private around(): SourceFile[] {
     if (this.companions) return this.companions;
-    const { change, compiler } = this.context;
+    const { change, tree } = this.context;
     const paths = change.after.files.map(({ path }) => path);
     const headers = change.after.files.filter(
       ({ path, changed }) => changed && path.endsWith('.h'),
@@ -189,7 +189,7 @@ export class Subjects {
       const stem = path.replace(/^.*\/|\.h$/g, '');
       const folders = path.startsWith('include/') ? ['lib', 'block'] : [folderOf(path)];
       const all = folders.flatMap((folder) =>
-        compiler.tree.inFolder(folder, /^(?!test_).*(?<!test|kunit|benchmark)\.c$/),
+        tree.inFolder(folder, /^(?!test_).*(?<!test|kunit|benchmark)\.c$/),
       );
       return [...all.filter((file) => file.path.includes(`/${stem}`)), ...all];
     });
