@@ -33,6 +33,8 @@ async function render(report: Report, options: CheckOptions, request?: Request):
       return reports.formatJson(report);
     case 'sarif':
       return reports.formatSarif(report, request?.name);
+    case 'github':
+      return reports.formatGithub(report, request?.name);
     case 'reply':
       return reports.formatReply(report, request && (await quotable(request)));
     case 'html':

@@ -2,7 +2,7 @@
 
 import { Command, InvalidArgumentError, Option } from 'commander';
 
-const FORMATS = ['text', 'json', 'sarif', 'reply', 'html', 'b4'] as const;
+const FORMATS = ['text', 'json', 'sarif', 'github', 'reply', 'html', 'b4'] as const;
 
 export interface CheckOptions {
   /** False with `--no-tree`. */

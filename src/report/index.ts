@@ -3,6 +3,6 @@ export { formatHtml, type Viewer } from './html';
 export { formatJson, isSavedReport, parseReport } from './json';
 export { printable } from './plain';
 export { formatReply } from './reply';
-export { formatSarif } from './sarif';
+export { formatGithub, formatSarif } from './sarif';
 export { formatHeadline, formatText } from './text';
 export { outcome, remainingText, summary } from './wording';

@@ -5,6 +5,7 @@ import { version } from '../../package.json';
 import type { Place, Run } from '../engine/trace/steps';
 import type { Finding, Report, Result, Status } from '../model/report';
 import { printableJson } from './plain';
+import { ruleText } from './sentences/rules';
 import { isRemark, mainZone } from './trace';
 import { boundsText, effectText, inputsText, isBlamed, skippedText } from './wording';
 
@@ -114,7 +115,7 @@ function resultsOf(result: Result, inputName: string): Sarif.Result[] {
 }
 
 function notifications(
-  { repairs, skipped, unreached, errors }: Report,
+  { notices = [], repairs, skipped, unreached, errors }: Report,
   file: string,
 ): Sarif.Notification[] {
   const notice = (
@@ -128,6 +129,7 @@ function notifications(
   });
   return [
     ...errors.map((error) => notice('error', error.message, error.place)),
+    ...notices.map((it) => notice('warning', it.message, { file, line: it.line })),
     ...skipped.map((item) => notice('warning', `Skipped: ${skippedText(item)}`)),
     ...unreached.map((place) => notice('warning', 'No run reached this changed line.', place)),
     ...repairs.map((repair) =>
@@ -136,10 +138,43 @@ function notifications(
   ];
 }
 
+function rulesOf(report: Report, results: Sarif.Result[]): Sarif.ReportingDescriptor[] {
+  const texts = new Map(
+    report.results.flatMap(({ check, findings }) => [
+      [check, ruleText(check)] as const,
+      ...findings.map(
+        ({ property }) => [`${check}/${property}`, ruleText(check, property)] as const,
+      ),
+    ]),
+  );
+  return [...new Set(results.flatMap(({ ruleId }) => ruleId ?? []))].map((id) => {
+    const { summary, help } = texts.get(id) ?? ruleText(id);
+    const [short, full] = [message(summary), message(help)];
+    return { id, shortDescription: short, fullDescription: full, help: full };
+  });
+}
+
 /** `inputName` locates what has no place in the source, such as a check that holds. */
 export function formatSarif(report: Report, inputName = 'input'): string {
+  return logOf(
+    report,
+    report.results.flatMap((result) => resultsOf(result, inputName)),
+    inputName,
+  );
+}
+
+/** GitHub makes an alert of every result, whatever its kind, so it gets only the change's faults. */
+export function formatGithub(report: Report, inputName = 'input'): string {
   const results = report.results.flatMap((result) => resultsOf(result, inputName));
-  const rules = [...new Set(results.flatMap(({ ruleId }) => ruleId ?? []))].map((id) => ({ id }));
+  return logOf(
+    report,
+    results.filter(({ level }) => level === 'error'),
+    inputName,
+  );
+}
+
+function logOf(report: Report, results: Sarif.Result[], inputName: string): string {
+  const rules = rulesOf(report, results);
   const log: Sarif.Log = {
     $schema: 'https://json.schemastore.org/sarif-2.1.0.json',
     version: '2.1.0',

@@ -6,6 +6,7 @@ import { describe, expect, test } from 'vitest';
 import { readInput } from '../../src/mail';
 import {
   formatB4,
+  formatGithub,
   formatHtml,
   formatJson,
   formatReply,
@@ -260,8 +261,29 @@ describe('sarif', () => {
     ['nothing', report([])],
     ['odd names', tainted(' #?%[é]\x1b\ud800')],
   ])('is valid with %s', (_name, saved) => {
-    validate(JSON.parse(formatSarif(saved, 'my patch.eml')));
-    expect(validate.errors).toBeNull();
+    for (const format of [formatSarif, formatGithub]) {
+      validate(JSON.parse(format(saved, 'my patch.eml')));
+      expect(validate.errors).toBeNull();
+    }
+  });
+
+  test('every rule has help', () => {
+    const { tool, results } = JSON.parse(formatSarif(fullReport)).runs[0];
+    for (const { ruleId } of results) {
+      const rule = tool.driver.rules.find(({ id }) => id === ruleId);
+      expect(rule.shortDescription.text).toMatch(/^[A-Z].*\.$/);
+      expect(rule.help.text).toContain('Patchsim ran');
+    }
+  });
+
+  test('GitHub gets only what the change is blamed for', () => {
+    const { tool, results } = JSON.parse(formatGithub(fullReport)).runs[0];
+    const all = JSON.parse(formatSarif(fullReport)).runs[0].results;
+    expect(results).toEqual(
+      all.filter(({ properties }) => /introduced|present/.test(properties.status)),
+    );
+    expect(results).toHaveLength(2);
+    expect(tool.driver.rules.map(({ id }) => id)).toEqual(results.map(({ ruleId }) => ruleId));
   });
 
   test('a status is a baseline state, at the last reviewed line', () => {
