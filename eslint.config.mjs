@@ -26,8 +26,8 @@ function importRule(folder) {
   const below = layers.includes(folder) ? layers.slice(layers.indexOf(folder) + 1) : [];
   const barred = [...below, ...fronts.filter((front) => front !== folder)];
   if (folder === 'webview') barred.push('host');
-  // `source/` has a model.ts of its own.
-  const own = folder === 'source' ? '(?!\\.\\./model$)' : '';
+  // `mail/` and `source/` each have a model.ts of their own.
+  const own = ['mail', 'source'].includes(folder) ? '(?!\\.\\./model$)' : '';
   const patterns = [
     {
       regex: `^${own}(\\.\\./)+(${barred.join('|')})(/|$)`,
