@@ -40,10 +40,10 @@ static inline int percpu_ref_init(struct percpu_ref *ref, percpu_ref_func_t *rel
 
 /* Takes more references. The caller must hold one. It orders nothing. */
 #define percpu_ref_get_many(ref, number) ({					\
-	struct percpu_ref *__ref = (ref);					\
+	struct percpu_ref *__counted = (ref);					\
 	long __number = (number);						\
-	__sim_tell("reference", __ref, __number);				\
-	(void)__sim_update(__ref->count, __SIM_ADD, __number, 0, __SIM_ONCE); })
+	__sim_tell("reference", __counted, __number);				\
+	(void)__sim_update(__counted->count, __SIM_ADD, __number, 0, __SIM_ONCE); })
 #define percpu_ref_get(ref) percpu_ref_get_many(ref, 1)
 
 static inline bool __sim_ref_try(struct percpu_ref *ref, unsigned long number, unsigned int refused)
