@@ -16,7 +16,7 @@ export interface Space {
 
 /** An execution as far as it has been chosen. */
 export interface Choice {
-  paths: Path[];
+  paths: (Path | undefined)[];
   /** Undefined while it is still open. */
   lastValue(location: string): bigint | undefined;
 }
@@ -33,7 +33,9 @@ function written(paths: Path[]): Set<string> {
 }
 
 function* choosePaths(space: Space, goal: Goal): Generator<Path[]> {
-  const toCome = space.paths.map((_, at) => written(space.paths.slice(at + 1).flat()));
+  // Those with few paths come first, since what they write narrows what the others can read.
+  const turns = [...space.paths.entries()].sort(([, a], [, b]) => a.length - b.length);
+  const toCome = turns.map((_, at) => written(turns.slice(at + 1).flatMap(([, paths]) => paths)));
   const needs = ({ events }: Path): string[] =>
     events
       .filter((event) => event.kind === 'read' && isAccess(event))
@@ -41,22 +43,26 @@ function* choosePaths(space: Space, goal: Goal): Generator<Path[]> {
       .map(keyOf);
 
   /** `owed` are the values that the chosen paths read, and that none of them writes. */
-  function* extend(chosen: Path[], owed: string[]): Generator<Path[]> {
-    const options = space.paths[chosen.length];
-    if (!options) return yield chosen;
+  function* extend(turn: number, chosen: Choice['paths'], owed: string[]): Generator<Path[]> {
+    const [process = 0, options] = turns[turn] ?? [];
+    if (!options) return yield chosen.filter((path) => path !== undefined);
     for (const path of options) {
       space.tick();
-      const paths = [...chosen, path];
+      const paths = chosen.with(process, path);
       if (!goal({ paths, lastValue: () => undefined })) continue;
-      const given = written(paths);
+      const given = written(paths.filter((each) => each !== undefined));
       const left = [...owed, ...needs(path)].filter((key) => !given.has(key));
-      if (left.every((key) => toCome[chosen.length]?.has(key))) yield* extend(paths, left);
+      if (left.every((key) => toCome[turn]?.has(key))) yield* extend(turn + 1, paths, left);
     }
   }
-  yield* extend([], []);
+  yield* extend(
+    0,
+    Array.from(turns, () => undefined),
+    [],
+  );
 }
 
-function* chooseHistories(space: Space, paths: Path[], goal: Goal): Generator<History[]> {
+function* chooseHistories(space: Space, paths: Path[], goal: Goal): Generator<Execution> {
   const accesses = accessesOf(paths);
   const fits = (histories: History[]): boolean =>
     goal({
@@ -72,22 +78,25 @@ function* chooseHistories(space: Space, paths: Path[], goal: Goal): Generator<Hi
     options.push([...all].filter((history) => fits([history])));
     if (options.at(-1)?.length === 0) return;
   }
+  options.sort((a, b) => a.length - b.length);
+  const model = new Model(new Graph(paths));
 
-  function* extend(chosen: History[]): Generator<History[]> {
+  function* extend(chosen: History[]): Generator<Execution> {
     space.tick();
     if (!fits(chosen)) return;
-    if (chosen.length === options.length) return yield chosen;
-    for (const history of options[chosen.length] ?? []) yield* extend([...chosen, history]);
+    const next = options[chosen.length];
+    // A further history only adds order, so what is forbidden before a choice stays so.
+    if (next?.length !== 1) {
+      const execution = model.judge(chosen);
+      if (!execution) return;
+      if (!next) return yield execution;
+    }
+    for (const history of next) yield* extend([...chosen, history]);
   }
   yield* extend([]);
 }
 
 export function* executions(space: Space, goal: Goal): Generator<Execution & { paths: Path[] }> {
-  for (const paths of choosePaths(space, goal)) {
-    let model: Model | undefined;
-    for (const histories of chooseHistories(space, paths, goal)) {
-      const execution = (model ??= new Model(new Graph(paths))).judge(histories);
-      if (execution) yield { ...execution, paths };
-    }
-  }
+  for (const paths of choosePaths(space, goal))
+    for (const execution of chooseHistories(space, paths, goal)) yield { ...execution, paths };
 }
