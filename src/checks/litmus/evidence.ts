@@ -15,10 +15,10 @@ function narrowed(searched: Evidence): Evidence {
     bounds: [...searched.bounds, { kind: 'no-data-races' }],
   };
   // A function with no body orders nothing, so any run through it may be one that it prevents.
-  const unknown = searched.assumptions.find((assumption) => assumption.kind === 'no-body');
+  const unknown = searched.met.new.find((assumption) => assumption.kind === 'no-body');
   if (unknown) {
     const doubts = [because({ kind: 'unknown-primitive', name: unknown.name })];
-    return { ...evidence, faults: [], assumptions: [], sample: undefined, doubts };
+    return { ...evidence, faults: [], met: { new: [], old: [] }, sample: undefined, doubts };
   }
   const faults = searched.faults.filter(({ property }) => property === REACHED);
   const other = searched.faults.find(({ property }) => property !== REACHED);
