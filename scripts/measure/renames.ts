@@ -1,5 +1,5 @@
 // Changes each name that the shipped scenarios ask about, one at a time, and compiles them against
-// the tree that results. Each must then name what it missed, or not have needed it.
+// the tree that results. Read each that is "not named": the scenario then takes another way.
 //
 //   node scripts/measure/run.mjs renames TREE [SCENARIO…]
 
@@ -9,7 +9,7 @@ import { loadScenarios, type Scenario } from '../../src/checks/scenario/load';
 import { Compiler, Side } from '../../src/checks/side';
 import { nodeHost } from '../../src/host/host';
 import type { Tree } from '../../src/source/model';
-import { renamedTree } from '../../test/kernel/scenarios/renamed';
+import { blockLayerWords, renamedTree } from '../../test/kernel/scenarios/renamed';
 
 const QUERY = /\bsim_(?:(?:defined|arity|parameter_is)\((?:struct )?|has_member\([^,]*, )(\w+)/g;
 
@@ -43,6 +43,7 @@ export async function main([root, ...wanted]: string[]): Promise<void> {
   if (root === undefined) throw new Error('usage: run.mjs renames TREE [SCENARIO…]');
   const host = nodeHost({ tree: root });
   await loadParser((name) => host.wasm(name));
+  const words = blockLayerWords(root);
   for (const scenario of loadScenarios(host)) {
     if (scenario.subject || (wanted.length > 0 && !wanted.includes(scenario.name))) continue;
     const unchanged = compile(scenario, host.tree);
@@ -51,7 +52,7 @@ export async function main([root, ...wanted]: string[]): Promise<void> {
       'not needed': [] as string[],
       'not named': [] as string[],
     };
-    for (const name of probedNames(scenario)) {
+    for (const name of [...probedNames(scenario)].filter((it) => words.has(it))) {
       const { said, code } = compile(scenario, renamedTree(root, name));
       const isNamed = new RegExp(`\\b${name}\\b`).test(said);
       found[isNamed ? 'named' : code === unchanged.code ? 'not needed' : 'not named'].push(name);

@@ -2,7 +2,7 @@
 
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { callablesOf } from '../../../src/checks/edits';
+import { callablesOf } from '../../../src/checks/change/edits';
 import type { Scenario } from '../../../src/checks/scenario/load';
 
 const FILES = [

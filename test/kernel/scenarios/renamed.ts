@@ -5,6 +5,15 @@ import type { Tree } from '../../../src/source/model';
 
 const BLOCK_LAYER = /^(block\/|lib\/sbitmap\.c$|include\/linux\/(blk|sbitmap))/;
 
+export function blockLayerWords(root: string): Set<string> {
+  const tree = diskTree(root);
+  const paths = ['block', 'lib', 'include/linux'].flatMap((folder) =>
+    tree.list(folder).map((name) => `${folder}/${name}`),
+  );
+  const texts = paths.flatMap((path) => (BLOCK_LAYER.test(path) && tree.read(path)) || []);
+  return new Set(texts.flatMap((text) => text.match(/\w+/g) ?? []));
+}
+
 export function renamedTree(root: string, name: string): Tree {
   const tree = diskTree(root);
   const texts = new Map<string, string | undefined>();
