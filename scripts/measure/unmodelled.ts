@@ -28,7 +28,7 @@ function sourcesIn(root: string, compiler: Compiler): SourceFile[] {
       .filter((name) => /\.[ch]$/.test(name))
       .map((name) => `${folder}/${name}`);
   const paths = [...under('block'), 'lib/sbitmap.c', ...under('drivers/block')];
-  return paths.sort().flatMap((path) => compiler.tree.get(path) ?? []);
+  return paths.sort().flatMap((path) => compiler.filesOf({ kind: 'checkout' }).get(path) ?? []);
 }
 
 /** The names called in a function's body. One that is also used as a value is a variable. */
@@ -61,6 +61,7 @@ function unmodelled(root: string): Map<string, number> {
   for (const file of files.filter(({ path }) => path.endsWith('.c'))) {
     const unit = compiler.unit({
       revision: { files: [file] },
+      tree: { kind: 'checkout' },
       scenario: [],
       bits: 64,
       weak: false,

@@ -13,7 +13,16 @@ const compiler = new Compiler(host);
 export async function build(text, { bits = 64, weak = false, defines = {}, tree = '' } = {}) {
   await loadParser((name) => host.wasm(name));
   const scenario = [{ path: 'test.sim.c', text }];
-  const spec = { revision: { files: [] }, scenario, bits, weak, defines, reviewed: [], texts: [] };
+  const spec = {
+    revision: { files: [] },
+    tree: { kind: 'checkout' } as const,
+    scenario,
+    bits,
+    weak,
+    defines,
+    reviewed: [],
+    texts: [],
+  };
   return new Side(tree ? new Compiler(nodeHost({ tree })) : compiler, spec).executable;
 }
 
