@@ -50,6 +50,8 @@ export interface RecordType {
   union: boolean;
   /** Worked out at first use. Throws for a type whose body is not known. */
   layout(): Layout;
+  /** Hears of each member that is asked for. */
+  onUse?(member: string, isNamed: boolean): void;
 }
 
 export interface FunctionType {
@@ -171,16 +173,29 @@ export function compatible(a: Type, b: Type): boolean {
   return a === b || (a.kind === 'void' && b.kind === 'void');
 }
 
-/** The members that lead to `name`: anonymous ones first, the named one last. */
-export function memberPath(record: RecordType, name: string): Member[] | undefined {
+/**
+ * The members that lead to `name`: anonymous ones first, the named one last. With `isNamed`, they
+ * are marked as named by compiled code.
+ */
+export function memberPath(
+  record: RecordType,
+  name: string,
+  isNamed = false,
+): Member[] | undefined {
+  record.onUse?.(name, isNamed);
   const layout = record.layout();
   const { members, broken } = layout;
   (layout.named ??= new Set()).add(name);
   for (const member of members) {
-    if (member.name === name) return [member];
-    if (member.name !== '' || member.type.kind !== 'record') continue;
-    const inner = memberPath(member.type, name);
-    if (inner) return [member, ...inner];
+    const inner =
+      member.name === name
+        ? []
+        : member.name === '' &&
+          member.type.kind === 'record' &&
+          memberPath(member.type, name, isNamed);
+    if (!inner) continue;
+    if (isNamed) member.named = true;
+    return [member, ...inner];
   }
   const why = broken.get(name);
   if (why) throw why.within(`${record.name}.${name} cannot be laid out`);

@@ -3,7 +3,9 @@
 
 import type { Definition, Library } from '../source/index/library';
 import type { Item } from '../source/index/scan';
+import type { Store } from '../source/store';
 import type { CodeAssumption } from './assumptions';
+import { Memo } from './cache';
 import {
   Context,
   isWide,
@@ -17,7 +19,7 @@ import { complete, hasGaps, type Text } from './hunks/frames';
 import type { Func } from './ir';
 import { declare } from './lower/declarations';
 import { expression } from './lower/expressions';
-import { compileBody, define } from './lower/functions';
+import { compileBody, define, signatureOf, type Signature } from './lower/functions';
 import { typedefNames } from './parse/simplify';
 import { parseItems, type Node } from './parse/syntax';
 import { Preprocessor, rawTokens } from './preprocess';
@@ -35,11 +37,18 @@ import {
   type Type,
 } from './types';
 import { query } from './typing/queries';
-import { declarator, specifiedType } from './typing/specifiers';
 
 const NO_PARAMS: FunctionType = { kind: 'function', result: VOID, params: [], variadic: false };
 const isCode = ({ kind }: Item): boolean => kind === 'function' || kind === 'declaration';
 const isTypeItem = ({ kind }: Item): boolean => kind === 'typedef' || kind === 'declaration';
+
+/** A function that has been read, and is yet to be compiled. */
+interface Body {
+  node(): Node;
+  assumption?: CodeAssumption;
+  /** Stands for the node, if what is compiled from it may be stored. */
+  id?: string;
+}
 
 export class Unit implements Environment {
   readonly expression = expression;
@@ -51,20 +60,23 @@ export class Unit implements Environment {
   private readonly generated: GeneratedNames;
   private readonly tokens = new Map<Item, Token[]>();
   private readonly scopes = new Map<Item, Scope>();
-  private readonly bodies = new Map<Func, { node: Node; assumption?: CodeAssumption }>();
+  private readonly bodies = new Map<Func, Body>();
+  private readonly memo: Memo;
   private readonly found = new Map<string, Binding | undefined>();
   private readonly typedefs = new Map<string, Definition | undefined>();
-  private readonly unknownTags = new Map<string, Type>();
+  private readonly unknownTypes = new Map<string, Type>();
   private readonly strings = new Map<string, InMemory>();
 
   constructor(
     private readonly library: Library,
     readonly options: UnitOptions,
+    store?: Store,
   ) {
     this.target = new Target(options.bits);
     const defines = { __SIZEOF_LONG__: String(options.bits / 8), ...options.defines };
     this.preprocessor = new Preprocessor(library, defines, (name, from) => query(this, name, from));
     this.generated = new GeneratedNames(this.preprocessor);
+    this.memo = new Memo(this, library, store);
   }
 
   /** A function, variable or enum constant. With no `from`, static ones are in view too. */
@@ -139,7 +151,11 @@ export class Unit implements Environment {
     const binding = definition && this.declared(definition).names.get(name);
     if (binding?.kind === 'type') return binding.type;
     const what = `the type ${name} is not known`;
-    return unknownType(name, binding?.kind === 'broken' ? binding.error.within(what) : undefined);
+    const why = binding?.kind === 'broken' ? binding.error.within(what) : undefined;
+    const key = why?.message ?? what;
+    const type = this.unknownTypes.get(key) ?? unknownType(name, why);
+    this.unknownTypes.set(key, type);
+    return type;
   }
 
   typedefItem(name: string, from: Definition): Definition | undefined {
@@ -165,8 +181,8 @@ export class Unit implements Environment {
       if (binding?.kind === 'type') return binding.type;
     }
     const type = name.startsWith('enum') ? { ...UINT, name } : this.lateRecord(name, from);
-    if (!this.unknownTags.has(name)) this.unknownTags.set(name, type);
-    return this.unknownTags.get(name) ?? INT;
+    if (!this.unknownTypes.has(name)) this.unknownTypes.set(name, type);
+    return this.unknownTypes.get(name) ?? INT;
   }
 
   /** A struct that is only pointed at here may come into view once another file is entered. */
@@ -242,11 +258,18 @@ export class Unit implements Environment {
   compile(func: Func): void {
     if (func.blocks.length > 0) return;
     const body = this.bodies.get(func);
-    const { file, item } = func.definition;
-    define(this, func, { file, line: item.line }, (context) => {
-      if (!body) throw new CompileError(`${func.name}() has no body in reach`);
-      compileBody(context, body.node, body.assumption);
+    this.bodies.delete(func);
+    const { definition, params } = func;
+    const key = body?.id && `${body.id} ${this.memo.prints.of(func, func.name)}`;
+    const done = this.memo.run({ definition, key, given: params }, (unit) => {
+      define(unit, func, { file: definition.file, line: definition.item.line }, (context) => {
+        if (!body) throw new CompileError(`${func.name}() has no body in reach`);
+        compileBody(context, body.node(), body.assumption);
+      });
+      const { blocks, registers, broken } = func;
+      return { value: { blocks, registers, broken }, rest: undefined };
     });
+    Object.assign(func, done.value);
   }
 
   /** A context for working out types and constants outside any function. */
@@ -267,8 +290,10 @@ export class Unit implements Environment {
     this.scopes.set(definition.item, (scope = context.scope));
     try {
       for (const node of parseItems(context.simplify(this.tokensOf(definition))))
-        if (node.type === 'function_definition') this.functionFrom(context, node);
-        else if (node.type !== 'expression_statement') declare(context, node, true);
+        if (node.type === 'function_definition') {
+          const func = this.withBody(signatureOf(context, node), definition, { node: () => node });
+          scope.names.set(func.name, { kind: 'function', func });
+        } else if (node.type !== 'expression_statement') declare(context, node, true);
     } catch (error) {
       if (!(error instanceof CompileError)) throw error;
       for (const name of [...definition.item.names, ...definition.item.enumerators])
@@ -287,21 +312,37 @@ export class Unit implements Environment {
     if (!scope) {
       this.scopes.set(definition.item, (scope = new Scope()));
       try {
-        const text = this.textOf(name, definition, from);
-        const context = this.context(text.definition);
-        const [node] = parseItems(context.simplify(text.tokens));
-        if (node?.type !== 'function_definition')
-          throw new CompileError('it is not a function', text.tokens[0]);
-        const func = this.functionFrom(context, node, text.assumption);
-        func.inline = text.tokens.slice(0, 6).some((token) => token.text.includes('inline'));
+        const func = this.read(name, definition, from);
         scope.names.set(name, { kind: 'function', func });
-        this.used.add(text.definition);
+        this.used.add(func.definition);
       } catch (error) {
         if (!(error instanceof CompileError)) throw error;
         scope.names.set(name, { kind: 'broken', error });
       }
     }
     return scope.names.get(name);
+  }
+
+  private read(name: string, found: Definition, from: Definition | undefined): Func {
+    const pieced = found.file.partial ? this.textOf(name, found, from) : undefined;
+    const definition = pieced?.definition ?? found;
+    const done = this.memo.run({ definition, key: pieced ? undefined : 'read' }, (unit, macros) => {
+      const tokens = pieced?.tokens ?? this.preprocessor.tokensOf(definition, macros);
+      const context = new Context(unit, definition, this.newFunction('', NO_PARAMS, definition));
+      const [node] = parseItems(context.simplify(tokens));
+      if (node?.type !== 'function_definition')
+        throw new CompileError('it is not a function', tokens[0]);
+      const inline = tokens.slice(0, 6).some(({ text }) => text.includes('inline'));
+      return { value: { ...signatureOf(context, node), inline }, rest: node };
+    });
+    const assumption = pieced ? pieced.assumption : assumptionOf(name, definition);
+    const func = this.withBody(done.value, definition, {
+      node: done.rest,
+      id: done.id,
+      assumption,
+    });
+    func.inline = done.value.inline;
+    return func;
   }
 
   /** The text of a function, which for hunks may be pieced together from two definitions. */
@@ -311,14 +352,11 @@ export class Unit implements Environment {
     from: Definition | undefined,
     tokensOf = (source: Definition): Token[] => this.tokensOf(source),
   ): Text {
-    const read = (source: Definition): Text => {
-      const { layer: kind } = source;
-      return {
-        definition: source,
-        tokens: tokensOf(source),
-        assumption: kind === 'stand-in' || kind === 'override' ? { kind, name } : undefined,
-      };
-    };
+    const read = (source: Definition): Text => ({
+      definition: source,
+      tokens: tokensOf(source),
+      assumption: assumptionOf(name, source),
+    });
     const text = read(definition);
     if (!definition.file.partial || !hasGaps(rawTokens(definition))) return text;
     const others = [
@@ -334,16 +372,16 @@ export class Unit implements Environment {
     );
   }
 
-  private functionFrom(context: Context, node: Node, assumption?: CodeAssumption): Func {
-    const base = specifiedType(context, node.get('type').token);
-    const { name, type } = declarator(context, node.get('declarator'), base);
-    if (!name || type.kind !== 'function') throw node.error('cannot read this signature');
-    const func = this.newFunction(name.text, type, context.definition);
+  private withBody({ name, type }: Signature, definition: Definition, body: Body): Func {
+    const func = this.newFunction(name, type, definition);
     func.hasBody = true;
-    this.bodies.set(func, { node, assumption });
-    context.scope.names.set(name.text, { kind: 'function', func });
+    this.bodies.set(func, body);
     return func;
   }
+}
+
+function assumptionOf(name: string, { layer: kind }: Definition): CodeAssumption | undefined {
+  return kind === 'stand-in' || kind === 'override' ? { kind, name } : undefined;
 }
 
 /** Look-ups differ only by the asking source file and its layer. */

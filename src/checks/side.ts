@@ -3,6 +3,7 @@
 import type { Program } from '../c/ir';
 import { shownMembersOf, stretchesOf } from '../c/hunks/parts';
 import { compileProgram } from '../c/program';
+import type { UnitOptions } from '../c/emit/context';
 import { constantTokens } from '../c/emit/evaluate';
 import { attempt, tokenize } from '../c/tokens';
 import { missedBy } from '../c/typing/queries';
@@ -13,6 +14,7 @@ import { isTracepoint, loadPrimitives, type Primitives } from '../kernel/primiti
 import { Library } from '../source/index/library';
 import { treeFor } from '../source/trees';
 import type { Revision, SourceFile, Tree, TreeChoice } from '../source/model';
+import type { Store } from '../source/store';
 import { TreeFiles } from '../source/index/symbols';
 import { CPU_COUNT, cpusNeeded } from './cpus';
 
@@ -41,6 +43,8 @@ export interface Sources {
   tree?: Tree;
   /** Files shipped with Patchsim: `kernel/…`, `engine/runtime/…`. */
   shipped: Tree;
+  /** Compiled code. Without it, everything is compiled afresh. */
+  store?: Store;
 }
 
 /** What all the sides of one review share. */
@@ -68,7 +72,7 @@ export class Compiler {
       ...this.kernel,
       reviewed: names,
     });
-    return new Unit(library, {
+    const options: UnitOptions = {
       bits,
       defines,
       ignored: isTracepoint,
@@ -88,7 +92,8 @@ export class Compiler {
       stretches: (name) => stretchesOf(name, texts),
       mentions: (word) =>
         texts.some((text) => new RegExp(`\\b${word.replace(/\W/g, '\\$&')}\\b`).test(text)),
-    });
+    };
+    return new Unit(library, options, this.host.store);
   }
 }
 
@@ -139,7 +144,7 @@ export class Side {
 
   private build(): Executable {
     const program = compileProgram(this.unit, ENTRIES);
-    return new Executable(program, this.compiler.host.shipped, this.spec.weak);
+    return new Executable(program, this.compiler.host, this.spec.weak);
   }
 
   get program(): Program {

@@ -13,6 +13,8 @@ export interface CheckOptions {
   bits?: '32' | '64';
   timeout?: number;
   threads?: number;
+  /** False with `--no-cache`. */
+  cache: boolean;
   config?: Record<string, string>;
   line?: number;
   alternative?: string;
@@ -81,6 +83,7 @@ export function addCheckCommand(program: Command): Command {
     .addOption(new Option('--bits <n>', 'the width of a long (default: 64)').choices(['64', '32']))
     .option('--timeout <seconds>', 'the time for each check', seconds)
     .option('--threads <n>', 'threads for a search (default: one a core, up to 8)', threadCount)
+    .option('--no-cache', 'compile everything afresh, and keep nothing')
     .option('--config <CONFIG_X[=v]>', 'set a kernel option; may be repeated', configOption)
     .option('--alternative <file>', 'check this text in place of the function, against the patch')
     .option(

@@ -2,7 +2,7 @@
 
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
-import { findTree, pathInside, type HostOptions } from '../host';
+import { defaultCacheFolder, findTree, pathInside, type HostOptions } from '../host';
 import type { Request } from '../checks/request';
 import { readArgument, requireFolder } from './files';
 import type { CheckOptions } from './options';
@@ -52,6 +52,13 @@ export async function makeJob(
   };
   return {
     request,
-    host: { tree, git: true, folder: process.cwd(), scenarios, threads: options.threads },
+    host: {
+      tree,
+      git: true,
+      folder: process.cwd(),
+      scenarios,
+      threads: options.threads,
+      cache: options.cache && defaultCacheFolder(),
+    },
   };
 }

@@ -1,13 +1,12 @@
 // A program compiled to WebAssembly, and one running instance of it.
 
 import type { Program, Site } from '../c/ir';
-import type { Tree } from '../source/model';
 import { Image } from './codegen/image';
 import { LAYOUT } from './layout';
 import { moduleOf } from './limits';
 import { callsRuntime, Linker } from './codegen/link';
 import { optimise, type Policy } from './codegen/optimise';
-import { runtimeFor, type Build } from './codegen/runtime';
+import { runtimeFor, type Build, type Toolkit } from './codegen/runtime';
 import { encode } from './codegen/wasm';
 
 /** The functions of a scenario that the engine calls. */
@@ -88,7 +87,7 @@ export class Executable {
 
   constructor(
     readonly program: Program,
-    private readonly shipped: Tree,
+    private readonly toolkit: Toolkit,
     readonly weak = false,
   ) {
     this.threaded = callsRuntime(program, 'rt_spawn');
@@ -97,7 +96,7 @@ export class Executable {
   compiled(tracing: boolean): Compiled {
     const { program, threaded, weak } = this;
     const build = { bits: program.bits, threaded, tracing, weak: weak && threaded };
-    const result = this.builds.get(tracing) ?? compile(program, build, this.shipped);
+    const result = this.builds.get(tracing) ?? compile(program, build, this.toolkit);
     this.builds.set(tracing, result);
     return result;
   }
@@ -107,8 +106,8 @@ export class Executable {
   }
 }
 
-function compile(program: Program, build: Build, shipped: Tree): Compiled {
-  const runtime = runtimeFor(build, shipped);
+function compile(program: Program, build: Build, toolkit: Toolkit): Compiled {
+  const runtime = runtimeFor(build, toolkit);
   const image = new Image(program, runtime);
   const linker = new Linker(program, runtime, image, build);
   const exported = EXPORTS.flatMap((name) => runtime.entries.get(`rt_${name}`) ?? []).map((func) =>

@@ -3,7 +3,9 @@
 import type { Host } from '../checks/request';
 import { reproducer } from '../report/reproducer';
 import type { SourceFile, Tree } from '../source/model';
-import { readWasm, shippedRoot } from './shipped';
+import { Cache } from './cache';
+import { CacheFolder } from './cache-folder';
+import { buildId, precompiledFolder, readWasm, shippedRoot } from './shipped';
 import { diskTree } from './tree';
 
 export interface HostOptions {
@@ -17,6 +19,8 @@ export interface HostOptions {
   scenarios?: SourceFile[];
   /** How many threads may share a search. Unset or 0: one for each core, up to 8. */
   threads?: number;
+  /** The folder for compiled code. Unset: it is kept only in memory. False: it is not kept. */
+  cache?: string | false;
 }
 
 const SCENARIO_FOLDER = '.patchsim';
@@ -29,6 +33,17 @@ function openTree(root: string, git = false): Tree {
   const tree = trees.get(key) ?? diskTree(root, { git });
   trees.set(key, tree);
   return tree;
+}
+
+const caches = new Map<string | undefined, Cache>();
+
+export function openCache(path: HostOptions['cache']): Cache | undefined {
+  if (path === false) return undefined;
+  const open = (folder: string | undefined): CacheFolder | undefined =>
+    folder === undefined ? undefined : new CacheFolder(folder, buildId());
+  const cache = caches.get(path) ?? new Cache(open(path), open(precompiledFolder));
+  caches.set(path, cache);
+  return cache;
 }
 
 function scenariosIn(root: string | undefined): SourceFile[] {
@@ -44,12 +59,13 @@ function scenariosIn(root: string | undefined): SourceFile[] {
     });
 }
 
-export function nodeHost({ tree, git, folder, scenarios = [] }: HostOptions = {}): Host {
+export function nodeHost({ tree, git, folder, scenarios = [], cache }: HostOptions = {}): Host {
   const all = [...scenariosIn(folder), ...scenariosIn(tree), ...scenarios];
   const shipped = openTree(shippedRoot);
   return {
     tree: tree === undefined ? undefined : openTree(tree, git),
     shipped,
+    store: openCache(cache),
     wasm: readWasm,
     reproducer: (side, fault, subject) => reproducer(side, fault, subject, shipped),
     scenarios: [...new Map(all.map((file) => [file.path.split('/').at(-1), file])).values()],

@@ -1,4 +1,5 @@
 export { commitPatch, latestCommits } from './git/commit';
+export { defaultCacheFolder } from './cache-folder';
 export { nodeHost, type HostOptions } from './host';
 export type { Question } from './messages';
 export { PartialReport } from './partial';

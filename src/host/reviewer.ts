@@ -69,8 +69,8 @@ export class Reviewer {
   }
 
   private enqueue(work: Omit<WorkerJob, 'host'>, options: ReviewOptions): Promise<Answer> {
-    const { tree, git, folder, scenarios, threads } = options;
-    const job = { ...work, host: { tree, git, folder, scenarios, threads } };
+    const { tree, git, folder, scenarios, threads, cache } = options;
+    const job = { ...work, host: { tree, git, folder, scenarios, threads, cache } };
     const signals = [this.disposal.signal, options.signal ?? []].flat();
     return new Promise((resolve, reject) => {
       let running = false;

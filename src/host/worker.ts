@@ -7,7 +7,7 @@ import { explain } from '../review';
 import { help } from '../checks/scenario/parallel';
 import { InputError, type Host } from '../checks/request';
 import { helperThreads, type HelperJob } from './helpers';
-import { nodeHost } from './host';
+import { nodeHost, openCache } from './host';
 import type { WorkerJob, Reply } from './messages';
 import { review } from './review';
 
@@ -16,6 +16,8 @@ function send(reply: Reply): void {
 }
 
 async function run({ request, host: options, question }: WorkerJob): Promise<void> {
+  const cache = openCache(options.cache);
+  cache?.refresh();
   try {
     const host: Host = {
       ...nodeHost(options),
@@ -27,6 +29,7 @@ async function run({ request, host: options, question }: WorkerJob): Promise<voi
       remaining: (remaining) => send({ kind: 'remaining', remaining }),
     };
     const answer = question ? await explain(request, question, host) : await review(request, host);
+    cache?.save();
     send({ kind: 'done', answer });
   } catch (error) {
     const { message, stack } = error instanceof Error ? error : new Error(String(error));

@@ -254,7 +254,7 @@ export class Context {
         text: error.message,
         isLimit: error.isLimit,
       });
-      (this.func.broken ??= []).push(at);
+      (this.func.broken ??= []).push({ file: at.file, line: at.line });
       const labelled = new Set([...this.labels.values()].map(({ block }) => block));
       for (const block of [builder.current, ...builder.blocks.slice(first)])
         if (block.exit === OPEN && (block === builder.current || !labelled.has(block)))

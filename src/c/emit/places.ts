@@ -42,9 +42,8 @@ export function memberAt(outer: InMemory, { name, type, offset, bits }: Member):
 export function member(outer: Place | undefined, name: Token): InMemory {
   if (outer?.kind !== 'memory' || outer.type.kind !== 'record')
     throw new CompileError(`${name.text} is asked of something that is not a struct`, name);
-  const path = memberPath(outer.type, name.text);
+  const path = memberPath(outer.type, name.text, true);
   if (!path) throw new CompileError(`${outer.type.name} has no known member ${name.text}`, name);
-  for (const step of path) step.named = true;
   const place = path.reduce(memberAt, outer);
   const owner = outer.type.name.split(' ')[1];
   return owner ? { ...place, field: `${owner}.${name.text}` } : place;

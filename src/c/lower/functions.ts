@@ -9,9 +9,22 @@ import { pointee } from '../emit/places';
 import { constant, reachable, type Func } from '../ir';
 import type { Node } from '../parse/syntax';
 import type { Position, Token } from '../tokens';
-import { INT } from '../types';
+import { INT, type FunctionType } from '../types';
+import { declarator, specifiedType } from '../typing/specifiers';
 import { addressedNames, parameter } from './declarations';
 import { returnValue, statement } from './statements';
+
+export interface Signature {
+  name: string;
+  type: FunctionType;
+}
+
+export function signatureOf(context: Context, node: Node): Signature {
+  const base = specifiedType(context, node.get('type').token);
+  const { name, type } = declarator(context, node.get('declarator'), base);
+  if (!name || type.kind !== 'function') throw node.error('cannot read this signature');
+  return { name: name.text, type };
+}
 
 /** Gives `func` the code that `body` emits. A path that is left open ends in a trap. */
 export function define(

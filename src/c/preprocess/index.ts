@@ -17,6 +17,11 @@ interface Viewpoint {
   end: number;
 }
 
+/** All that preprocessing one definition asks of the rest of the code. */
+export interface Macros extends MacroScope {
+  isDefined(name: string): boolean;
+}
+
 const BUILT_IN = { file: { path: '<built-in>', text: '' }, line: 1 };
 
 export class Preprocessor {
@@ -52,35 +57,29 @@ export class Preprocessor {
   }
 
   /** The expanded tokens of a definition. */
-  tokensOf(definition: Definition): Token[] {
-    return (
-      this.expanded.get(definition.item) ?? this.expand(this.activeTokens(definition), definition)
-    );
+  tokensOf(definition: Definition, macros = this.macrosFor(definition)): Token[] {
+    return this.expanded.get(definition.item) ?? expandWith(this.activeTokens(definition, macros), macros);
   }
 
   /** The tokens of a definition that its `#if`s leave in, not yet expanded. */
-  activeTokens(definition: Definition): Token[] {
-    return (
-      this.expanded.get(definition.item) ??
-      this.withoutDirectives(rawTokens(definition), viewOf(definition))
-    );
+  activeTokens(definition: Definition, macros = this.macrosFor(definition)): Token[] {
+    return this.expanded.get(definition.item) ?? this.withoutDirectives(rawTokens(definition), macros, definition);
   }
 
   expand(tokens: Token[], from: Definition): Token[] {
-    return new Expander(this.scope(viewOf(from))).expand(tokens);
+    return expandWith(tokens, this.macrosFor(from));
   }
 
   macro(name: string, from: Definition): Macro | undefined {
     return this.lookUp(name, viewOf(from));
   }
 
-  private scope(view: Viewpoint): MacroScope {
-    const known = new Map<string, Macro | undefined>();
+  macrosFor(from: Definition, view = viewOf(from)): Macros {
     return {
-      query: (name) => this.queries(name, view.from),
+      query: (name) => this.queries(name, from),
+      isDefined: (name) => this.lookUp(name, view) !== undefined,
       macro: (name) => {
-        if (!known.has(name)) known.set(name, this.lookUp(name, view));
-        const macro = known.get(name);
+        const macro = this.lookUp(name, view);
         if (macro?.definition) this.used.add(macro.definition);
         return macro;
       },
@@ -136,13 +135,15 @@ export class Preprocessor {
       this.decided.set(condition, false);
       const view = { from, start: condition.offset, end: condition.offset };
       const tokens = tokenize(condition.test, { file: from.file, line: from.item.line });
-      result = this.holds(condition.parent, from) && this.test(tokens, view) !== condition.negated;
+      result =
+        this.holds(condition.parent, from) &&
+        this.test(tokens, this.macrosFor(from, view), from) !== condition.negated;
       this.decided.set(condition, result);
     }
     return result;
   }
 
-  private test(tokens: Token[], view: Viewpoint): boolean {
+  private test(tokens: Token[], macros: Macros, from: Definition): boolean {
     const resolved: Token[] = [];
     for (let at = 0, token; (token = tokens[at]); at++) {
       if (token.text !== 'defined') resolved.push(token);
@@ -150,24 +151,24 @@ export class Preprocessor {
         const bracketed = tokens[at + 1]?.text === '(';
         const name = tokens[at + (bracketed ? 2 : 1)]?.text ?? '';
         at += bracketed ? 3 : 1;
-        resolved.push({ ...token, kind: 'number', text: this.lookUp(name, view) ? '1' : '0' });
+        resolved.push({ ...token, kind: 'number', text: macros.isDefined(name) ? '1' : '0' });
       }
     }
     try {
-      return evaluateCondition(new Expander(this.scope(view)).expand(resolved));
+      return evaluateCondition(expandWith(resolved, macros));
     } catch (error) {
       // A test that cannot be read in some far header must not stop the look-up.
-      if (error instanceof CompileError && view.from.layer === 'tree') return false;
+      if (error instanceof CompileError && from.layer === 'tree') return false;
       throw error;
     }
   }
 
-  private withoutDirectives(tokens: Token[], view: Viewpoint): Token[] {
+  private withoutDirectives(tokens: Token[], macros: Macros, from: Definition): Token[] {
     const output: Token[] = [];
     const groups: { on: boolean; taken: boolean }[] = [];
     for (let at = 0, token; (token = tokens[at]); at++) {
       if (token.text !== '#' || !token.first) {
-        if (groups.every((group) => group.on)) output.push(token);
+        if (groups.length === 0 || groups.every((group) => group.on)) output.push(token);
         continue;
       }
       const start = at;
@@ -182,18 +183,28 @@ export class Preprocessor {
       const group = groups.at(-1);
       if (directive === 'endif') groups.pop();
       else if (group && /^(if|el)/.test(directive)) {
-        group.on = !group.taken && this.branchHolds(directive, rest, view);
+        group.on = !group.taken && this.branchHolds(directive, rest, macros, from);
         group.taken ||= group.on;
       }
     }
     return output;
   }
 
-  private branchHolds(directive: string, rest: Token[], view: Viewpoint): boolean {
+  private branchHolds(directive: string, rest: Token[], macros: Macros, from: Definition): boolean {
     if (directive === 'else') return true;
-    if (!directive.endsWith('def')) return this.test(rest, view);
-    return (this.lookUp(rest[0]?.text ?? '', view) !== undefined) === (directive === 'ifdef');
+    if (!directive.endsWith('def')) return this.test(rest, macros, from);
+    return macros.isDefined(rest[0]?.text ?? '') === (directive === 'ifdef');
   }
+}
+
+/** A name keeps one meaning for the length of an expansion. */
+function expandWith(tokens: Token[], macros: Macros): Token[] {
+  const known = new Map<string, Macro | undefined>();
+  const macro = (name: string): Macro | undefined => {
+    if (!known.has(name)) known.set(name, macros.macro(name));
+    return known.get(name);
+  };
+  return new Expander({ query: macros.query, macro }).expand(tokens);
 }
 
 function viewOf(from: Definition): Viewpoint {
