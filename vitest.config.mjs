@@ -1,4 +1,8 @@
+import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
+
+// No test may read or fill the user's own cache. Those that start the CLI share this one.
+process.env.PATCHSIM_CACHE = join(import.meta.dirname, 'node_modules/.cache/patchsim');
 
 const tests = (folders) => folders.map((folder) => `test/${folder}/**/*.test.{ts,tsx}`);
 const project = (name, test) => ({

@@ -3,6 +3,7 @@
 
 import type { Definition, Library } from '../source/index/library';
 import type { Item } from '../source/index/scan';
+import { ByViewpoint } from '../source/index/viewpoints';
 import type { Store } from '../source/store';
 import type { CodeAssumption } from './assumptions';
 import { Memo } from './cache';
@@ -62,8 +63,8 @@ export class Unit implements Environment {
   private readonly scopes = new Map<Item, Scope>();
   private readonly bodies = new Map<Func, Body>();
   private readonly memo: Memo;
-  private readonly found = new Map<string, Binding | undefined>();
-  private readonly typedefs = new Map<string, Definition | undefined>();
+  private readonly found = new ByViewpoint<Binding | undefined>();
+  private readonly typedefs = new ByViewpoint<Definition | undefined>();
   private readonly unknownTypes = new Map<string, Type>();
   private readonly strings = new Map<string, InMemory>();
 
@@ -81,9 +82,9 @@ export class Unit implements Environment {
 
   /** A function, variable or enum constant. With no `from`, static ones are in view too. */
   find(name: string, from: Definition | undefined): Binding | undefined {
-    const key = keyOf(name, from);
-    if (!this.found.has(key)) this.found.set(key, this.search(name, from));
-    return this.found.get(key);
+    const found = this.found.of(from);
+    if (!found.has(name)) found.set(name, this.search(name, from));
+    return found.get(name);
   }
 
   /** What `find` has answered, and where that is declared. Undefined if it was never asked. */
@@ -91,9 +92,9 @@ export class Unit implements Environment {
     name: string,
     from: Definition,
   ): { binding?: Binding; definition?: Definition } | undefined {
-    const key = keyOf(name, from);
-    if (!this.found.has(key)) return undefined;
-    const binding = this.found.get(key);
+    const found = this.found.of(from);
+    if (!found.has(name)) return undefined;
+    const binding = found.get(name);
     const declares = ({ item }: Definition): boolean =>
       this.scopes.get(item)?.names.get(name) === binding;
     return binding ? { binding, definition: [...this.used].find(declares) } : {};
@@ -159,8 +160,8 @@ export class Unit implements Environment {
   }
 
   typedefItem(name: string, from: Definition): Definition | undefined {
-    const key = `${keyOf(name, from)} ${this.library.generation}`;
-    if (this.typedefs.has(key)) return this.typedefs.get(key);
+    const known = this.typedefs.of(from, this.library.generation);
+    if (known.has(name)) return known.get(name);
     let result: Definition | undefined;
     for (const definition of this.preprocessor.find(name, from, ({ kind }) => kind === 'typedef')) {
       const names = attempt(() => typedefNames(this.tokensOf(definition))) ?? [];
@@ -170,7 +171,7 @@ export class Unit implements Environment {
     }
     // Every name in the code is asked about, so only a likely one is looked for further.
     if (name.endsWith('_t')) result ??= this.generated.find(name, from, 'typedef')[0];
-    this.typedefs.set(key, result);
+    known.set(name, result);
     return result;
   }
 
@@ -382,9 +383,4 @@ export class Unit implements Environment {
 
 function assumptionOf(name: string, { layer: kind }: Definition): CodeAssumption | undefined {
   return kind === 'stand-in' || kind === 'override' ? { kind, name } : undefined;
-}
-
-/** Look-ups differ only by the asking source file and its layer. */
-function keyOf(name: string, from: Definition | undefined): string {
-  return `${name} ${from?.layer} ${from?.file.path.endsWith('.c') ? from.file.path : ''}`;
 }

@@ -13,8 +13,8 @@ import { CompileError, spell } from '../tokens';
 import { BOOL, CHAR, INT, LLONG, UINT, ULLONG, VOID, type RecordType, type Target } from '../types';
 
 const MAX_PLAIN = 48;
-/** What compiling fills in, or notes down. Code that is compiled later does not depend on it. */
-const FILLED_IN = new Set(['blocks', 'registers', 'named', 'initialiser']);
+/** What compiling fills in or notes down, and a variable's place. Other code reads none of them. */
+const FILLED_IN = new Set(['blocks', 'registers', 'named', 'initialiser', 'at']);
 
 const itemSets = new WeakMap<Item[], Set<Item>>();
 const texts = new WeakMap<Item, string>();
@@ -64,11 +64,11 @@ export class Fingerprints {
   /** Undefined for a macro whose own lines show in the code that uses it. */
   ofMacro(macro: Macro): string | undefined {
     if (this.described.has(macro)) return this.described.get(macro);
-    const { definition, params, body, keepsPosition } = macro;
+    const { definition, keepsPosition } = macro;
     const text = !definition
-      ? `(${params?.join()})${spell(body)}`
+      ? `(${macro.params?.join()})${spell(macro.body)}`
       : isPlain(definition) && !keepsPosition
-        ? sourceOf(definition)
+        ? sourceOf(definition) + definition.file.path
         : undefined;
     this.described.set(macro, text);
     return text;

@@ -127,6 +127,7 @@ export class Memo {
     question: string,
     result: unknown,
   ): string | undefined {
+    if (typeof result === 'bigint') return `${result}n`;
     if (typeof result !== 'object')
       return result === undefined || result === false ? '' : String(result);
     if (question[0] === 'm') return this.prints.ofMacro(result as Macro);

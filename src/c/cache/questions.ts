@@ -4,6 +4,7 @@ import type { Definition } from '../../source/index/library';
 import type { Environment, UnitOptions } from '../emit/context';
 import type { Func } from '../ir';
 import type { Macros } from '../preprocess';
+import type { Answer } from '../preprocess/expand';
 import type { Token } from '../tokens';
 import { memberPath, type RecordType } from '../types';
 import type { Fingerprints } from './fingerprints';
@@ -74,7 +75,7 @@ export function recordedMacros({ macros }: Asker, recorder: Recorder): Macros {
     },
     query: (name) =>
       macros.query(name) &&
-      ((args): number =>
+      ((args): Answer =>
         recorder.ask('q', JSON.stringify([name, args.map((arg) => arg.map(spelled))])) ?? 0),
   };
 }
@@ -94,6 +95,9 @@ function recordedOptions({ unit: { options }, prints }: Asker, recorder: Recorde
     },
     changed: (name: string) => recorder.unrecorded(options).changed(name),
     mentions: (word: string) => recorder.unrecorded(options).mentions(word),
+    hasFile: (path: string) => recorder.unrecorded(options).hasFile?.(path) === true,
+    shownMembers: (record: string) =>
+      recorder.unrecorded(options).shownMembers?.(record) ?? new Set<string>(),
     stretches: (name: string) => recorder.unrecorded(options).stretches?.(name) ?? [],
   } satisfies Record<keyof UnitOptions, unknown>;
 }

@@ -3,6 +3,7 @@
 import type { Definition, Library } from '../../source/index/library';
 import type { Condition, Item } from '../../source/index/scan';
 import { macrosOf, outlineOf } from '../../source/index/symbols';
+import { ByViewpoint } from '../../source/index/viewpoints';
 import { CompileError, tokenize, type Token } from '../tokens';
 import { evaluateCondition } from './condition';
 import { Expander, readMacro, type Macro, type MacroScope } from './expand';
@@ -32,7 +33,7 @@ export class Preprocessor {
   private readonly predefined = new Map<string, Macro>();
   private readonly macros = new Map<Item, Macro>();
   private readonly decided = new Map<Condition, boolean>();
-  private readonly resolved = new Map<string, Macro | undefined>();
+  private readonly resolved = new ByViewpoint<Macro | undefined>();
 
   constructor(
     private readonly library: Library,
@@ -58,12 +59,18 @@ export class Preprocessor {
 
   /** The expanded tokens of a definition. */
   tokensOf(definition: Definition, macros = this.macrosFor(definition)): Token[] {
-    return this.expanded.get(definition.item) ?? expandWith(this.activeTokens(definition, macros), macros);
+    return (
+      this.expanded.get(definition.item) ??
+      expandWith(this.activeTokens(definition, macros), macros)
+    );
   }
 
   /** The tokens of a definition that its `#if`s leave in, not yet expanded. */
   activeTokens(definition: Definition, macros = this.macrosFor(definition)): Token[] {
-    return this.expanded.get(definition.item) ?? this.withoutDirectives(rawTokens(definition), macros, definition);
+    return (
+      this.expanded.get(definition.item) ??
+      this.withoutDirectives(rawTokens(definition), macros, definition)
+    );
   }
 
   expand(tokens: Token[], from: Definition): Token[] {
@@ -90,12 +97,12 @@ export class Preprocessor {
     const predefined = this.predefined.get(name);
     if (predefined) return predefined;
     // Within the file that defines a macro, and in a condition, the answer depends on the place.
-    const { file, layer } = view.from;
-    if (view.start === view.end || macrosOf(file).has(name)) return this.search(name, view);
-    if (!this.library.hasMacro(name)) return undefined;
-    const key = `${name} ${layer} ${file.path.endsWith('.c') ? file.path : ''} ${this.library.generation}`;
-    if (!this.resolved.has(key)) this.resolved.set(key, this.search(name, view));
-    return this.resolved.get(key);
+    if (view.start === view.end || macrosOf(view.from.file).has(name))
+      return this.search(name, view);
+    const known = this.resolved.of(view.from, this.library.generation);
+    if (!known.has(name))
+      known.set(name, this.library.hasMacro(name) ? this.search(name, view) : undefined);
+    return known.get(name);
   }
 
   private search(name: string, view: Viewpoint): Macro | undefined {
@@ -107,7 +114,7 @@ export class Preprocessor {
         const isGuard = view.start === view.end && ['tree', 'review'].includes(view.from.layer);
         if (found.lastResort && (inTree || isGuard)) continue;
         if (!inForce(found, view) || !this.holds(item.condition, found)) continue;
-        const macro = this.macros.get(item) ?? readMacro(rawTokens(found), found);
+        const macro = this.macros.get(item) ?? new DefinedMacro(found);
         this.macros.set(item, macro);
         return macro;
       }
@@ -122,8 +129,7 @@ export class Preprocessor {
   /** A header may define a function, and then a macro of the same name over it. */
   private macroBeside(found: Definition, name: string, view: Viewpoint): Macro | undefined {
     for (const other of this.find(name, view.from, (item) => item.kind === 'macro'))
-      if (other.file === found.file && inForce(other, view))
-        return readMacro(rawTokens(other), other);
+      if (other.file === found.file && inForce(other, view)) return new DefinedMacro(other);
     return undefined;
   }
 
@@ -194,6 +200,37 @@ export class Preprocessor {
     if (directive === 'else') return true;
     if (!directive.endsWith('def')) return this.test(rest, macros, from);
     return macros.isDefined(rest[0]?.text ?? '') === (directive === 'ifdef');
+  }
+}
+
+/** Its text is read only if it is expanded, which stored code spares. */
+class DefinedMacro implements Macro {
+  private known: Macro | undefined;
+
+  constructor(readonly definition: Definition) {}
+
+  get name(): string {
+    return this.read.name;
+  }
+
+  get params(): string[] | undefined {
+    return this.read.params;
+  }
+
+  get variadic(): boolean {
+    return this.read.variadic;
+  }
+
+  get body(): Token[] {
+    return this.read.body;
+  }
+
+  get keepsPosition(): boolean {
+    return this.definition.layer === 'review' && this.read.keepsPosition;
+  }
+
+  private get read(): Macro {
+    return (this.known ??= readMacro(rawTokens(this.definition), this.definition));
   }
 }
 
