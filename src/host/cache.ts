@@ -6,7 +6,7 @@ import type { CacheFolder } from './cache-folder';
 
 /** One text compiles differently in each tree, configuration and scenario. */
 const MAX_VARIANTS = 16;
-const MAX_GROUP_BYTES = 8 << 20;
+const MAX_GROUP_BYTES = 4 << 20;
 const MAX_MEMORY_BYTES = 48 << 20;
 
 /** The key that was added to last comes last. Within a key, the newest entry comes first. */

@@ -11,6 +11,8 @@ import { nodeHost, openCache } from './host';
 import type { WorkerJob, Reply } from './messages';
 import { review } from './review';
 
+const SAVE_EVERY_MS = 1000;
+
 function send(reply: Reply): void {
   parentPort?.postMessage(reply);
 }
@@ -18,12 +20,18 @@ function send(reply: Reply): void {
 async function run({ request, host: options, question }: WorkerJob): Promise<void> {
   const cache = openCache(options.cache);
   cache?.refresh();
+  let saved = performance.now();
   try {
     const host: Host = {
       ...nodeHost(options),
       helpers: helperThreads(options),
-      progress: (check, subject) =>
-        send({ kind: 'progress', message: `${check} on ${subjectText(subject)}` }),
+      progress(check, subject) {
+        send({ kind: 'progress', message: `${check} on ${subjectText(subject)}` });
+        // A search may be cancelled, or call on helpers that need the same code.
+        if (performance.now() - saved < SAVE_EVERY_MS) return;
+        cache?.save();
+        saved = performance.now();
+      },
       early: (judgement) => send({ kind: 'early', result: resultOf(judgement) }),
       finished: (judgement) => send({ kind: 'finished', result: resultOf(judgement) }),
       remaining: (remaining) => send({ kind: 'remaining', remaining }),
@@ -39,7 +47,10 @@ async function run({ request, host: options, question }: WorkerJob): Promise<voi
 
 /** An error here ends the thread, which its owner reports. */
 async function assist({ task, host }: HelperJob): Promise<void> {
+  const cache = openCache(host.cache);
+  cache?.refresh();
   parentPort?.postMessage(await help(task, nodeHost(host)));
+  cache?.save();
 }
 
 parentPort?.on(

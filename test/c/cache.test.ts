@@ -110,7 +110,13 @@ function world(picks: number[], store?: Cache) {
   return {
     code() {
       const { bits, config: defines } = options;
-      const spec = { revision: { files: [] }, scenario: [scenario], bits, defines };
+      const spec = {
+        revision: { files: [] },
+        tree: { kind: 'checkout' } as const,
+        scenario: [scenario],
+        bits,
+        defines,
+      };
       return dump(
         new Side(new Compiler(host), { ...spec, weak: false, reviewed: [], texts: [] }).program,
       );

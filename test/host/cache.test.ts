@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
 import { Cache } from '../../src/host/cache';
 import { CacheFolder, defaultCacheFolder } from '../../src/host/cache-folder';
-import { check, CLI, EXAMPLE } from '../cli/run';
+import { check, CLI } from '../cli/run';
 
 const scratch = fs.mkdtempSync(join(tmpdir(), 'patchsim-cache-'));
 afterAll(() => fs.rmSync(scratch, { recursive: true }));
@@ -82,7 +82,13 @@ test.each([
 });
 
 describe('the command line', () => {
-  const args = [EXAMPLE, '--no-tree', '--json', '--threads', '1', '--scenario', 'sbitmap-iterator'];
+  const scenario = join(scratch, 'square.sim.c');
+  fs.writeFileSync(
+    scenario,
+    `static int square(int n) { return n * n; }
+    void sim_main(void) { sim_check(square(3) == 6, "square", "it is %d", square(3)); }`,
+  );
+  const args = [scenario, '--no-tree', '--json'];
   const envWith = (folder: string) => ({ ...process.env, PATCHSIM_CACHE: folder });
   const report = (folder: string, ...more: string[]) => {
     const { status, stdout, stderr } = check([...args, ...more], { env: envWith(folder) });

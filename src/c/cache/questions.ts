@@ -41,6 +41,7 @@ const ANSWERS = {
     memberPath(prints.named(name) as RecordType, member, isNamed);
   },
   I: ({ unit }, name) => unit.options.ignored(name),
+  C: ({ unit }, name) => unit.options.changed(name),
   M: ({ unit }, name) => unit.options.isMissing?.(name),
   O: ({ unit }) => unit.options.observed !== undefined,
   L: ({ unit, prints }, name) => unit.options.observed?.leavesOut(prints.named(name) as Func),
@@ -93,7 +94,7 @@ function recordedOptions({ unit: { options }, prints }: Asker, recorder: Recorde
     get defines() {
       return recorder.unrecorded(options.defines);
     },
-    changed: (name: string) => recorder.unrecorded(options).changed(name),
+    changed: (name: string) => recorder.ask('C', name),
     mentions: (word: string) => recorder.unrecorded(options).mentions(word),
     hasFile: (path: string) => recorder.unrecorded(options).hasFile?.(path) === true,
     shownMembers: (record: string) =>
