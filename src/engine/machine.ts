@@ -5,8 +5,8 @@ import { Image } from './codegen/image';
 import { LAYOUT } from './layout';
 import { moduleOf } from './limits';
 import { callsRuntime, Linker } from './codegen/link';
-import { optimise, type Policy } from './codegen/optimise';
 import { runtimeFor, type Build, type Toolkit } from './codegen/runtime';
+import { optimise } from './codegen/optimise';
 import { encode } from './codegen/wasm';
 
 /** The functions of a scenario that the engine calls. */
@@ -114,14 +114,8 @@ function compile(program: Program, build: Build, toolkit: Toolkit): Compiled {
     linker.get(func),
   );
   const linked = linker.finish();
-  const limit = build.threaded ? 20 : 500;
-  const policy: Policy = {
-    inlines: (callee, size, known) =>
-      linker.fromRuntime.has(callee) ? callee.inline : size <= limit * (known ? 6 : 1),
-    fixed: (address) => image.fixedWord(address),
-  };
   // A trace is a few runs, which cost less than optimising them.
-  const functions = build.tracing ? linked : optimise(exported, policy);
+  const functions = build.tracing ? linked : optimise(exported, linker);
   return { module: moduleOf(encode(functions, exported, image), functions), image, program };
 }
 

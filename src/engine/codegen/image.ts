@@ -12,12 +12,13 @@ export class Image {
   /** By object number. Object 0 is the null pointer's. */
   readonly objects: (Global | undefined)[] = [undefined];
   /** By the offset in their pointers. */
-  readonly functions: Func[] = [];
+  readonly functions: Func[];
   private readonly numbers = new Map<Global, number>();
   /** The addresses of the runtime's variables. */
   readonly variables = new Map<string, number>();
   private heapStart: number = LAYOUT.DATA + LAYOUT.HEADER_SIZE;
   private readonly offsetBits: bigint;
+  private stored: [number, number] | undefined;
 
   constructor(
     private readonly program: Program,
@@ -43,11 +44,12 @@ export class Image {
     const excess = program.sites[LAYOUT.MAX_SITES - 1];
     if (excess)
       throw limitError('the code in reach is larger than the engine has room for', excess);
+    const pointedAt = new Set<Func>();
     for (const { blocks } of program.functions)
       for (const { code } of blocks)
-        for (const instruction of code)
-          if (instruction.op === 'address' && instruction.of.kind === 'function')
-            if (!this.functions.includes(instruction.of)) this.functions.push(instruction.of);
+        for (const i of code)
+          if (i.op === 'address' && i.of.kind === 'function') pointedAt.add(i.of);
+    this.functions = [...pointedAt];
   }
 
   /** Blames the largest of the kind, which need not be the one that no longer fitted. */
@@ -115,6 +117,29 @@ export class Image {
       if (global.bytes) new Uint8Array(memory).set(global.bytes, address);
     }
     words.set([this.heapStart, this.objects.length], LAYOUT.DATA >> 2);
+    if (!this.variables.has('stored_from')) return;
+    const [from, to] = (this.stored ??= this.storedByMain());
+    words[this.variable('stored_from') >> 2] = from;
+    words[this.variable('stored_to') >> 2] = to;
+  }
+
+  /** The range of the globals that a run can store to by name. The rest need not be restored. */
+  private storedByMain(): [number, number] {
+    const main = this.program.entries.get('sim_main');
+    const reached = new Set(main ? [main] : []);
+    let [from, to] = [Infinity, 0];
+    for (const { blocks } of reached)
+      for (const { code } of blocks)
+        for (const instruction of code)
+          if (instruction.op === 'call') reached.add(instruction.callee);
+          else if (instruction.op === 'indirect')
+            for (const func of this.functions) reached.add(func);
+          else if (instruction.op === 'store' && instruction.base?.kind === 'global') {
+            const address = (this.addresses.get(instruction.base) ?? 0) + instruction.offset;
+            if (address < LAYOUT.DATA) continue;
+            [from, to] = [Math.min(from, address), Math.max(to, address + instruction.size)];
+          }
+    return [Math.min(from, to), to];
   }
 }
 

@@ -6,6 +6,7 @@ import { constant, isConstant, reachable } from '../../c/ir';
 import type {
   Access,
   Block,
+  Constant,
   Exit,
   Func,
   Instruction,
@@ -15,20 +16,48 @@ import type {
   Site,
 } from '../../c/ir';
 import { orderFlags } from './dependencies';
-import { StackFrame } from './stack-frame';
+import { StackFrame, type Local } from './stack-frame';
 import type { Image } from './image';
 import { LAYOUT, MARK, REASON } from '../layout';
 import type { Build } from './runtime';
 
-const USE = { reading: 0, writing: 1, copying: 2 };
+export const USE = { reading: 0, writing: 1, copying: 2 };
+/** An indirect call with more candidates than this shares one dispatcher with its like. */
+const MAX_INLINE_CANDIDATES = 3;
+
+/** What a form of `rt_address` checks. */
+export interface Check {
+  size: number;
+  use: number;
+}
+
+const numerals: Constant[][] = [[], []];
+
+/** Making a bigint is slow, and the same few sizes and site numbers come again and again. */
+function numeral(value: number, wide = false): Constant {
+  const known = numerals[Number(wide)] as Constant[];
+  return value >= 0 && value < 4096
+    ? (known[value] ??= constant(value, wide))
+    : constant(value, wide);
+}
+
+const ZERO = numeral(0);
 
 /** Site 0 means "none" to the runtime. */
 export const siteNumber = (site: Site | undefined): number => (site ? site.id + 1 : 0);
 
 export class Linker {
   private readonly linked = new Map<Func, Func>();
+  private readonly ofRuntime: Set<Func>;
+  /** Functions that the linker makes up, by a key that says which. */
+  private readonly derived = new Map<string, Func>();
   /** Which of the linked functions are the runtime's. */
   readonly fromRuntime = new Set<Func>();
+  /** The linked forms of `rt_address`. Their arguments are a start, an index, an offset and a site. */
+  readonly checks = new Map<Func, Check>();
+  readonly locals = new Map<Func, Local[]>();
+  /** The linked `rt_fail`. */
+  readonly failure: Func;
   readonly namesCallers: boolean;
   /** What the weak model is told of each access, beside its order. */
   readonly orderFlags: Map<Instruction, number> | undefined;
@@ -39,6 +68,8 @@ export class Linker {
     readonly image: Image,
     readonly build: Build,
   ) {
+    this.ofRuntime = new Set(runtime.functions);
+    this.failure = this.get(this.entry('rt_fail'));
     this.namesCallers = build.threaded && callsRuntime(program, 'rt_transition');
     this.orderFlags = build.weak ? orderFlags(program) : undefined;
   }
@@ -50,11 +81,39 @@ export class Linker {
     return result;
   }
 
+  entry(name: string): Func {
+    const func = this.runtime.entries.get(name);
+    if (!func) throw new Error(`the runtime has no ${name}`);
+    return func;
+  }
+
+  /** `rt_address` with its last two parameters fixed, so that they fold once and not at each access. */
+  check(size: number, use: number): Func {
+    return this.derive(`check ${size} ${use}`, () => {
+      const general = this.entry('rt_address');
+      const builder = new Builder(general.registers);
+      builder.move(general.params.at(-2) as Register, constant(size));
+      builder.move(general.params.at(-1) as Register, constant(use));
+      builder.jump(general.blocks[0] as Block);
+      const blocks = [builder.entry, ...general.blocks];
+      const func = { ...general, params: general.params.slice(0, -2), blocks };
+      this.ofRuntime.add(func);
+      this.checks.set(this.get(func), { size, use });
+      return func;
+    });
+  }
+
+  derive(key: string, make: () => Func): Func {
+    const func = this.derived.get(key) ?? make();
+    this.derived.set(key, func);
+    return func;
+  }
+
   finish(): Func[] {
-    const ofRuntime = new Set(this.runtime.functions);
     for (const [source, result] of this.linked) {
-      if (ofRuntime.has(source)) this.fromRuntime.add(result);
-      new Rewriter(this, source, ofRuntime.has(source)).into(result);
+      const raw = this.ofRuntime.has(source);
+      if (raw) this.fromRuntime.add(result);
+      new Rewriter(this, source, raw).into(result);
     }
     return [...this.linked.values()];
   }
@@ -66,9 +125,28 @@ export function callsRuntime(program: Program, name: string): boolean {
   );
 }
 
-export class Rewriter {
+/** The site of the call in a dispatcher, which is told the real one. */
+const NO_SITE = { id: -1 } as Site;
+
+/** A function that takes a site's number and the operands of an indirect call, and makes the call. */
+function dispatcherFor(linker: Linker, like: Func, operands: Operand[], dst?: Register): Func {
+  const result = !dst ? 'none' : dst.wide ? 'wide' : 'narrow';
+  return linker.derive(`dispatch ${operands.map(({ wide }) => wide).join()} ${result}`, () => {
+    const builder = new Builder();
+    const params = [ZERO, ...operands].map(({ wide }) => builder.register(wide));
+    const value = dst && builder.register(dst.wide);
+    builder.emit({ op: 'indirect', site: NO_SITE, dst: value, args: params.slice(1) });
+    builder.close({ op: 'return', args: value ? [value] : [], targets: [] });
+    const { entry, registers } = builder;
+    return { ...like, name: 'an indirect call', params, result, blocks: [entry], registers };
+  });
+}
+
+class Rewriter {
   readonly builder: Builder;
   private readonly blocks = new Map<Block, Block>();
+  /** The blocks that were begun so far. A jump to one of them is a turn of a loop. */
+  private readonly begun = new Set<Block>();
   private readonly frame: StackFrame;
   private readonly wide: boolean;
 
@@ -87,22 +165,23 @@ export class Rewriter {
     const { builder, source } = this;
     for (const block of source.blocks) this.blocks.set(block, builder.block());
     this.frame.enter();
-    for (const [index, block] of source.blocks.entries()) {
+    for (const block of source.blocks) {
       const start = this.blocks.get(block) ?? builder.block();
-      if (index === 0) builder.enter(start);
+      if (this.begun.size === 0) builder.enter(start);
+      this.begun.add(block);
       builder.current = start;
       for (const instruction of block.code) this.instruction(instruction);
-      this.exit(block.exit, index);
+      this.exit(block.exit);
     }
     result.blocks = reachable(builder.entry);
     result.registers = builder.registers;
+    if (this.frame.locals.size > 0) this.linker.locals.set(result, [...this.frame.locals.values()]);
   }
 
   /** Calls the runtime. A last parameter that is not given gets the site. */
   call(name: string, given: (Operand | number)[], site?: Site): Operand {
-    const callee = this.linker.runtime.entries.get(name);
-    if (!callee) throw new Error(`the runtime has no ${name}`);
-    return this.enter(callee, [...given, siteNumber(site)], false) ?? constant(0);
+    given.push(siteNumber(site));
+    return this.enter(this.linker.entry(name), given, false) ?? ZERO;
   }
 
   private enter(
@@ -114,7 +193,7 @@ export class Rewriter {
     const { builder } = this;
     const args = callee.params.map(({ wide }, index) => {
       const arg = given[index] ?? 0;
-      return typeof arg === 'number' ? constant(arg, wide) : builder.resize(arg, wide);
+      return typeof arg === 'number' ? numeral(arg, wide) : builder.resize(arg, wide);
     });
     const dst = callee.result === 'none' ? undefined : builder.register(callee.result === 'wide');
     builder.emit({ op: 'enter', callee: this.linker.get(callee), dst, args, catches, caller });
@@ -212,25 +291,37 @@ export class Rewriter {
 
   /** Compares the pointer with each function that could be meant, so that every call is direct. */
   private indirect(site: Site, operands: Operand[], dst: Register | undefined): void {
-    const { builder } = this;
-    const { image } = this.linker;
-    const [args, pointer = constant(0)] = [operands.slice(0, -1), operands.at(-1)];
+    const { builder, linker } = this;
+    const { image, build } = linker;
+    const [args, pointer = ZERO] = [operands.slice(0, -1), operands.at(-1)];
+    const candidates = image.functions.filter(
+      ({ params, result }) =>
+        params.every(({ wide }, index) => args[index]?.wide === wide) &&
+        !(dst && result === 'none'),
+    );
+    // Only a search of inputs gains from a comparison that can fold away, and a call that is inlined.
+    const shares = (build.threaded || build.tracing) && candidates.length > MAX_INLINE_CANDIDATES;
+    const isDispatcher = site === NO_SITE;
+    if (shares && !isDispatcher) {
+      const given = [siteNumber(site), ...operands];
+      const dispatcher = dispatcherFor(linker, this.source, operands, dst);
+      return this.assign(dst, this.enter(dispatcher, given, false, this.caller(site)));
+    }
     const done = builder.block();
-    for (const callee of image.functions) {
-      const fits = callee.params.every(({ wide }, index) => args[index]?.wide === wide);
-      if (!fits || (dst && callee.result === 'none')) continue;
+    for (const callee of candidates)
       builder.when(builder.compute('eq', pointer, image.pointerTo(callee)), () => {
-        this.assign(dst, this.enter(callee, args, false, this.caller(site)));
+        const caller = isDispatcher ? undefined : this.caller(site);
+        this.assign(dst, this.enter(callee, args, false, caller));
         builder.jump(done);
       });
-    }
-    builder.when(builder.compute('eqz', pointer), () => this.fail(site, REASON.NULL_POINTER));
-    this.fail(site, REASON.BAD_CALL);
+    const blamed = (isDispatcher && this.source.params[0]) || siteNumber(site);
+    builder.when(builder.compute('eqz', pointer), () => this.fail(blamed, REASON.NULL_POINTER));
+    this.fail(blamed, REASON.BAD_CALL);
     builder.current = done;
   }
 
-  private fail(site: Site | undefined, reason: number): void {
-    this.call('rt_fail', [siteNumber(site), reason]);
+  private fail(site: Operand | number, reason: number): void {
+    this.call('rt_fail', [site, reason]);
     this.builder.close({ op: 'stop', args: [], targets: [] });
   }
 
@@ -240,29 +331,31 @@ export class Rewriter {
     const { base, size, signed, offset, site, dst } = access;
     const order = access.order | (this.linker.orderFlags?.get(access) ?? 0);
     const value = access.op === 'store' ? access.args[0] : undefined;
-    const direct = (address: Operand, at: number): void => {
-      const shape = { size, signed, offset: at };
-      if (value) builder.emit({ op: 'poke', ...shape, args: [address, value] });
-      else builder.emit({ op: 'peek', ...shape, dst, args: [address] });
-    };
     const observed = !this.raw && (build.threaded || build.tracing);
     if (
       base?.kind === 'slot' &&
       frame.isDirect(base, observed, value !== undefined && size === base.size)
-    )
-      return direct(frame.address(base, value !== undefined), offset);
+    ) {
+      this.direct(access, frame.address(base, value !== undefined), offset);
+      return frame.tag(base);
+    }
     if (base?.kind === 'global' && !observed)
-      return direct(constant(0), (image.addresses.get(base) ?? 0) + offset);
+      return this.direct(access, ZERO, (image.addresses.get(base) ?? 0) + offset);
 
     const start = !base
-      ? access.args.at(-1)
+      ? (access.args.at(-1) ?? ZERO)
       : base.kind === 'slot'
         ? frame.pointer(base)
         : constant(image.pointerTo(base), this.wide);
-    const pointer = builder.compute('add', start ?? constant(0), offset);
+    // The runtime's pointers are never negative, so adding a member's offset cannot wrap.
+    if (this.raw && offset >= 0) return this.direct(access, start, offset);
     const use = value ? USE.writing : access.copying ? USE.copying : USE.reading;
-    if (this.raw) direct(pointer, 0);
-    else if (!observed) direct(this.call('rt_address', [pointer, size, use], site), 0);
+    if (!this.raw && !observed) {
+      const args = [start, 0, offset, siteNumber(site)];
+      return this.direct(access, this.enter(this.linker.check(size, use), args, false) ?? ZERO, 0);
+    }
+    const pointer = offset === 0 ? start : builder.compute('add', start, offset);
+    if (this.raw) this.direct(access, pointer, 0);
     else if (value) this.call('rt_store', [pointer, size, order, value], site);
     else {
       const loaded = builder.resize(
@@ -276,20 +369,26 @@ export class Rewriter {
     }
   }
 
-  private exit(exit: Exit, index: number): void {
-    const { builder, source } = this;
+  private direct({ op, size, signed, dst, args }: Access, address: Operand, offset: number): void {
+    const { builder } = this;
+    if (op === 'load') builder.emit({ op: 'peek', size, signed, offset, dst, args: [address] });
+    else builder.emit({ op: 'poke', size, signed, offset, dst, args: [address, args[0] ?? ZERO] });
+  }
+
+  private exit(exit: Exit): void {
+    const { builder } = this;
     if (exit.op === 'fault') {
       this.trace(undefined, exit.args);
       return this.raw
         ? builder.close({ op: 'stop', args: [], targets: [] })
-        : this.fail(exit.site, REASON.AT_SITE);
+        : this.fail(siteNumber(exit.site), REASON.AT_SITE);
     }
     if (exit.op === 'return') this.frame.leave();
     // The checks that lowering adds are not wanted in the runtime.
     const sound = exit.targets.filter((target) => !this.raw || target.exit.op !== 'fault');
     const targets = sound.map((target) => {
       const linked = this.blocks.get(target) ?? builder.block();
-      if (this.raw || source.blocks.lastIndexOf(target, index) < 0) return linked;
+      if (this.raw || !this.begun.has(target)) return linked;
       const [from, edge] = [builder.current, builder.block()];
       builder.current = edge;
       this.call('rt_loop', [], target.loop);
@@ -299,6 +398,6 @@ export class Rewriter {
     const [test] = exit.args;
     const [yes, no] = targets;
     if (exit.op === 'branch' && yes && (!no || (test && isConstant(test)))) builder.jump(yes);
-    else builder.close({ ...exit, targets });
+    else builder.close({ op: exit.op, args: exit.args, targets });
   }
 }

@@ -2,7 +2,8 @@
 // A slot whose address is never used is private: it needs no object and no checks.
 
 import type { Builder } from '../../c/emit/builder';
-import { constant, type Func, type Operand, type Site, type Slot } from '../../c/ir';
+import { constant, isConstant } from '../../c/ir';
+import type { Func, Instruction, Operand, Register, Site, Slot } from '../../c/ir';
 import type { Build } from './runtime';
 
 /** Where the frame's code goes. */
@@ -12,9 +13,29 @@ interface Rewriter {
   call(name: string, args: (Operand | number)[], site?: Site): Operand;
 }
 
+/** A slot that is an object, and that would fit a register. */
+export interface Local {
+  pointer: Register;
+  size: number;
+}
+
+/** With `local`, it reads, writes or resets the whole of that, and does not go through a check. */
+export type Tagged = Instruction & { local?: Local };
+
+function slotOf(instruction: Instruction): Slot | undefined {
+  const { op } = instruction;
+  if (op === 'reset') return instruction.slot;
+  const target =
+    op === 'address' ? instruction.of : op === 'load' || op === 'store' ? instruction.base : null;
+  return target?.kind === 'slot' ? target : undefined;
+}
+
 export class StackFrame {
+  readonly locals = new Map<Slot, Local>();
   private readonly offsets = new Map<Slot, number>();
   private readonly escaping = new Set<Slot>();
+  /** Those that are somewhere accessed in part. */
+  private readonly split = new Set<Slot>();
   private readonly pointers = new Map<Slot, Operand>();
   private base: Operand = constant(0);
   private size = 0;
@@ -26,28 +47,23 @@ export class StackFrame {
     func: Func,
     raw: boolean,
   ) {
-    const used = new Set<Operand>();
-    for (const { code, exit } of func.blocks)
-      for (const user of [...code, exit])
-        if (user.op !== 'trace') user.args.forEach((arg) => used.add(arg));
-    for (const instruction of func.blocks.flatMap(({ code }) => code)) {
-      const { op, dst } = instruction;
-      if ('site' in instruction) this.site ??= instruction.site;
-      const slot =
-        op === 'address'
-          ? instruction.of
-          : op === 'reset'
-            ? instruction.slot
-            : 'base' in instruction
-              ? instruction.base
-              : undefined;
-      if (slot?.kind !== 'slot') continue;
-      if (raw) throw new Error(`${func.name} of the runtime may not keep a variable in memory`);
-      if (slot.tracked || (op === 'address' && dst && used.has(dst))) this.escaping.add(slot);
-      if (this.offsets.has(slot)) continue;
-      this.offsets.set(slot, this.size);
-      this.size += (slot.size + 7) & ~7;
-    }
+    const addresses: [Register, Slot][] = [];
+    for (const { code } of func.blocks)
+      for (const instruction of code) {
+        if (!this.site && 'site' in instruction) this.site = instruction.site;
+        const slot = slotOf(instruction);
+        if (!slot) continue;
+        if (raw) throw new Error(`${func.name} of the runtime may not keep a variable in memory`);
+        if (slot.tracked) this.escaping.add(slot);
+        if (instruction.op === 'address' && instruction.dst)
+          addresses.push([instruction.dst, slot]);
+        if ('size' in instruction && instruction.size !== slot.size) this.split.add(slot);
+        if (this.offsets.has(slot)) continue;
+        this.offsets.set(slot, this.size);
+        this.size += (slot.size + 7) & ~7;
+      }
+    const used = addresses.length > 0 ? usedRegisters(func) : [];
+    for (const [{ id }, slot] of addresses) if (used[id]) this.escaping.add(slot);
   }
 
   /** A trace shows private slots too, so there every slot is an object. */
@@ -57,12 +73,17 @@ export class StackFrame {
 
   enter(): void {
     if (this.offsets.size === 0) return;
-    this.base = this.rewriter.call('rt_push', [this.size, this.objects.length], this.site);
-    for (const slot of this.objects)
-      this.pointers.set(
-        slot,
-        this.rewriter.call('rt_local', [this.address(slot, false), slot.size]),
-      );
+    const { rewriter } = this;
+    const { threaded, tracing } = rewriter.linker.build;
+    this.base = rewriter.call('rt_push', [this.size, this.objects.length], this.site);
+    for (const slot of this.objects) {
+      const { size } = slot;
+      const pointer = rewriter.call('rt_local', [this.address(slot, false), size]);
+      this.pointers.set(slot, pointer);
+      const fits = (size === 4 || size === 8) && !this.split.has(slot);
+      if (fits && !threaded && !tracing && !isConstant(pointer))
+        this.locals.set(slot, { pointer, size });
+    }
   }
 
   leave(): void {
@@ -76,7 +97,7 @@ export class StackFrame {
   address(slot: Slot, writing: boolean): Operand {
     const { rewriter } = this;
     const address = rewriter.builder.compute('add', this.base, this.offsets.get(slot) ?? 0);
-    if (writing && slot.tracked) rewriter.call('rt_set', [this.pointer(slot), slot.size]);
+    if (writing && slot.tracked) this.change(slot, 'rt_set', [this.pointer(slot), slot.size]);
     else if (writing && rewriter.linker.build.threaded)
       rewriter.call('rt_changed', [address, slot.size]);
     return address;
@@ -89,7 +110,32 @@ export class StackFrame {
 
   reset(slot: Slot, zero: boolean): void {
     const address = this.address(slot, false);
-    if (zero) this.rewriter.call('rt_zero', [address, slot.size]);
-    else if (slot.tracked) this.rewriter.call('rt_unset', [this.pointer(slot), address, slot.size]);
+    if (zero) this.change(slot, 'rt_zero', [address, slot.size]);
+    else if (slot.tracked) this.change(slot, 'rt_unset', [this.pointer(slot), address, slot.size]);
   }
+
+  /** Says that the instruction just emitted is a direct use of the slot. */
+  tag(slot: Slot): void {
+    const local = this.locals.get(slot);
+    const last: Tagged | undefined = local && this.rewriter.builder.current.code.at(-1);
+    if (last) last.local = local;
+  }
+
+  private change(slot: Slot, name: string, args: (Operand | number)[]): void {
+    this.rewriter.call(name, args);
+    this.tag(slot);
+  }
+}
+
+/** For each register, whether anything but a trace uses it. */
+function usedRegisters({ blocks, registers }: Func): Uint8Array {
+  const used = new Uint8Array(registers);
+  const note = ({ args }: { args: Operand[] }): void => {
+    for (const arg of args) if (!isConstant(arg)) used[arg.id] = 1;
+  };
+  for (const { code, exit } of blocks) {
+    for (const instruction of code) if (instruction.op !== 'trace') note(instruction);
+    note(exit);
+  }
+  return used;
 }

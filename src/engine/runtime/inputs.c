@@ -13,7 +13,9 @@ struct snapshot {
 };
 
 struct snapshot snapshots[2];
-u32 heap_start;
+/* The globals that sim_main() can store to by name lie between these. The compiler sets them. */
+u32 stored_from;
+u32 stored_to;
 u32 first_heap_object;
 /* Every global has its first value. If one's initialiser fails, each run fails there too. */
 u32 started;
@@ -33,14 +35,18 @@ u32 in_unit;
 
 #define kept(which, address) ((address) + (SNAPSHOTS - STATE) + (which) * (STATE_END - STATE))
 
+struct pair {
+	u64 first, second;
+};
+
 static inline void move(u32 to, u32 from, u32 size)
 {
 	if (size > 512)
 		__rt_copy(to, from, size);
 	else
-		for (u32 at = 0; at < size; at += 16) {
-			*(u64 *)(to + at) = *(u64 *)(from + at);
-			*(u64 *)(to + at + 8) = *(u64 *)(from + at + 8);
+		for (struct pair *a = (void *)to, *b = (void *)from; (u32)a < to + size; a++, b++) {
+			a->first = b->first;
+			a->second = b->second;
 		}
 }
 
@@ -73,7 +79,10 @@ void save(u32 which)
 
 static inline void restore(u32 which)
 {
-	move(DATA, kept(which, DATA), (heap_written ? snapshots[which].top : heap_start) - DATA);
+	if (heap_written | heap_changed)
+		move(DATA, kept(which, DATA), snapshots[which].top - DATA);
+	else
+		move(stored_from, kept(which, stored_from), stored_to - stored_from);
 	heap_written = 0;
 	input_class = snapshots[which].input_class;
 	if (heap_changed)
@@ -82,7 +91,6 @@ static inline void restore(u32 which)
 
 void rt_start(void)
 {
-	heap_start = header->heap.top;
 	first_heap_object = header->heap.next_object;
 	start_main();
 	__rt_entry_initialise();

@@ -2,7 +2,7 @@
 
 /* Set when the table or the shadow of the heap differs from the last snapshot. */
 u32 heap_changed;
-/* Set when the bytes of the heap may. */
+/* Set when its bytes may, or those of any global: something was stored through a pointer. */
 u32 heap_written;
 
 static inline u64 peek(u32 address, u32 size)
@@ -69,20 +69,27 @@ void check_shadow(word pointer, u32 address, u32 size, u32 use, u32 site)
 
 /*
  * The check of a search, which needs to know only that an access is bad and not why. It makes no
- * call, so the caller's values stay in registers.
+ * call, so the caller's values stay in registers. The pointer is start + index + offset, and
+ * nearly always lies in the object of `start`, which can be looked up before the index is known.
  */
-inline u32 rt_address(word pointer, u32 size, u32 use, u32 site)
+inline u32 rt_address(word start, word index, word offset, u32 site, u32 size, u32 use)
 {
-	struct object *object = object_of(pointer);
-	word end = (pointer & OFFSET_MASK) + size;
-	u32 address = object->base + (u32)(pointer & OFFSET_MASK);
+	struct object *object = object_of(start);
+	word at = (start & OFFSET_MASK) + index + offset, fast = object->fast;
 
 	if (use == WRITING)
 		heap_written = 1;
-	if (end <= object->fast)
-		return address;
-	if (end > object->size)
+	if (at < fast && at + size <= fast)
+		return object->base + (u32)at;
+
+	word pointer = start + index + offset, end = (pointer & OFFSET_MASK) + size;
+	struct object *actual = object_of(pointer);
+	u32 address = actual->base + (u32)(pointer & OFFSET_MASK);
+
+	if (end > actual->size)
 		rt_fail(site, OUTSIDE);
+	if (actual->fast)
+		return address;
 	if (use == WRITING) {
 		poke((u32)shadow(address), size, 0);
 		heap_changed = 1;
@@ -92,7 +99,7 @@ inline u32 rt_address(word pointer, u32 size, u32 use, u32 site)
 	return address;
 }
 
-inline u32 rt_push(u32 size, u32 count, u32 site)
+inline_if_alone u32 rt_push(u32 size, u32 count, u32 site)
 {
 	u32 frame = sp;
 
@@ -102,7 +109,7 @@ inline u32 rt_push(u32 size, u32 count, u32 site)
 	return frame;
 }
 
-inline word rt_local(u32 address, u32 size)
+inline_if_alone word rt_local(u32 address, u32 size)
 {
 	u32 id = next_local++;
 	struct object *object = objects + id;
@@ -113,7 +120,7 @@ inline word rt_local(u32 address, u32 size)
 	return (word)id << OFFSET_BITS;
 }
 
-inline void rt_pop(u32 frame, u32 count, u32 site)
+inline_if_alone void rt_pop(u32 frame, u32 count, u32 site)
 {
 	leave_frame(frame, sp - frame, site);
 	sp = frame;
@@ -127,7 +134,7 @@ inline void rt_pop(u32 frame, u32 count, u32 site)
 }
 
 /* A local's declaration is reached: it has no value again. */
-inline void rt_unset(word pointer, u32 address, u32 size)
+inline_if_alone void rt_unset(word pointer, u32 address, u32 size)
 {
 	object_of(pointer)->fast = 0;
 	changed((u32)object_of(pointer), sizeof(struct object));
@@ -144,7 +151,7 @@ inline void rt_set(word pointer, u32 size)
 	object_of(pointer)->fast = size;
 }
 
-inline void rt_zero(u32 address, u32 size)
+inline_if_alone void rt_zero(u32 address, u32 size)
 {
 	if (size > 64)
 		__rt_fill(address, 0, size);

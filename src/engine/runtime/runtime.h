@@ -115,6 +115,13 @@ inline void rt_fail(u32 site, u32 why)
 	__rt_stop();
 }
 
+/* Among threads, these functions are too large to be worth a copy in every caller. */
+#if THREADED
+#define inline_if_alone
+#else
+#define inline_if_alone inline
+#endif
+
 #if !THREADED
 /* With one thread, no state is stored and nothing is shared. */
 #define changed(address, size) ((void)0)
