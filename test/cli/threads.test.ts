@@ -9,7 +9,7 @@ import { check } from './run';
 /** Each is long enough for helpers to be called, and has faults that show only late. */
 const SCENARIOS = {
   'one variant, split into slices': `int n, seen[3];
-    void add(void *arg) { for (int i = 0; i < 4; i++) seen[(long)arg] = n++ & 1; }
+    void add(void *arg) { for (int i = 0; i < 4 + !arg; i++) seen[(long)arg] = n++ & 1; }
     void sim_main(void) { for (int i = 0; i < 3; i++) sim_spawn(add, i, "adder %d", i); }
     void sim_at_rest(void) {
       sim_check(n > 2, "nearly-all-lost", "n is %d", n);
