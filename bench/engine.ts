@@ -29,7 +29,11 @@ async function best(rounds: number, work: () => unknown): Promise<number> {
   return Math.min(...times);
 }
 
+let rowCount = 0;
+const isWanted = (work: string): boolean => work.includes(process.argv[3] ?? '');
+
 function row(work: string, ours: number, peer: string, theirs: number, unit = 'ms'): void {
+  rowCount++;
   const figure = (value: number): string => `${value.toFixed(0)} ${unit}`.padStart(9);
   console.log(
     `${work.padEnd(34)}${figure(ours)}   ${peer.padEnd(26)}${figure(theirs)}   ${(ours / theirs).toFixed(2)}×`,
@@ -61,8 +65,9 @@ async function iterator(): Promise<void> {
       expect(Number(execFileSync(peer, ['1', '16', '0', '0'])) === RUNS, 'gcc made other runs'),
     );
   };
-  row('13,762,574 runs, one thread', await ours(1), 'gcc -O2', await theirs([]));
-  row('13,762,574 runs, all cores', await ours(0), 'gcc -O2, sanitizers', await theirs(SANITIZERS));
+  const [one, all] = ['13,762,574 runs, one thread', '13,762,574 runs, all cores'];
+  if (isWanted(one)) row(one, await ours(1), 'gcc -O2', await theirs([]));
+  if (isWanted(all)) row(all, await ours(0), 'gcc -O2, sanitizers', await theirs(SANITIZERS));
 }
 
 /** Each click is on a patch not seen before, so only the tree's parse is warm. */
@@ -99,31 +104,34 @@ async function click(): Promise<void> {
   row('Warm click, both sides to the end', median(whole), 'the same', median(peer));
 }
 
-/** Both start cold, from source, on one thread. */
-async function spin(): Promise<void> {
+/** A new process with an empty cache. Gives its peak resident size, in megabytes. */
+function checkProtocol(protocol: string, threads: number): number {
   const reportMemory =
     'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
+  const args = ['check', 'bench/timeout.sim.c', '--no-tree', '--json'];
+  if (protocol === 'DAS') args.push('--config', 'CONFIG_DAS');
+  if (threads > 0) args.push('--threads', String(threads));
+  const { stdout, stderr } = spawnSync(
+    process.execPath,
+    ['--import', reportMemory, 'dist/cli.js', ...args],
+    {
+      encoding: 'utf8',
+      env: { ...process.env, XDG_CACHE_HOME: mkdtempSync(join(scratch, 'cache-')) },
+    },
+  );
+  expect(JSON.parse(stdout).results[0].verdict === 'holds', stdout.slice(0, 400));
+  return Number(stderr.trim().split('\n').at(-1)) / 1024;
+}
+
+/** Both start cold, from source. Spin has one thread. */
+async function spin(): Promise<void> {
   for (const protocol of ['GSTATE', 'DAS']) {
+    const rows = [
+      { work: `${protocol.toLowerCase()} protocol, all cores`, threads: 0 },
+      { work: `${protocol.toLowerCase()} protocol, one thread`, threads: 1 },
+    ].filter(({ work }) => isWanted(work));
+    if (rows.length === 0) continue;
     const megabytes = [0, 0];
-    const ours = await best(2, () => {
-      const config = protocol === 'DAS' ? ['--config', 'CONFIG_DAS'] : [];
-      const args = [
-        '--import',
-        reportMemory,
-        'dist/cli.js',
-        'check',
-        'bench/timeout.sim.c',
-        '--no-tree',
-        '--json',
-        '--threads',
-        '1',
-      ];
-      const { stdout, stderr } = spawnSync(process.execPath, [...args, ...config], {
-        encoding: 'utf8',
-      });
-      expect(JSON.parse(stdout).results[0].verdict === 'holds', stdout.slice(0, 400));
-      megabytes[0] = Number(stderr.trim().split('\n').at(-1)) / 1024;
-    });
     const theirs = await best(2, () => {
       const run = (program: string, ...args: string[]): string =>
         execFileSync(program, args, { cwd: scratch, encoding: 'utf8' });
@@ -133,11 +141,16 @@ async function spin(): Promise<void> {
       expect(output.includes('errors: 0'), output);
       megabytes[1] = Number(/([\d.]+)\s+total actual memory/.exec(output)?.[1]);
     });
-    row(`${protocol.toLowerCase()} protocol, time`, ours, 'Spin', theirs);
-    row(`${protocol.toLowerCase()} protocol, memory`, megabytes[0], 'Spin', megabytes[1], 'MB');
+    for (const { work, threads } of rows) {
+      const ours = await best(2, () => (megabytes[0] = checkProtocol(protocol, threads)));
+      row(work, ours, 'Spin', theirs);
+      row('  its memory', megabytes[0], 'Spin', megabytes[1], 'MB');
+    }
   }
 }
 
 const part = { iterator, click, spin }[process.argv[2]];
 if (!part) throw new Error(`There is no benchmark "${process.argv[2]}"`);
-void part().finally(() => reviewer.dispose());
+void part()
+  .then(() => expect(rowCount > 0, `no row has "${process.argv[3]}" in its name`))
+  .finally(() => reviewer.dispose());

@@ -1,6 +1,8 @@
-// Prints each figure of docs/performance.md beside its peer. Name parts to run only those:
+// Prints each figure of docs/performance.md beside its peer. Name parts to run only those, and
+// after a colon some words of a row's name to run only such rows:
 //
 //   npm run bench -- iterator click spin mail
+//   npm run bench -- 'iterator:one thread' spin:das
 
 import { execFileSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
@@ -17,8 +19,8 @@ await build({ entryPoints: ['bench/engine.ts'], outfile, bundle: true, platform:
 
 console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}\n`);
 try {
-  for (const part of parts)
-    execFileSync(process.execPath, part === 'mail' ? ['bench/mail.mjs'] : [outfile, part], {
+  for (const [part, rows = ''] of parts.map((text) => text.split(':')))
+    execFileSync(process.execPath, part === 'mail' ? ['bench/mail.mjs'] : [outfile, part, rows], {
       stdio: 'inherit',
     });
 } finally {
