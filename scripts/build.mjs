@@ -1,5 +1,6 @@
 // Bundles the fronts and the worker into dist/, beside the files that they load at run time.
 
+import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, join } from 'node:path';
@@ -29,6 +30,7 @@ const bundles = await Promise.all([
       cli: 'src/cli/main.ts',
       extension: 'src/extension/main.ts',
       worker: 'src/host/worker.ts',
+      precompile: 'scripts/precompile.ts',
     },
     platform: 'node',
     target: 'node20',
@@ -61,3 +63,6 @@ for (const folder of ['kernel', 'engine/runtime'])
     recursive: true,
     filter: (path) => /\.[ch]$/.test(path) || statSync(path).isDirectory(),
   });
+
+execFileSync(process.execPath, ['--no-opt', join(dist, 'precompile.js')], { stdio: 'inherit' });
+rmSync(join(dist, 'precompile.js'));

@@ -99,6 +99,7 @@ export class Compiler {
 
 export class Side {
   unit: Unit;
+  private first: Executable | undefined;
   private built: Executable | undefined;
 
   constructor(
@@ -129,16 +130,25 @@ export class Side {
     return value ? undefined : missedBy(this.unit, 'SIM_APPLIES', from);
   }
 
+  /**
+   * The code in reach, before it is known how many CPUs it needs, which takes a run of its set-up.
+   * It is enough to tell whether the scenario is worth running.
+   */
+  get draft(): Executable {
+    return this.built ?? (this.first ??= this.build());
+  }
+
   /** Throws a CompileError if the scenario itself cannot be read. */
   get executable(): Executable {
     if (this.built) return this.built;
-    let built = this.build();
+    let built = this.draft;
     const cpus = cpusNeeded(built);
     if (cpus !== undefined) {
       const defines = { ...this.spec.defines, [CPU_COUNT]: String(cpus) };
       this.unit = this.compiler.unit({ ...this.spec, defines });
       built = this.build();
     }
+    this.first = undefined;
     return (this.built = built);
   }
 

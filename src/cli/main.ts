@@ -6,6 +6,7 @@ import { WorkerError } from '../host';
 import { InputError } from '../checks/request';
 import { check, complain, EXIT } from './check';
 import { addCheckCommand, type CheckOptions } from './options';
+import { tuneForOneReview } from './tune';
 
 /** Status 1 blames the patch, so no failure of ours may end with it, as Node's own would. */
 function statusOf(error: unknown): number {
@@ -28,6 +29,7 @@ const program = new Command('patchsim')
   .exitOverride();
 
 addCheckCommand(program).action(async (file: string, options: CheckOptions) => {
+  tuneForOneReview();
   process.exitCode = await check(file, options);
 });
 

@@ -12,13 +12,18 @@ import { Lenses } from './lenses/provider';
 import { log } from './messages';
 import { showProblems } from './results/problems';
 import { Reviews } from './results/reviews';
+import { warmOpenDocuments } from './results/warmer';
 import { SCHEME, VirtualDocuments } from './documents/virtual';
 
 export function activate(context: vscode.ExtensionContext): void {
   const root = context.extensionUri;
   const examples = vscode.Uri.joinPath(root, 'examples');
   const virtual = new VirtualDocuments();
-  const inputs = new Inputs(virtual, examples);
+  const inputs = new Inputs(
+    virtual,
+    examples,
+    vscode.Uri.joinPath(context.globalStorageUri, 'code').fsPath,
+  );
   const reviews = new Reviews();
   const controller = new Controller(root, inputs, reviews, virtual);
   const alternatives = new Alternatives(inputs, controller);
@@ -34,6 +39,7 @@ export function activate(context: vscode.ExtensionContext): void {
     hovers,
     showProblems(reviews),
     tintHunks(),
+    warmOpenDocuments(inputs, controller.runner),
     vscode.workspace.registerTextDocumentContentProvider(SCHEME, virtual),
     vscode.languages.registerCodeLensProvider(SELECTOR, lenses),
     vscode.languages.registerCodeLensProvider({ scheme: 'untitled' }, alternatives),

@@ -74,7 +74,7 @@ export class CacheFolder {
     const file = this.fileOf(name);
     const draft = `${file}.${randomUUID()}`;
     try {
-      fs.mkdirSync(this.path, { recursive: true, mode: 0o700 });
+      fs.mkdirSync(this.path, { recursive: true });
       fs.writeFileSync(draft, Buffer.concat([Buffer.from(this.checksum(name, content)), content]));
       fs.renameSync(draft, file);
     } catch {

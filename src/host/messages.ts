@@ -18,6 +18,12 @@ export interface WorkerJob {
   question?: Question;
 }
 
+/** To compile what a review of this would need. It has no reply, and any other job ends it. */
+export interface WarmingJob {
+  warm: Request;
+  host: HostOptions;
+}
+
 export type Answer = Report | Explanation | undefined;
 
 export type Reply =

@@ -6,7 +6,7 @@ import type { Remaining, Report, Result } from '../model/report';
 import { InputError, type Explanation, type Request } from '../checks/request';
 import { WORKER_ROOM } from './helpers';
 import type { HostOptions } from './host';
-import type { Answer, WorkerJob, Question, Reply } from './messages';
+import type { Answer, WorkerJob, Question, Reply, WarmingJob } from './messages';
 import { builtFile } from './shipped';
 
 export interface ReviewOptions extends HostOptions {
@@ -60,6 +60,21 @@ export class Reviewer {
     options: ReviewOptions = {},
   ): Promise<Explanation | undefined> {
     return this.enqueue({ request, question }, options) as Promise<Explanation | undefined>;
+  }
+
+  /**
+   * Compiles what a review of `request` would need, once the worker is idle. The worker drops this
+   * between two programs as soon as it is given anything else.
+   */
+  warm(request: Request, host: HostOptions): void {
+    const queue = this.queue;
+    void queue.then(() => {
+      if (queue !== this.queue) return this.warm(request, host);
+      if (this.disposal.signal.aborted) return;
+      const worker = (this.worker ??= this.start());
+      worker.unref();
+      worker.postMessage({ warm: request, host } satisfies WarmingJob);
+    });
   }
 
   /** Cancels every job. An idle worker does not keep the process alive, even without this. */

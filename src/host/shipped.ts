@@ -17,7 +17,7 @@ export function builtFile(name: string): string {
 }
 
 /** Holds the runtime, as the build compiled it. */
-export const precompiledFolder = bundled ? builtFile('precompiled') : undefined;
+export const precompiledFolder = bundled ? builtFile('engine/precompiled') : undefined;
 
 let id: string | undefined;
 

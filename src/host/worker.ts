@@ -1,17 +1,22 @@
 // The worker thread of a `Reviewer`: one job in, its progress and its answer out.
 // The threads that help it with a search run this file too.
 
+import { setImmediate } from 'node:timers/promises';
 import { parentPort } from 'node:worker_threads';
 import { resultOf, subjectText } from '../report/sentences';
-import { explain } from '../review';
+import { explain, warm } from '../review';
 import { help } from '../checks/scenario/parallel';
 import { InputError, type Host } from '../checks/request';
 import { helperThreads, type HelperJob } from './helpers';
 import { nodeHost, openCache } from './host';
-import type { WorkerJob, Reply } from './messages';
+import type { Reply, WarmingJob, WorkerJob } from './messages';
 import { review } from './review';
 
 const SAVE_EVERY_MS = 1000;
+const MAX_WARMING_MS = 30_000;
+
+type Job = WorkerJob | WarmingJob | HelperJob;
+let latest: Job | undefined;
 
 function send(reply: Reply): void {
   parentPort?.postMessage(reply);
@@ -53,7 +58,21 @@ async function assist({ task, host }: HelperJob): Promise<void> {
   cache?.save();
 }
 
-parentPort?.on(
-  'message',
-  (job: WorkerJob | HelperJob) => void ('task' in job ? assist(job) : run(job)),
-);
+async function warmUp(job: WarmingJob): Promise<void> {
+  const cache = openCache(job.host.cache);
+  cache?.refresh();
+  const deadline = performance.now() + MAX_WARMING_MS;
+  try {
+    const steps = warm(job.warm, nodeHost(job.host));
+    while (latest === job && performance.now() < deadline && !(await steps.next()).done)
+      await setImmediate();
+  } catch {
+    // Nobody has asked yet. A review of the same input meets the same error, and reports it.
+  }
+  cache?.save();
+}
+
+parentPort?.on('message', (job: Job) => {
+  latest = job;
+  void ('task' in job ? assist(job) : 'warm' in job ? warmUp(job) : run(job));
+});

@@ -13,6 +13,7 @@ import { compileMisfit } from './fit';
 import { readChanges } from './input';
 
 export { explain } from './explain';
+export { warm } from './warm';
 
 function defines({ before, after }: Change, wanted: string): boolean {
   const functions = [after, before].flatMap((side) => (side ? callablesOf(side) : []));

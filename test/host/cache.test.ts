@@ -3,10 +3,12 @@ import { once } from 'node:events';
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, describe, expect, test } from 'vitest';
+import { setImmediate } from 'node:timers/promises';
+import { afterAll, describe, expect, test, vi } from 'vitest';
 import { Cache } from '../../src/host/cache';
 import { CacheFolder, defaultCacheFolder } from '../../src/host/cache-folder';
-import { check, CLI } from '../cli/run';
+import { Reviewer } from '../../src/host/reviewer';
+import { check, CLI, EXAMPLE } from '../cli/run';
 
 const scratch = fs.mkdtempSync(join(tmpdir(), 'patchsim-cache-'));
 afterAll(() => fs.rmSync(scratch, { recursive: true }));
@@ -81,6 +83,29 @@ test.each([
   expect(defaultCacheFolder(env, platform)).toMatch(expected);
 });
 
+describe('warming', () => {
+  const request = { name: 'a.patch', content: fs.readFileSync(EXAMPLE) };
+
+  test('fills the folder with no review', async () => {
+    const [cache, reviewer] = [newFolder(), new Reviewer()];
+    reviewer.warm(request, { cache });
+    await vi.waitUntil(() => fs.readdirSync(cache).length > 0, { timeout: 60_000 });
+    reviewer.dispose();
+  });
+
+  test('gives way to a review, and input that cannot be read does no harm', async () => {
+    const reviewer = new Reviewer();
+    const content = 'void sim_main(void) { sim_check(0, "mine", "it fails"); }';
+    for (const warmed of [request, { name: 'b.patch', content: '' }]) {
+      reviewer.warm(warmed, {});
+      await setImmediate();
+      const { results } = await reviewer.review({ name: 'mine.sim.c', content });
+      expect(results.map(({ findings }) => findings[0].property)).toEqual(['mine']);
+    }
+    reviewer.dispose();
+  });
+});
+
 describe('the command line', () => {
   const scenario = join(scratch, 'square.sim.c');
   fs.writeFileSync(
@@ -109,7 +134,9 @@ describe('the command line', () => {
     expect(await once(other, 'exit')).toEqual([1, null]);
     const stamps = () => filesIn(join(folder, 'code')).map((file) => fs.statSync(file).ino);
     const cold = stamps();
+    // The scenario and the primitives. The runtime was compiled by the build.
     expect(cold.length).toBeGreaterThan(0);
+    expect(cold.length).toBeLessThan(5);
     expect(report(folder)).toBe(expected);
     expect(stamps()).toEqual(cold);
 

@@ -26,7 +26,7 @@ function idleHooks({ unit, spec }: Side): LeftOut[] {
 
 /** What the runs that left these marks did without. With no marks, what any run might. */
 export function leftOutOf(side: Side, marks?: Uint8Array): LeftOut[] {
-  const { program } = side;
+  const { program } = side.draft;
   const met = marks
     ? assumptionsMet({ program, marks })
     : program.sites.flatMap(({ assumption }) => assumption ?? []);
@@ -35,8 +35,8 @@ export function leftOutOf(side: Side, marks?: Uint8Array): LeftOut[] {
 }
 
 /** Whether the scenario's own code stops at something that it did not find. */
-export function isCutShort({ program }: Side): boolean {
-  return program.sites.some(
+export function isCutShort({ draft }: Side): boolean {
+  return draft.program.sites.some(
     ({ kind, name, func }) =>
       kind === 'trap' && name !== 'stated' && func.definition.layer === 'scenario',
   );

@@ -116,16 +116,13 @@ function subjectOfChange({ change, reviewed }: ChangeContext): string {
 /** Whether the code that a check can reach holds what the user is asking about. */
 function isRelevant(context: ChangeContext, trial: Trial, subject: string | undefined): boolean {
   const { request, edits, oldEdits, change } = context;
-  if (
-    request.kind &&
-    attempt(() => trial.after.executable.threaded) === (request.kind === 'inputs')
-  )
+  if (request.kind && attempt(() => trial.after.draft.threaded) === (request.kind === 'inputs'))
     return false;
   if (trial.named || subject === '__sim_snippet') return true;
   // A scenario that does not compile is run, so that it says so.
   return (
     attempt(() => {
-      const { program } = trial.after;
+      const { program } = trial.after.draft;
       if (isCutShort(trial.after)) return true;
       if (request.function) return program.functions.some(({ name }) => name === request.function);
       if (!change.before)
@@ -138,7 +135,7 @@ function isRelevant(context: ChangeContext, trial: Trial, subject: string | unde
       return (
         trial.before !== undefined &&
         oldEdits.some(({ item }) => item.names.length === 0 || item.names.some(isNamed)) &&
-        holdsChange(trial.before.program, oldEdits)
+        holdsChange(trial.before.draft.program, oldEdits)
       );
     }) ?? true
   );

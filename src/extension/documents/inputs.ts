@@ -57,6 +57,8 @@ export class Inputs {
   constructor(
     private readonly virtual: VirtualDocuments,
     private readonly examples: vscode.Uri,
+    /** The folder for compiled code. */
+    private readonly cache: string,
   ) {}
 
   /** Undefined for text that holds no code. */
@@ -104,6 +106,7 @@ export class Inputs {
       folder: isExample ? undefined : folder,
       git: vscode.workspace.isTrusted,
       threads: setting('threads'),
+      cache: this.cache,
     };
     return { name: inside ?? basename(uri.path), host };
   }

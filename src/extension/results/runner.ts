@@ -38,6 +38,10 @@ export class Runner implements vscode.Disposable {
     }
   }
 
+  warm(request: ReviewTask['request'], host: ReviewTask['host']): void {
+    this.reviewer.warm(request, host);
+  }
+
   dispose(): void {
     this.reviewer.dispose();
   }
