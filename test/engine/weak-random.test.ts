@@ -88,7 +88,10 @@ test(
   'with smp_mb() between all accesses, the outcomes are those of sc',
   { timeout: 0 },
   async () => {
-    for (const programs of batches(9, Math.ceil(RUNS / 3)))
+    for (const batch of batches(9, Math.ceil(RUNS / 3))) {
+      // So many barriers on four threads take most of a minute, so those are for the long run.
+      const programs = batch.filter(({ length }) => process.env.PATCHSIM_RUNS || length < 4);
       expect(await outcomes(programs, true, 'smp_mb();')).toEqual(await outcomes(programs, false));
+    }
   },
 );
