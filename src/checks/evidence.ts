@@ -15,6 +15,7 @@ export const BUILT_IN = [
   'oversized-shift',
   'division-by-zero',
   'warning',
+  'sleep-in-atomic',
 ];
 
 /** Of a check that has run nothing yet. */

@@ -162,6 +162,8 @@ class Translation {
       ? `A final state breaks ${clause}`
       : `The state is reached: ${clause}`;
     return [
+      // A litmus test is about ordering. It may end with a lock held, or wait under one.
+      '#ifdef SIM_OVERRIDE\n#define __SIM_WHOLE_RUN 0\n#define __sim_may_sleep() ((void)0)\n#endif',
       `static bool __ended[${processes.length}];`,
       ...this.calls.map(
         (call, number) =>

@@ -18,6 +18,9 @@ import { leftOutOf, missingIn, type LeftOut } from './fit';
 import type { Trial } from './plan';
 import { gapError, standInMismatch } from './stand-ins';
 
+/** The kernel's rules that only a run from the start can judge. */
+const WHOLE_RUN = ['lockdep-assert'];
+
 /** What is known before the search: the properties and the model. */
 export function startEvidence({ name, subject, after }: Trial): Evidence {
   const { executable, program, spec } = after;
@@ -31,7 +34,7 @@ export function startEvidence({ name, subject, after }: Trial): Evidence {
   return {
     ...noEvidence(name, subject),
     kind: executable.threaded ? 'schedules' : 'inputs',
-    properties: [...stated, ...BUILT_IN, ...endless],
+    properties: [...stated, ...BUILT_IN, ...WHOLE_RUN, ...endless],
     bounds: [{ kind: 'word-size', bits: spec.bits }, ...(executable.threaded ? [memory] : [])],
   };
 }

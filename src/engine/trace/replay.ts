@@ -1,6 +1,7 @@
 // Runs a list of choices again on the tracing build, and gives the trace.
 
 import { isGuess, type CodeAssumption } from '../../c/assumptions';
+import type { Site } from '../../c/ir';
 import { ENDLESS } from '../search/inputs';
 import { LAYOUT, REASON, STATUS, THREAD } from '../layout';
 import { gapMessage } from '../limits';
@@ -14,6 +15,7 @@ import { Tracer } from './tracer';
 
 /** An endless run is shown for this many loop iterations. */
 const SHOWN_FUEL = 1500;
+const MAX_ERRNO = 4095;
 
 export interface ReplayOptions {
   /** Take these values for the scenario's inputs, whatever the choices say. */
@@ -34,6 +36,16 @@ export interface Replay {
   isBelowObject: boolean;
   /** The scenario refused these inputs. */
   discarded: boolean;
+}
+
+/** The error in the pointer of a bad access, if it holds one. A member's offset can carry it past 0. */
+function errorPointer(site: Site | undefined, object: number, offset: number): number | undefined {
+  if (object !== 0 && object !== (1 << LAYOUT.OBJECT_BITS) - 1) return undefined;
+  const access = site?.func.blocks
+    .flatMap(({ code }) => code)
+    .find((it) => (it.op === 'load' || it.op === 'store') && it.site === site);
+  const pointer = (offset | 0) - (access && 'offset' in access ? access.offset : 0);
+  return pointer < 0 && pointer >= -MAX_ERRNO ? pointer : undefined;
 }
 
 class Replayer {
@@ -132,6 +144,7 @@ class Replayer {
     const text = this.describe(property);
     const message = /[.!?]$/.test(text) ? text : `${text}.`;
     tracer.settingUp = false;
+    tracer.revisit(tracer.landmarks.cited);
     const step = tracer.add('fail', { name: property, value: message }, stuck);
     // A scenario that judges after the fact points at the last reviewed line.
     const reviewed = tracer.steps.filter(
@@ -158,19 +171,21 @@ class Replayer {
           ? `\`${site.name}\``
           : `${site.func.name}()`;
     const target = tracer.values.nameOfObject(object) ?? 'its object';
+    const error = errorPointer(site, object, offset);
     switch (machine.get('reason')) {
       case REASON.NULL_POINTER:
-        return site?.kind === 'invoke'
-          ? 'A null function pointer is called'
-          : `${subject} goes through a null pointer`;
+        if (site?.kind === 'invoke') return 'A null function pointer is called';
+        if (error) return `${subject} goes through ERR_PTR(${error})`;
+        return `${subject} goes through a null pointer.${tracer.landmarks.life(0)}`;
       case REASON.OUTSIDE: {
+        if (error) return `${subject} goes through ERR_PTR(${error})`;
         const room = tracer.values.sizeOfObject(object);
         if (room === 0) return `${subject} goes through a pointer to no live object`;
         this.isBelowObject = (offset | 0) < 0;
         return `${subject} reaches outside ${target}: ${size} bytes at offset ${offset | 0} of ${room}`;
       }
       case REASON.DANGLING:
-        return `${subject} uses ${target} after it was freed`;
+        return `${subject} uses ${target} after it was freed.${tracer.landmarks.life(object)}`;
       case REASON.UNINITIALISED:
         return `${subject} reads memory that was never set`;
       case REASON.BAD_FREE:

@@ -1,6 +1,7 @@
 // What a scenario says during a replay: its inputs, notes, events, names and drawings.
 
 import type { Type } from '../../c/types';
+import type { Landmarks } from './landmarks';
 import type { Inputs, InputValue, Step } from './steps';
 import { integerValue, type Values } from './values';
 
@@ -8,6 +9,7 @@ import { integerValue, type Values } from './values';
 interface Trace {
   readonly steps: Step[];
   readonly values: Values;
+  readonly landmarks: Landmarks;
   add(kind: Step['kind'], details?: Partial<Step>): Step | undefined;
   skim(begins: boolean): void;
   hush(): void;
@@ -48,13 +50,20 @@ export class Shown {
     return here.reduce((sum, bit) => sum | (1n << BigInt(bit % wordBits)), 0n);
   }
 
-  /** Fills each `%x` of a format with the next value, shown as its type suggests. */
+  /**
+   * Fills each `%x` of a format with the next value, shown as its type suggests. For the primitives,
+   * `%h` is what the thread holds, `%H` what is held in an object, and `%L` that object's life.
+   */
   message(format: string, args: bigint[], types: Type[]): string {
+    const { landmarks, values } = this.tracer;
     let next = 0;
-    return format.replace(/%(?:%|l*[a-z])/g, (mark) => {
+    return format.replace(/%(?:%|l*[a-z]|[HL])/g, (mark) => {
       if (mark === '%%') return '%';
+      if (mark === '%h') return landmarks.held();
       if (next >= types.length) return mark;
       const [value = 0n, type] = [args[next], types[next++]];
+      if (mark === '%H') return landmarks.activeIn(value);
+      if (mark === '%L') return landmarks.life(values.split(value).object);
       if (mark === '%t') return this.threadNames.get(Number(value)) ?? 'the scenario';
       if (mark === '%o') return this.tracer.values.format(value, type).replace(/^&/, '');
       return mark.endsWith('x')
@@ -119,6 +128,15 @@ export class Shown {
       case 'input-bits':
         this.inputs[this.unique(name)] = values.setBits(second, Number(third));
         return;
+      case 'hold':
+      case 'pin':
+        return tracer.landmarks.hold(first, () => text(1), what === 'hold');
+      case 'drop':
+      case 'unpin':
+        return tracer.landmarks.drop(first, what === 'drop');
+      case 'allocated':
+      case 'freed':
+        return tracer.landmarks.note(what, first);
       case 'hush':
         return tracer.hush();
       case 'skim':

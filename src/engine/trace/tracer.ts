@@ -9,6 +9,7 @@ import type { Type } from '../../c/types';
 import { ACCESS, LAYOUT } from '../layout';
 import type { Executable, Imports, Machine } from '../machine';
 import { placeOf, textOf, zoneOf } from '../places';
+import { Landmarks, type Landmark } from './landmarks';
 import { Shown } from './shown';
 import type { Inputs, Step } from './steps';
 import { Values } from './values';
@@ -62,6 +63,7 @@ export class Tracer {
   readonly assumptions = new Set<CodeAssumption>();
   readonly values: Values;
   readonly shown: Shown;
+  readonly landmarks = new Landmarks(this);
   omitted = 0;
   /** While the scenario builds its objects, only what it says is kept. */
   settingUp = true;
@@ -113,6 +115,21 @@ export class Tracer {
     const frames = this.stack(thread).filter(({ hidden }) => !hidden);
     return ((reviewed && frames.findLast(({ func }) => zoneOf(func) === 'review')) || frames.at(-1))
       ?.at;
+  }
+
+  landmark(): Landmark | undefined {
+    const frame = this.stack().findLast(({ hidden }) => !hidden);
+    return frame && { func: frame.func, at: frame.at };
+  }
+
+  /** Puts a thread that is in no visible code back at a place where it, or another, has been. */
+  revisit(landmark: Landmark | undefined): void {
+    if (landmark && !this.landmark())
+      this.stack().push({ ...landmark, hidden: false, changes: {}, variables: new Map() });
+  }
+
+  objectOf(pointer: bigint): number {
+    return this.values.split(pointer).object;
   }
 
   add(kind: Step['kind'], details: Partial<Step> = {}, thread = this.thread): Step | undefined {

@@ -3,6 +3,8 @@
  * comparison a fixed answer would hide every change that depends on it, so each is an input.
  */
 #ifdef SIM_OVERRIDE
+#define __SIM_WHOLE_RUN 0
+
 static u32 __harness_random, __harness_failing, __harness_allocations, __harness_sleeps;
 static u32 __harness_cpu, __harness_context, __harness_flags, __harness_frees;
 static u64 __harness_clock;

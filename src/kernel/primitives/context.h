@@ -11,6 +11,10 @@ static struct __sim_context {
 	/* Whether the masks hold up an RCU grace period. */
 	bool reading;
 	unsigned int spinlocks;
+	/* It has held more locks than `held` has room for. */
+	bool overflowed;
+	/* The address of each lock that it holds, plus one if as a reader. 0 is a free place. */
+	unsigned long held[__SIM_WHOLE_RUN ? 8 : 1];
 } __sim_contexts[SIM_THREADS + 1];
 
 #define __sim_here (&__sim_contexts[sim_thread()])
@@ -27,6 +31,10 @@ static inline unsigned long __sim_mask(unsigned int what, bool masks, bool reads
 	__sim_tell("mask", what, masks, reads);
 	if (what != __SIM_IRQS && !masks && !was)
 		__sim_fail("bad-unlock", "Preemption or softirqs are enabled, but were not disabled");
+	if (masks && !was)
+		__sim_hold(what, what == __SIM_IRQS ? "interrupts are off" : what == __SIM_SOFTIRQS ? "softirqs are off" : "preemption is off");
+	if (!masks && was == 1)
+		__sim_drop(what);
 	here->masked[what] = what == __SIM_IRQS ? masks : masks ? was + 1 : was - 1;
 	if (masks && reads && !here->reading) {
 		here->reading = true;
@@ -77,10 +85,8 @@ static inline unsigned long __sim_mask(unsigned int what, bool masks, bool reads
 static inline void __sim_may_sleep(void)
 {
 	__sim_tell("sleep", 0);
-	if (__sim_here->spinlocks)
-		__sim_fail("warning", "A function that may sleep is called with a spinlock held");
 	if (!preemptible())
-		__sim_fail("warning", "A function that may sleep is called in an RCU section or a masked region");
+		__sim_fail("sleep-in-atomic", "A function that may sleep is called in atomic context: %h");
 }
 
 /* Says that the caller may sleep. Under a spinlock, in an RCU section or in a masked region, that is a finding. */
@@ -88,5 +94,4 @@ static inline void __sim_may_sleep(void)
 #define might_sleep_if(condition) ((condition) ? might_sleep() : (void)0)
 #define might_resched() ((void)0)
 #define might_fault() might_sleep()
-#define might_alloc(flags) ((void)0)
-#define cant_sleep() ((void)0)
+#define might_alloc(flags) might_sleep_if((flags) & __GFP_DIRECT_RECLAIM)

@@ -20,13 +20,20 @@ static inline void __sim_lock_taken(const void *lock, unsigned int how)
 	__sim_tell("taken", lock, how);
 	if (how & __SIM_SPINS)
 		__sim_here->spinlocks++;
+	__sim_list_lock(lock, how);
+}
+
+/* An interrupt reads the count of spinlocks. It changes only while the lock is held, so that one can come then. */
+static inline void __sim_lock_leaving(const void *lock, unsigned int how)
+{
+	if (how & __SIM_SPINS)
+		__sim_here->spinlocks--;
+	__sim_unlist_lock(lock, how);
 }
 
 static inline void __sim_lock_released(const void *lock, unsigned int how)
 {
 	__sim_tell("released", lock, how);
-	if (how & __SIM_SPINS)
-		__sim_here->spinlocks--;
 }
 
 #define __sim_lock_init(lock) ({ __auto_type __new = (lock); *__new = (typeof(*__new)){}; (void)0; })
@@ -36,9 +43,14 @@ static inline void __sim_lock_released(const void *lock, unsigned int how)
 	__auto_type __lock = (lock);								\
 	__sim_lock_wanted(__lock, how, subclass);						\
 	take;											\
-	__sim_lock_taken(__lock, how); })
-#define __sim_try(lock, how, take) ({ __auto_type __lock = (lock); (take) ? (__sim_lock_taken(__lock, how), 1) : 0; })
-#define __sim_release(lock, how, give) ({ __auto_type __lock = (lock); give; __sim_lock_released(__lock, how); })
+	__sim_taken(how); })
+#define __sim_try(lock, how, take) ({ __auto_type __lock = (lock); (take) ? (__sim_taken(how), 1) : 0; })
+#define __sim_taken(how) (__sim_hold(__lock, "%o is held", __lock), __sim_lock_taken(__lock, how))
+#define __sim_release(lock, how, give) ({							\
+	__auto_type __lock = (lock);								\
+	__sim_lock_leaving(__lock, how);							\
+	give;											\
+	__sim_lock_released(__lock, how); })
 
 /* A lock with one holder. */
 #define __sim_lock(lock, how, subclass) __sim_acquire(lock, how, subclass, __rt_lock(&__lock->owner))

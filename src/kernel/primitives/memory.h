@@ -8,10 +8,27 @@ static inline void *__sim_allocate(u64 count, u64 size, gfp_t flags)
 }
 #define __sim_free(pointer) __rt_free(pointer)
 
+/* A comparison replaces those two. The rules are in these, so that they hold there too. */
+static inline void *__sim_new(u64 count, u64 size, gfp_t flags)
+{
+	void *object;
+
+	might_alloc(flags);
+	object = __sim_allocate(count, size, flags);
+	__sim_show("allocated", object);
+	return object;
+}
+
+static inline void __sim_delete(const void *object)
+{
+	__sim_free(object);
+	__sim_show("freed", object);
+}
+
 /* Allocates memory that has no value yet. It never fails here. */
-#define kmalloc(size, flags) __sim_allocate(1, size, flags)
+#define kmalloc(size, flags) __sim_new(1, size, flags)
 #define kmalloc_node(size, flags, node) kmalloc(size, flags)
-#define kmalloc_array(count, size, flags) __sim_allocate(count, size, flags)
+#define kmalloc_array(count, size, flags) __sim_new(count, size, flags)
 #define kmalloc_array_node(count, size, flags, node) kmalloc_array(count, size, flags)
 #define kvmalloc(size, flags) kmalloc(size, flags)
 #define kvmalloc_node(size, flags, node) kmalloc(size, flags)
@@ -31,10 +48,10 @@ static inline void *__sim_allocate(u64 count, u64 size, gfp_t flags)
 #define vzalloc_node(size, node) vzalloc(size)
 
 /* Frees memory. Any later use of it is a finding. */
-#define kfree(pointer) __sim_free(pointer)
+#define kfree(pointer) __sim_delete(pointer)
 #define kfree_sensitive(pointer) kfree(pointer)
 #define kvfree(pointer) kfree(pointer)
-#define vfree(pointer) kfree(pointer)
+#define vfree(pointer) (might_sleep_if(!in_interrupt()), kfree(pointer))
 
 /* A scenario's own zeroed memory. */
 #define sim_alloc(size) __rt_allocate(size, 1)

@@ -27,6 +27,7 @@ static inline int percpu_ref_init(struct percpu_ref *ref, percpu_ref_func_t *rel
 {
 	bool dead = flags & PERCPU_REF_INIT_DEAD;
 
+	might_alloc(gfp);
 	ref->data = &ref->__data;
 	ref->data->release = release;
 	ref->data->confirm_switch = NULL;
@@ -154,6 +155,7 @@ static inline void percpu_ref_kill_and_confirm(struct percpu_ref *ref, percpu_re
 
 static inline void percpu_ref_switch_to_atomic_sync(struct percpu_ref *ref)
 {
+	__sim_may_sleep();
 	percpu_ref_switch_to_atomic(ref, NULL);
 	sim_await(!smp_load_acquire(&ref->__switching));
 }

@@ -72,22 +72,23 @@ static void __sim_grace_period(struct __sim_readers *readers)
 }
 
 /* Begins a section that a grace period must wait for. It excludes nobody, nests, and may not sleep. */
-#define rcu_read_lock() (__sim_tell("section", NULL, 1), __sim_read_lock(&__sim_rcu, "RCU reader"))
-#define rcu_read_lock_bh() rcu_read_lock()
-#define rcu_read_lock_sched() rcu_read_lock()
+#define rcu_read_lock()									\
+	(__sim_tell("section", NULL, 1), __sim_hold(&__sim_rcu, "an RCU section is open"), __sim_read_lock(&__sim_rcu, "RCU reader"))
+#define rcu_read_lock_bh() __sim_masked(__SIM_SOFTIRQS, rcu_read_lock())
+#define rcu_read_lock_sched() __sim_masked(__SIM_PREEMPTION, rcu_read_lock())
 
 /* Ends the section that rcu_read_lock() began. */
-#define rcu_read_unlock() (__sim_tell("section", NULL, -1), __sim_read_unlock(&__sim_rcu, "RCU reader"))
-#define rcu_read_unlock_bh() rcu_read_unlock()
-#define rcu_read_unlock_sched() rcu_read_unlock()
+#define rcu_read_unlock() (__sim_tell("section", NULL, -1), __sim_drop(&__sim_rcu), __sim_read_unlock(&__sim_rcu, "RCU reader"))
+#define rcu_read_unlock_bh() __sim_unmasked(__SIM_SOFTIRQS, rcu_read_unlock())
+#define rcu_read_unlock_sched() __sim_unmasked(__SIM_PREEMPTION, rcu_read_unlock())
 #define rcu_read_lock_held() (__sim_rcu.depth[sim_thread()] != 0)
-#define rcu_read_lock_bh_held() rcu_read_lock_held()
-#define rcu_read_lock_sched_held() rcu_read_lock_held()
-#define rcu_read_lock_any_held() rcu_read_lock_held()
+#define rcu_read_lock_bh_held() (in_softirq() || irqs_disabled())
+#define rcu_read_lock_sched_held() (!preemptible())
+#define rcu_read_lock_any_held() (!preemptible())
 #define rcu_preempt_depth() ((int)__sim_rcu.depth[sim_thread()])
 
 /* Waits until every RCU section that has already begun has ended. It does not wait for later ones. Example: request-race.patch */
-#define synchronize_rcu() __sim_grace_period(&__sim_rcu)
+#define synchronize_rcu() (__sim_may_sleep(), __sim_grace_period(&__sim_rcu))
 #define synchronize_rcu_expedited() synchronize_rcu()
 #define synchronize_sched() synchronize_rcu()
 
@@ -115,7 +116,7 @@ static inline void cleanup_srcu_struct(struct srcu_struct *srcu)
 #define srcu_read_lock_held(srcu) ((srcu)->__readers.depth[sim_thread()] != 0)
 
 /* Waits until every section of this srcu_struct that has already begun has ended. */
-#define synchronize_srcu(srcu) __sim_grace_period(&(srcu)->__readers)
+#define synchronize_srcu(srcu) (__sim_may_sleep(), __sim_grace_period(&(srcu)->__readers))
 #define synchronize_srcu_expedited(srcu) synchronize_srcu(srcu)
 
 /* Reads a pointer that RCU protects. Reads through it see what was written before it was published. */
@@ -124,16 +125,28 @@ static inline void cleanup_srcu_struct(struct srcu_struct *srcu)
 #define rcu_dereference_raw_check(pointer) READ_ONCE(pointer)
 #define rcu_dereference_bh(pointer) READ_ONCE(pointer)
 #define rcu_dereference_sched(pointer) READ_ONCE(pointer)
-#define rcu_dereference_check(pointer, condition) READ_ONCE(pointer)
-#define rcu_dereference_protected(pointer, condition) (pointer)
 #define rcu_access_pointer(pointer) READ_ONCE(pointer)
 #define srcu_dereference(pointer, srcu) READ_ONCE(pointer)
-#define srcu_dereference_check(pointer, srcu, condition) READ_ONCE(pointer)
+
+#define __sim_protected(condition, text) __sim_assert(condition, "Suspicious RCU usage: this needs " text)
+
+/* As rcu_dereference(), in a read-side section or where the condition is true. Elsewhere it is a finding. */
+#define rcu_dereference_check(pointer, condition)						\
+	(__sim_protected(rcu_read_lock_held() || (condition), "an RCU section or `" #condition "`"), READ_ONCE(pointer))
+#define rcu_dereference_bh_check(pointer, condition)						\
+	(__sim_protected(rcu_read_lock_bh_held() || (condition), "softirqs off or `" #condition "`"), READ_ONCE(pointer))
+#define rcu_dereference_sched_check(pointer, condition)						\
+	(__sim_protected(rcu_read_lock_sched_held() || (condition), "preemption off or `" #condition "`"), READ_ONCE(pointer))
+#define srcu_dereference_check(pointer, srcu, condition)					\
+	(__sim_protected(srcu_read_lock_held(srcu) || (condition), "an SRCU section or `" #condition "`"), READ_ONCE(pointer))
+
+/* Reads the pointer where nothing can change it, which the condition must show. */
+#define rcu_dereference_protected(pointer, condition) (__sim_protected(condition, "`" #condition "`"), (pointer))
 
 /* Publishes a pointer, as a release. */
 #define rcu_assign_pointer(pointer, value) smp_store_release(&(pointer), value)
 #define rcu_replace_pointer(pointer, value, condition)	\
-	({ typeof(pointer) __replaced = (pointer); rcu_assign_pointer(pointer, value); __replaced; })
+	({ typeof(pointer) __replaced = rcu_dereference_protected(pointer, condition); rcu_assign_pointer(pointer, value); __replaced; })
 #define RCU_INIT_POINTER(pointer, value) WRITE_ONCE(pointer, value)
 #define init_rcu_head(head) ((void)0)
 #define destroy_rcu_head(head) ((void)0)
@@ -163,15 +176,17 @@ static void __sim_srcu_call(void *argument)
 
 static void __sim_rcu_free(void *object)
 {
-	synchronize_rcu();
+	__sim_grace_period(&__sim_rcu);
 	kfree(object);
 }
 
 /* Waits for exactly the callbacks that are queued: not for later ones, even those that they queue. */
 static inline void __sim_callback_barrier(unsigned int *callbacks)
 {
-	unsigned int queued = __sim_update(*callbacks, __SIM_OR, 0, 0, __SIM_FULL);
+	unsigned int queued;
 
+	__sim_may_sleep();
+	queued = __sim_update(*callbacks, __SIM_OR, 0, 0, __SIM_FULL);
 	if (queued)
 		sim_await(!(smp_load_acquire(callbacks) & queued));
 }

@@ -73,7 +73,7 @@ static inline void schedule(void)
 /* Lets other threads run. It orders nothing. */
 #define cpu_relax() sim_yield()
 #define cond_resched() (__sim_may_sleep(), sim_yield(), 0)
-#define yield() sim_yield()
+#define yield() (__sim_may_sleep(), sim_yield())
 
 /* Pauses. Other threads may do anything or nothing meanwhile, and jiffies does not move for it. */
 #define msleep(time) (__sim_may_sleep(), sim_assumption("a timed sleep may end at any point, and does not move jiffies"), sim_yield())

@@ -31,6 +31,12 @@ enum { __SIM_PLAIN, __SIM_ONCE, __SIM_ACQUIRE, __SIM_RELEASE, __SIM_FULL, __SIM_
 /* What __sim_update does. */
 enum { __SIM_EXCHANGE, __SIM_COMPARE_EXCHANGE, __SIM_ADD, __SIM_AND, __SIM_OR, __SIM_XOR, __SIM_ADD_UNLESS, __SIM_OR_UNLESS };
 
+/*
+ * Whether the run began with nothing held or masked, so that all of its context is known. A rule
+ * that needs this is silent without it, as in a comparison, which starts inside a function.
+ */
+#define __SIM_WHOLE_RUN 1
+
 /* Each of 0 to count - 1, in turn. */
 #define sim_pick(count) __rt_pick(count)
 
@@ -212,6 +218,10 @@ void __sim_watcher(unsigned int index)
 
 /* Tells the rules that span several runs of an event. Only a traced run does anything here. */
 #define __sim_tell(event, ...) __sim_show("tell " event, __VA_ARGS__)
+
+/* What the thread holds until it drops the same key, for a message's %h: see engine/trace/landmarks.ts. */
+#define __sim_hold(key, ...) __sim_show("hold", key, __VA_ARGS__)
+#define __sim_drop(key) __sim_show("drop", key)
 
 /* In a primitive that says what it does: its own accesses are not among the key steps. */
 #define __sim_hush() __sim_show("hush", 0)

@@ -44,7 +44,8 @@ struct rw_semaphore { unsigned int owner, __readers; };
 /* Takes the semaphore beside other readers, as an acquire. It waits for a writer, even one that only waits itself. */
 #define down_read(lock) down_read_nested(lock, 0)
 #define down_read_nested(lock, subclass) __sim_lock_read(lock, __SIM_SLEEPS, subclass)
-#define down_read_non_owner(lock) down_read(lock)
+#define down_read_non_owner(lock)								\
+	({ struct rw_semaphore *__lent = (lock); down_read(__lent); __sim_unlist_lock(__lent, __SIM_SHARED); })
 #define down_read_interruptible(lock) __sim_unless_signal(TASK_INTERRUPTIBLE, down_read(lock))
 #define down_read_killable(lock) down_read_killable_nested(lock, 0)
 #define down_read_killable_nested(lock, subclass) __sim_unless_signal(TASK_KILLABLE, down_read_nested(lock, subclass))

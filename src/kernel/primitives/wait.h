@@ -220,13 +220,15 @@ static inline int __wake_up(wait_queue_head_t *queue, unsigned int mode, int lim
 	}										\
 	0; })
 
+#define __sim_sleep_until(queue, condition, state, exclusive) (__sim_may_sleep(), __sim_wait_event(queue, condition, state, exclusive, schedule()))
+
 /* Sleeps on a queue until the condition holds. It is tested again only after a wake-up. */
-#define wait_event(queue, condition) (__sim_may_sleep(), (void)__sim_wait_event(queue, condition, TASK_UNINTERRUPTIBLE, false, schedule()))
+#define wait_event(queue, condition) ((void)__sim_sleep_until(queue, condition, TASK_UNINTERRUPTIBLE, false))
 #define io_wait_event(queue, condition) wait_event(queue, condition)
 #define wait_event_idle(queue, condition) wait_event(queue, condition)
-#define wait_event_killable(queue, condition) __sim_wait_event(queue, condition, TASK_KILLABLE, false, schedule())
-#define wait_event_interruptible(queue, condition) __sim_wait_event(queue, condition, TASK_INTERRUPTIBLE, false, schedule())
-#define wait_event_interruptible_exclusive(queue, condition) __sim_wait_event(queue, condition, TASK_INTERRUPTIBLE, true, schedule())
+#define wait_event_killable(queue, condition) __sim_sleep_until(queue, condition, TASK_KILLABLE, false)
+#define wait_event_interruptible(queue, condition) __sim_sleep_until(queue, condition, TASK_INTERRUPTIBLE, false)
+#define wait_event_interruptible_exclusive(queue, condition) __sim_sleep_until(queue, condition, TASK_INTERRUPTIBLE, true)
 
 /* As wait_event(), for a caller that holds a lock. The lock is dropped while it sleeps. */
 #define wait_event_lock_irq(queue, condition, lock)					\
@@ -235,6 +237,7 @@ static inline int __wake_up(wait_queue_head_t *queue, unsigned int mode, int lim
 #define __sim_wait_timeout(queue, condition, state, timeout) ({				\
 	long __left = (timeout);							\
 	bool __met;									\
+	__sim_may_sleep();								\
 	__sim_wait_event(queue, (__met = (condition)) || !__left, state, false, __left = schedule_timeout(__left));	\
 	__met ? __left ?: 1 : 0; })
 

@@ -14,6 +14,8 @@ const BUILT_IN = new Map([
   ['warning', 'WARN_ON(), BUG_ON() or one of their kin fires.'],
   ['no-termination', 'A loop does not end.'],
   ['bad-unlock', 'A lock that is not held is released.'],
+  ['sleep-in-atomic', 'A function that may sleep is called in atomic context.'],
+  ['lockdep-assert', 'An assertion about what is held or masked is false.'],
   ['deadlock', 'A thread waits for something that no other thread will do.'],
   ['livelock', 'The threads keep running, and never finish.'],
 ]);

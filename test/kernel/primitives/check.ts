@@ -2,6 +2,7 @@
 
 import { expect } from 'vitest';
 import type { CodeAssumption } from '../../../src/c/assumptions';
+import { replay } from '../../../src/engine/trace/replay';
 import { search } from '../../c/run';
 
 /** Starts a thread for each named function. The outcome is `result` at rest. */
@@ -44,6 +45,37 @@ export async function failures(
 export async function wrongOf(globals: string, cases: string[], options = {}): Promise<string[]> {
   const found = await failures(globals, cases, options, 'sim_check(ok, "wrong", "It is wrong");');
   return cases.filter((code) => found[code] !== undefined);
+}
+
+/** The first finding of a scenario, as `line: message`, with `:N` for a place in it. */
+export async function reportOf(text: string): Promise<string> {
+  const { executable, violations } = await search(text);
+  const failure = violations[0] && replay(executable, violations[0].choices).run.failure;
+  return `${failure?.place?.line}: ${failure?.message.replaceAll('test.sim.c', '')}`;
+}
+
+/** What the primitives are like in a comparison, which starts inside a function. */
+export const PART_OF_A_RUN = '\n#ifdef SIM_OVERRIDE\n#define __SIM_WHOLE_RUN 0\n#endif\n';
+
+/** Checks a table of cases, each with the property that it breaks. */
+export async function expectTable(
+  globals: string,
+  table: Record<string, string | undefined>,
+  options = {},
+): Promise<void> {
+  expect(await failures(globals, Object.keys(table), options)).toEqual(table);
+}
+
+/** A table in which the `wrong` cases break one property, and the `right` ones none. */
+export function tableOf(
+  property: string,
+  wrong: string[],
+  right: string[],
+): Record<string, string | undefined> {
+  return Object.fromEntries([
+    ...wrong.map((code): [string, string] => [code, property]),
+    ...right.map((code): [string, undefined] => [code, undefined]),
+  ]);
 }
 
 /** What the runs of a scenario assumed. */

@@ -93,13 +93,6 @@ test('what each call masks and gives', async () =>
 
 test('what each call refuses', async () => {
   const cases = {
-    'spin_lock(&s); mutex_lock(&m)': 'warning',
-    'read_lock(&rw); down_read(&sem)': 'warning',
-    'rcu_read_lock(); msleep(1)': 'warning',
-    'local_irq_disable(); down(&one)': 'warning',
-    'preempt_disable(); might_sleep()': 'warning',
-    'spin_lock(&s); mutex_trylock(&m)': undefined,
-    'mutex_lock(&m); down_write(&sem); msleep(1)': undefined,
     'up_read(&sem)': 'bad-unlock',
     'down_read(&sem); up_write(&sem)': 'bad-unlock',
     'spin_lock(&s); spin_unlock_bh(&s)': 'bad-unlock',

@@ -106,8 +106,9 @@ test.each([
 
 test.each([
   ['rcu_read_unlock()', 'bad-unlock'],
-  ['rcu_read_lock(); might_sleep()', 'warning'],
-  ['rcu_read_lock(); synchronize_rcu()', 'deadlock'],
+  ['rcu_read_lock(); might_sleep()', 'sleep-in-atomic'],
+  ['rcu_read_lock(); synchronize_rcu()', 'sleep-in-atomic'],
+  ['srcu_read_lock(&a); synchronize_srcu(&a)', 'deadlock'],
   ['srcu_read_lock(&a); might_sleep()', 0n],
 ])('%s gives %s', async (code, expected) =>
   expect(await evaluate(`DEFINE_SRCU(a); int test(void) { ${code}; return 0; }`)).toBe(expected),
