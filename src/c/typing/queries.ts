@@ -92,6 +92,7 @@ export function query(
 /** What a query looks for, as C spells it. */
 function sought(name: string, [first = [], second = []]: Token[][]): string {
   if (name === 'sim_has_member') return `${spell(first)}.${spell(second)}`;
+  if (name === 'sim_parameter_is') return `${spell(first)}() with the expected parameters`;
   return name === 'sim_has_file' ? pathOf(first) : spell(first);
 }
 

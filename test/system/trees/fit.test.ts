@@ -34,3 +34,10 @@ test('a patch that renames what a scenario wants is inconclusive', async () => {
   expect(results).toMatchObject([{ verdict: 'inconclusive', findings: [] }]);
   expect(results[0]!.reason).toContain(name);
 });
+
+test('request-lifecycle finds the timeout work by its function, whatever holds it', async () => {
+  const [name, tree] = ['block/blk-timeout.c', renamedTree(root, 'timeout_work')];
+  const request = { name, content: tree.read(name)!, scenario: 'request-lifecycle', timeout: 600 };
+  const { results, skipped } = await review(request, { ...nodeHost(), tree });
+  expect([results.map(({ verdict }) => verdict), skipped]).toEqual([['holds'], []]);
+});
