@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { InputError, readInput } from '../../src/mail';
+import { findChanges } from '../../src/source/patch/changes';
 import { findTargets } from '../../src/source/targets';
 import { DIFF, edits, flatten, loseIndentation, mail, quote, sides, wrap } from './samples';
 
@@ -74,6 +75,22 @@ test('a flattened hunk with two readings says so', async () => {
   const { patches, rebuilt } = await readInput(flatten(diff));
   expect(patches[0]!.ambiguous).toMatch(/two readings.*two\(\)/);
   expect((await readInput(rebuilt!)).patches[0]!.ambiguous).toBe(patches[0]!.ambiguous);
+});
+
+test('a less likely reading of a flattened hunk is shown, and the verdict is still given', async () => {
+  // The `-` alone takes a blank line away, or else `return c;` with it.
+  const diff = `${HEAD}@@ -5,8 +5,6 @@ int f(int c)\n \tstart(c);\n \tstep(c);\n \n-\tfinish(c);\n-\n \treturn c;\n }\n EXPORT_SYMBOL(f);\n`;
+  const doc = await readInput(flatten(diff));
+  const second = doc.repairs.find(({ kind }) => kind === 'second-reading');
+  expect(second!.message).toContain('`- return c;`');
+  const [change] = findChanges(await readInput(doc.rebuilt!)).changes;
+  expect(change!.ambiguous).toBeUndefined();
+  expect(change!.assumptions).toContainEqual({ kind: 'patch-reflowed', doubtful: [second!.line] });
+});
+
+test('a short enumerator of a flattened hunk is not broken in two', async () => {
+  const diff = `${HEAD}@@ -5,6 +5,7 @@ enum op {\n \tOP_A = 1,\n \tOP_B = 2,\n \tOP_C = 3,\n+\tOP_D = 4,\n \n \t/* Private to drivers. */\n \tOP_F = 32,\n`;
+  expect(sides(await readInput(flatten(diff)))).toEqual(sides(await readInput(diff)));
 });
 
 test('a flattened hunk with more than three lines of context is not silently misread', async () => {

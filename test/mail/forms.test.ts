@@ -38,6 +38,7 @@ const inPlace: Record<string, string | Uint8Array> = {
   'UTF-16, big-endian, with no mark': Buffer.from(PLAIN, 'utf16le').swap16(),
   'Latin-1': Buffer.from(PLAIN, 'latin1'),
   'no-break spaces': PLAIN.replaceAll('\t', '\u00a0'.repeat(8)).replace(/^ /gm, '\u00a0'),
+  'a stray zero byte': PLAIN.replace('Stop early.', '$&\0'),
   'typeset dashes': DIFF.replace(' - 1', ' – 1'),
   'colour codes': DIFF.replace(/^[+@-].*/gm, '\x1b[32m$&\x1b[m'),
   'escaped text': escaped(PLAIN),
@@ -57,6 +58,11 @@ const rebuilt: Record<string, string | Uint8Array> = {
   'quoted-printable with a plain footer': encoded(
     'quoted-printable',
     `${printable(DIFF)}-- \nSee ?list=block`,
+  ),
+  'padded quoted-printable': encoded('quoted-printable', printable(DIFF).replace(/$/gm, ' ')),
+  'base64 under a header from a web page': encoded('base64', base64(DIFF)).replaceAll(
+    ' ',
+    '\u00a0',
   ),
   'flowed with delsp': mail(
     SUBJECT,

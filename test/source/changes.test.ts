@@ -196,6 +196,12 @@ describe('threads', () => {
     expect(skipped).toEqual([{ line: 1, reason: expect.stringMatching(/holds only fragments/) }]);
   });
 
+  test('the combined diff of a merge is named as such', async () => {
+    const hunk = '@@@ -1,1 -1,1 +1,1 @@@\n- int a;\n -int b;\n++int c;\n';
+    const { skipped } = await read(`diff --cc a.c\n--- a/a.c\n+++ b/a.c\n${hunk}`);
+    expect(skipped).toEqual([{ line: 4, reason: expect.stringMatching(/diff of a merge/) }]);
+  });
+
   test('files that are not C are listed as skipped', async () => {
     const { skipped } = await read(DIFF + diffOf('Makefile', 'a\n', 'b\n'));
     expect(skipped).toMatchObject([{ subject: 'Makefile', reason: 'It is not a C file.' }]);

@@ -1,7 +1,7 @@
 // Rewrites the encoded messages of a mail or an mbox as plain ones.
 
 import PostalMime, { type Attachment } from 'postal-mime';
-import { decodeBytes, isBinary } from './text';
+import { decodeBytes, isBinary, plainCharacters } from './text';
 import { InputError } from '../errors';
 import { htmlToText } from './html';
 import { isDecoded } from './transfer';
@@ -47,10 +47,22 @@ async function decodeMessage(lines: string[], header: Header, line: number): Pro
   return [...separator, ...fields, '', body, ...mail.attachments.flatMap(attachedText)].join('\n');
 }
 
+/** `head` and `body` as they are to be decoded, or undefined if they are plain. */
+function encodedForm(header: Header, head: string[], body: string[]): string[] | undefined {
+  const encoding = header.fields.get(TRANSFER_ENCODING) ?? '';
+  if (claimsEncoding(header) && !isDecoded(encoding, body))
+    // Spaces after a soft break are padding that was added on the way.
+    return head.concat(body.map((line) => (line.trimEnd().endsWith('=') ? line.trimEnd() : line)));
+  if (!hasStructure(header)) return undefined;
+  return head.map((line) => line.replace(/^(?=content-transfer-)/i, 'X-')).concat(body);
+}
+
 /** Undefined when no message is encoded. */
 export async function decodeMime(text: string): Promise<string | undefined> {
-  if (!/^content-t(?:ransfer-encoding:\s*[qb]|ype:)/im.test(text)) return undefined;
-  const lines = text.split('\n');
+  const plain = plainCharacters(text);
+  if (!/^content-t(?:ransfer-encoding:\s*[qb]|ype:)/im.test(plain)) return undefined;
+  // Headers are read from the mended lines. Bodies are mended later, with a note.
+  const [given, lines] = [text.split('\n'), plain.split('\n')];
   const parts: string[] = [];
   let decoded = false;
   for (let start = 0, end = 0; start < lines.length; start = end) {
@@ -66,17 +78,17 @@ export async function decodeMime(text: string): Promise<string | undefined> {
     const ends = (at: number): boolean =>
       isSeparator(lines, at) && !(encloses && FORMAT_PATCH.test(lines[at] ?? ''));
     for (end = Math.max(header.end, start + 1); end < lines.length && !ends(end);) end++;
-    const [head, body] = [lines.slice(start, header.end), lines.slice(header.end, end)];
-    const stale =
-      claimsEncoding(header) && isDecoded(header.fields.get(TRANSFER_ENCODING) ?? '', body);
-    const encoded = hasStructure(header) || (claimsEncoding(header) && !stale);
-    const kept = stale ? head.map((line) => line.replace(/^(?=content-transfer-)/i, 'X-')) : head;
+    const encoded = encodedForm(
+      header,
+      lines.slice(start, header.end),
+      given.slice(header.end, end),
+    );
     parts.push(
       encoded
-        ? await decodeMessage(kept.concat(body), header, start + 1)
-        : head.concat(body).join('\n'),
+        ? await decodeMessage(encoded, header, start + 1)
+        : given.slice(start, end).join('\n'),
     );
-    decoded ||= encoded;
+    decoded ||= encoded !== undefined;
   }
   return decoded ? parts.join('\n') : undefined;
 }

@@ -92,17 +92,26 @@ export function decodeBytes(bytes: Uint8Array, repairs: Repair[] = []): string {
   return text.includes('\ufffd') && !isBinary(text) ? decodeMixed(bytes, repairs) : text;
 }
 
+/** A stray zero byte, as a terminal or a broken export leaves, does not make a file binary. */
 export function isBinary(text: string): boolean {
-  return text.slice(0, 4096).includes('\0');
+  const head = text.slice(0, 4096);
+  // eslint-disable-next-line no-control-regex -- control characters are what is counted
+  const odd = head.match(/[\0-\x08\x0e-\x1a\ufffd]/g)?.length ?? 0;
+  return head.includes('\0') && odd > head.length / 100;
 }
 
 const ODD_SPACE = /[\u00a0\u2000-\u200a\u2028\u2029\u202f\u3000]/g;
-const INVISIBLE = /[\u00ad\u200b\u2060\ufeff]/g;
+const INVISIBLE = /[\0\u00ad\u200b\u2060\ufeff]/g;
 // eslint-disable-next-line no-control-regex -- the colour codes of `git diff --color`
 const COLOUR = /\x1b\[[\d;]{0,20}[mK]/g;
 
 /** What a word processor makes of quotes and minus signs, on a line that ends like C. */
 const TYPESET_CODE = /[‘’“”‐‑–—−](?=[^\n]{0,80}(?:;(?: |$)|\w\) ?\{?$|,$(?=\n[> +-]*\t)))/m;
+
+/** Text without the characters that only look like spaces, or like nothing. */
+export function plainCharacters(text: string): string {
+  return text.replace(ODD_SPACE, ' ').replace(INVISIBLE, '').replace(COLOUR, '');
+}
 
 function lineOf(text: string, offset: number): number {
   let line = 1;

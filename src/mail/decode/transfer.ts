@@ -2,9 +2,9 @@
 // else that takes a mail apart and writes it out again, may decode the one and keep the other.
 
 /** What an encoder of quoted-printable leaves in text and code: escapes, and soft breaks in full lines. */
-const ESCAPED = /=(?:3D|09|0[AD]|20$|[C-F][0-9A-F]=[89AB][0-9A-F])|^.{70,75}=$/;
-/** What it never leaves: a bare `=`, white space at the end, bytes over 127, an overlong line. */
-const UNESCAPED = /=(?![0-9A-Fa-f]{2}|\s*$)|[ \t]$|[^\t -~]|^.{81}/;
+const ESCAPED = /=(?:3D|09|0[AD]|20\s*$|[C-F][0-9A-F]=[89AB][0-9A-F])|^.{70,75}=\s*$/;
+/** What it never leaves: a bare `=`, a blank line of context, bytes over 127, an overlong line. */
+const UNESCAPED = /=(?![0-9A-Fa-f]{2}|\s*$)|^ $|[^\t -~]|^.{81}/;
 
 function isBase64(body: string[]): boolean {
   const lines = body.map((line) => line.trim()).filter((line) => line !== '');

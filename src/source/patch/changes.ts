@@ -47,8 +47,18 @@ function separateCopies(changes: Change[]): void {
   }
 }
 
+/** What `git show` prints of a merge has two old sides, and only the lines that conflicted. */
+function combinedDiff({ text, rebuilt }: InputDocument): Skipped | undefined {
+  const line = (rebuilt ?? text).split('\n').findIndex((it) => it.startsWith('@@@ -')) + 1;
+  const reason =
+    'This is the combined diff of a merge, which has no one old side. Give "git diff MERGE^ MERGE" instead.';
+  return line > 0 ? { line, reason } : undefined;
+}
+
 function describeLeftovers(analysis: Analysis, doc: InputDocument): Skipped[] {
   const { changes, fragments, proposals } = analysis;
+  const merge = doc.patches.length > 0 ? undefined : combinedDiff(doc);
+  if (merge) return [merge];
   const small = proposals
     .filter(({ copies }) => copies[0].kind === 'statements')
     .map(({ copies }) => copies[0]);
