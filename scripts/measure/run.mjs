@@ -1,6 +1,6 @@
 // Runs one of the measurements beside this file, against the sources in src/.
 //
-//   node scripts/measure/run.mjs compiles|unmodelled|litmus|loops|mutants|scenarios|renames|versions|archive|faults|merged|mail [arguments]
+//   node scripts/measure/run.mjs compiles|unmodelled|litmus|loops|mutants|scenarios|renames|versions|archive|faults|merged|mail|flattened|findings [arguments]
 
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -15,7 +15,7 @@ const [name = '', ...args] = process.argv.slice(2);
 const entry = resolve(here, `${name}.ts`);
 if (!existsSync(entry)) {
   console.error(
-    'usage: run.mjs compiles|unmodelled|litmus|loops|mutants|scenarios|renames|versions|archive|faults|merged|mail [arguments]',
+    'usage: run.mjs compiles|unmodelled|litmus|loops|mutants|scenarios|renames|versions|archive|faults|merged|mail|flattened|findings [arguments]',
   );
   process.exit(2);
 }
