@@ -88,9 +88,11 @@ test('a less likely reading of a flattened hunk is shown, and the verdict is sti
   expect(change!.assumptions).toContainEqual({ kind: 'patch-reflowed', doubtful: [second!.line] });
 });
 
-test('a short enumerator of a flattened hunk is not broken in two', async () => {
+test('a short enumerator of a flattened hunk is not broken in two, and its doubt is said', async () => {
   const diff = `${HEAD}@@ -5,6 +5,7 @@ enum op {\n \tOP_A = 1,\n \tOP_B = 2,\n \tOP_C = 3,\n+\tOP_D = 4,\n \n \t/* Private to drivers. */\n \tOP_F = 32,\n`;
-  expect(sides(await readInput(flatten(diff)))).toEqual(sides(await readInput(diff)));
+  const { rebuilt, repairs } = await readInput(flatten(diff));
+  expect(rebuilt).toMatch(/^.\tOP_D = 4,$/m);
+  expect(repairs.map(({ kind }) => kind)).toContain('second-reading');
 });
 
 test('a flattened hunk with more than three lines of context is not silently misread', async () => {
