@@ -5,7 +5,7 @@
 // stale or dead costs only speed. runtime/slices.c says why the result is the same either way.
 
 import type { Machine } from '../machine';
-import { CONTROL, LOGGED, STATE, TRAY, type Exchange, type Tray } from './exchange';
+import { CONTROL, copyPages, LOGGED, STATE, TRAY, type Exchange, type Tray } from './exchange';
 import { List } from './list';
 
 export interface Pace {
@@ -94,7 +94,7 @@ export class Dispatch {
     const [epoch, size] = [exchange.get(CONTROL.EPOCH), machine.get('tables_start')];
     this.withdraw();
     exchange.set(CONTROL.EPOCH, epoch + 1);
-    exchange.snapshot.set(machine.bytes.subarray(0, size));
+    copyPages(new Int32Array(machine.words.buffer), exchange.snapshot, size);
     exchange.set(CONTROL.SNAPSHOT_SIZE, size);
     exchange.set(CONTROL.PROGRAM, this.subject.program);
     exchange.set(CONTROL.SITES, this.subject.sites);

@@ -40,6 +40,7 @@ export const STATE = {
 export const LOGGED = ['leaves', 'groups'];
 
 const TRAYS = 16;
+const PAGE_WORDS = 1024;
 /** Each header has a cache line of its own. */
 const HEADER_BYTES = 64;
 /** The sizes of `struct job` and `struct successor`, and of a page of the latter. */
@@ -50,6 +51,16 @@ const TRAY_BYTES = HEADER_BYTES + LAYOUT.SLICE * JOB_BYTES + SUCCESSORS_BYTES;
 const SNAPSHOT_BYTES = LAYOUT.END + LAYOUT.STATE_END;
 /** Pages that are never written cost nothing. */
 const LOG_BYTES = 32 << 20;
+
+/** Writes only the pages that differ. Most of a machine's are zero, and cost nothing until written. */
+export function copyPages(from: Int32Array, to: Int32Array, bytes: number): void {
+  for (let start = 0; start < bytes / 4; start += PAGE_WORDS) {
+    const end = Math.min(start + PAGE_WORDS, bytes / 4);
+    let at = start;
+    while (at < end && from[at] === to[at]) at++;
+    if (at < end) to.set(from.subarray(at, end), at);
+  }
+}
 
 export class Tray {
   readonly header: Int32Array;
@@ -104,7 +115,7 @@ export class Tray {
 export class Exchange {
   readonly control: Int32Array;
   readonly trays: Tray[];
-  readonly snapshot: Uint8Array;
+  readonly snapshot: Int32Array;
   /** One for each of LOGGED. */
   readonly logs: Uint8Array[];
 
@@ -117,7 +128,7 @@ export class Exchange {
     const take = (size: number): number => (used += size) - size;
     this.control = new Int32Array(buffer, 0, HEADER_BYTES / 4);
     this.trays = Array.from({ length: TRAYS }, () => new Tray(buffer, take(TRAY_BYTES)));
-    this.snapshot = new Uint8Array(buffer, take(SNAPSHOT_BYTES), SNAPSHOT_BYTES);
+    this.snapshot = new Int32Array(buffer, take(SNAPSHOT_BYTES), SNAPSHOT_BYTES / 4);
     this.logs = LOGGED.map(() => new Uint8Array(buffer, take(LOG_BYTES), LOG_BYTES));
   }
 

@@ -90,15 +90,15 @@ export class Pass {
     dispatch: Dispatch | undefined,
   ): Ending | undefined {
     const { machine, graph, limits } = this;
-    const { exports } = machine;
+    const { rt_plan_slice, rt_run_slice, rt_file_slice } = machine.exports;
     dispatch?.begin(preempting, limits.slice);
     while (first < end()) {
       const next = Math.min(first + limits.slice, end());
       const lessons = dispatch?.exchange(first, end());
-      if (lessons === undefined) exports.rt_plan_slice(first, next, Number(preempting));
-      exports.rt_run_slice(lessons ?? 0);
+      if (lessons === undefined) rt_plan_slice(first, next, Number(preempting));
+      rt_run_slice(lessons ?? 0);
       if (machine.get('overflowed')) return 'again';
-      exports.rt_file_slice();
+      rt_file_slice();
       // Going on for a while learns more in each pass, so that fewer are needed.
       if (machine.get('outgrown'))
         this.restartAt = Math.min(this.restartAt, graph.count * 1.25 + 500);

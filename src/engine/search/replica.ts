@@ -3,7 +3,7 @@
 
 import { LAYOUT } from '../layout';
 import { Instance } from '../machine';
-import { CONTROL, LOGGED, STATE, TRAY, type Exchange, type Tray } from './exchange';
+import { CONTROL, copyPages, LOGGED, STATE, TRAY, type Exchange, type Tray } from './exchange';
 import { List } from './list';
 
 /** How long a replica looks for work before it sleeps. Waking it costs the leader a system call. */
@@ -31,12 +31,14 @@ export class Replica {
   /** Answers slices until the leader closes the exchange. */
   serve(): void {
     const { exchange } = this;
-    for (let busyAt = 0; ;) {
+    for (;;) {
       const bell = exchange.get(CONTROL.BELL);
       if (exchange.get(CONTROL.CLOSED)) return;
-      if (this.step()) busyAt = performance.now();
-      else if (performance.now() > busyAt + SPIN_MS)
-        Atomics.wait(exchange.control, CONTROL.BELL, bell);
+      if (this.step()) continue;
+      // It watches the bell alone, so that the trays stay in the leader's cache.
+      const until = performance.now() + SPIN_MS;
+      while (exchange.get(CONTROL.BELL) === bell && performance.now() < until);
+      Atomics.wait(exchange.control, CONTROL.BELL, bell);
     }
   }
 
@@ -90,7 +92,7 @@ export class Replica {
       () => decline,
     ));
     instance.grow(size);
-    instance.bytes.set(exchange.snapshot.subarray(0, size));
+    copyPages(exchange.snapshot, new Int32Array(instance.words.buffer), size);
     if (exchange.get(CONTROL.EPOCH) !== epoch) return;
     instance.exports.rt_become_replica(sites);
     this.current = instance;
