@@ -4,7 +4,8 @@ import type { Program, Site } from '../c/ir';
 import { Image } from './codegen/image';
 import { LAYOUT } from './layout';
 import { moduleOf } from './limits';
-import { callsRuntime, Linker } from './codegen/link';
+import { link } from './codegen/link';
+import { callsRuntime, Linker } from './codegen/linker';
 import { runtimeFor, type Build, type Toolkit } from './codegen/runtime';
 import { optimise } from './codegen/optimise';
 import { encode } from './codegen/wasm';
@@ -113,7 +114,7 @@ function compile(program: Program, build: Build, toolkit: Toolkit): Compiled {
   const exported = EXPORTS.flatMap((name) => runtime.entries.get(`rt_${name}`) ?? []).map((func) =>
     linker.get(func),
   );
-  const linked = linker.finish();
+  const linked = link(linker);
   // A trace is a few runs, which cost less than optimising them.
   const functions = build.tracing ? linked : optimise(exported, linker);
   return { module: moduleOf(encode(functions, exported, image), functions), image, program };

@@ -5,7 +5,7 @@
 // keeps the bodies that are copied small, and lets a pass see an access as one instruction.
 
 import type { Func, Instruction, Operand } from '../../../c/ir';
-import type { Linker } from '../link';
+import type { Linker } from '../linker';
 import { inlineInto } from './inline';
 import { promoteLocals } from './locals';
 import { simplify } from './simplify';

@@ -8,7 +8,7 @@ import { Builder } from '../../../c/emit/builder';
 import { constant, isConstant } from '../../../c/ir';
 import type { Func, Instruction, Operand, Register } from '../../../c/ir';
 import { REASON } from '../../layout';
-import { USE, type Check, type Linker } from '../link';
+import { USE, type Check, type Linker } from '../linker';
 import type { Local, Tagged } from '../stack-frame';
 
 interface Home {

@@ -2,7 +2,7 @@
 
 import { fold } from '../../../c/emit/builder';
 import { constant, isConstant, type Instruction, type Operand } from '../../../c/ir';
-import type { Linker } from '../link';
+import type { Linker } from '../linker';
 import { move, withOperands } from './inline';
 import type { Values } from './values';
 

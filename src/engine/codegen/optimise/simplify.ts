@@ -2,7 +2,7 @@
 
 import { isConstant, reachable } from '../../../c/ir';
 import type { Block, Exit, Func, Instruction, Operand } from '../../../c/ir';
-import type { Linker } from '../link';
+import type { Linker } from '../linker';
 import { isZero, rewrite, sourcesOf } from './rewrite';
 import { Values } from './values';
 
