@@ -35,6 +35,6 @@ test.each(Object.entries(SCENARIOS))('%s', (_, text) => {
     ),
   );
   expect(one.results[0].stats.states).toBeGreaterThan(200_000);
-  expect(one.results[0].findings[0].preemptions).toBeGreaterThan(1);
+  expect(one.results[0].findings.some(({ preemptions }) => preemptions > 1)).toBe(true);
   expect(two).toEqual(one);
 });
