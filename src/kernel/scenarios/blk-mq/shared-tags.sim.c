@@ -139,10 +139,20 @@ static void sleep_for_tag(void *unused)
 		start(sdb, rq);
 }
 
+#ifdef SIM_OVERRIDE
+/* A queue that has left keeps its hardware queues, so that its counts can still be read. */
+#define blk_mq_exit_hw_queues(...) ((void)0)
+#endif
+
+/* Through the entry point, since versions differ on which function takes the tag set's lock. */
 static void remove_sda(void *unused)
 {
 	sim_note("sda leaves the tag set.");
-	blk_mq_del_queue_tag_set(sda->q);
+#if sim_defined(blk_mq_free_queue)
+	blk_mq_free_queue(sda->q);
+#else
+	blk_mq_exit_queue(sda->q);
+#endif
 }
 
 /* The queue's timer is due, and its work will find nothing in flight. */
