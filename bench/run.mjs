@@ -2,7 +2,7 @@
 // after a colon some words of a row's name to run only such rows:
 //
 //   npm run bench -- iterator click spin mail
-//   npm run bench -- 'iterator:one thread' spin:das
+//   npm run bench -- 'iterator:one thread' spin:gstate
 
 import { execFileSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
