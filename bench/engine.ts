@@ -7,15 +7,13 @@ import { join, resolve } from 'node:path';
 import { Reviewer } from '../src/host/reviewer';
 import { buildPeer, HEADER, ITERATOR, SANITIZERS } from '../test/system/trees/iterator-peer';
 import { diffOf, kernelTree } from '../test/system/trees/trees';
+import { compile, series } from './compile';
+import { expect, isWanted, row, rowCount } from './rows';
 
 const RUNS = 13_762_574;
 const scratch = mkdtempSync(join(tmpdir(), 'patchsim-bench-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 const reviewer = new Reviewer();
-
-function expect(holds: boolean, what: string): void {
-  if (!holds) throw new Error(`The benchmark is void: ${what}`);
-}
 
 async function timed(work: () => unknown): Promise<number> {
   const start = performance.now();
@@ -27,17 +25,6 @@ async function best(rounds: number, work: () => unknown): Promise<number> {
   const times = [];
   for (let round = 0; round < rounds; round++) times.push(await timed(work));
   return Math.min(...times);
-}
-
-let rowCount = 0;
-const isWanted = (work: string): boolean => work.includes(process.argv[3] ?? '');
-
-function row(work: string, ours: number, peer: string, theirs: number, unit = 'ms'): void {
-  rowCount++;
-  const figure = (value: number): string => `${value.toFixed(0)} ${unit}`.padStart(9);
-  console.log(
-    `${work.padEnd(34)}${figure(ours)}   ${peer.padEnd(26)}${figure(theirs)}   ${(ours / theirs).toFixed(2)}×`,
-  );
 }
 
 async function iterator(): Promise<void> {
@@ -149,7 +136,7 @@ async function spin(): Promise<void> {
   }
 }
 
-const part = { iterator, click, spin }[process.argv[2]];
+const part = { iterator, click, spin, compile, series }[process.argv[2]];
 if (!part) throw new Error(`There is no benchmark "${process.argv[2]}"`);
 void part()
   .then(() => expect(rowCount > 0, `no row has "${process.argv[3]}" in its name`))

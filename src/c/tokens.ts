@@ -64,25 +64,44 @@ export function attempt<T>(body: () => T): T | undefined {
   }
 }
 
+/** Its groups: a newline, other blanks, a string, a character, a name, a number, punctuation. */
 const LEXEME =
   /(\n)|([ \t\r\f\v]+|\\\r?\n|\/\*[^]*?(?:\*\/|$)|\/\/[^\n]*)|(L?"(?:\\[^]|[^"\\\n])*")|(L?'(?:\\.|[^'\\\n])+')|([A-Za-z_$][\w$]*)|(\.?\d(?:[eEpP][+-]|[\w.])*)|(\.\.\.|<<=|>>=|->|\+\+|--|<<|>>|&&|\|\||##|[-+*/%&|^<>=!]=|[^])/y;
 
-/** Every token has the same fields from the start, which keeps copying them fast. */
-const UNEXPANDED = { hide: undefined, from: undefined, isArgument: undefined, isGiven: undefined };
-
 export function tokenize(text: string, { file, line }: Position): Token[] {
   const tokens: Token[] = [];
+  // Every token has the same fields from the start, which keeps copying them fast.
+  const { hide, from, isArgument, isGiven }: Partial<Token> = {};
   let first = true;
   let space = false;
   LEXEME.lastIndex = 0;
   for (let match = LEXEME.exec(text); match; match = LEXEME.exec(text)) {
-    const [lexeme, newline, blank, string, char, name, number] = match;
-    if (newline || blank) {
-      first ||= newline !== undefined;
+    const lexeme = match[0];
+    if (match[1] ?? match[2]) {
+      first ||= match[1] !== undefined;
       space = true;
     } else {
-      const kind = name ? 'name' : number ? 'number' : string ? 'string' : char ? 'char' : 'punct';
-      tokens.push({ kind, text: lexeme, file, line, space, first, ...UNEXPANDED });
+      const kind = match[5]
+        ? 'name'
+        : match[6]
+          ? 'number'
+          : match[3]
+            ? 'string'
+            : match[4]
+              ? 'char'
+              : 'punct';
+      tokens.push({
+        kind,
+        text: lexeme,
+        file,
+        line,
+        space,
+        first,
+        hide,
+        from,
+        isArgument,
+        isGiven,
+      });
       first = space = false;
     }
     for (let at = lexeme.indexOf('\n'); at >= 0; at = lexeme.indexOf('\n', at + 1)) line++;

@@ -37,7 +37,7 @@ import {
   type RecordType,
   type Type,
 } from './types';
-import { query } from './typing/queries';
+import { missedBy, query } from './typing/queries';
 
 const NO_PARAMS: FunctionType = { kind: 'function', result: VOID, params: [], variadic: false };
 const isCode = ({ kind }: Item): boolean => kind === 'function' || kind === 'declaration';
@@ -141,6 +141,10 @@ export class Unit implements Environment {
     const binding = definition && this.find(name, undefined);
     if (binding?.kind === 'broken') throw binding.error;
     return binding?.kind === 'function' ? binding.func : undefined;
+  }
+
+  missedBy(condition: string, from: Definition): string[] {
+    return missedBy(this, condition, from);
   }
 
   isTypedef(name: string, from: Definition): boolean {

@@ -34,6 +34,7 @@ const ANSWERS = {
   i: ({ unit, from }, name) => unit.isTypedef(name, from),
   t: ({ unit, from }, name) => unit.typedef(name, from),
   g: ({ unit, from }, name) => unit.tag(name, from),
+  w: ({ unit, from }, condition) => unit.missedBy(condition, from),
   s: ({ unit }, bytes) => unit.string(JSON.parse(bytes) as number[]),
   l: ({ prints }, name) => (prints.named(name) as RecordType).layout(),
   u({ prints }, text) {
@@ -121,6 +122,8 @@ export function recordedUnit(asker: Asker, recorder: Recorder): Environment {
     typedef: (name, from) =>
       from === own ? recorder.ask('t', name) : direct().typedef(name, from),
     tag: (name, from) => (from === own ? recorder.ask('g', name) : direct().tag(name, from)),
+    missedBy: (condition, from) =>
+      from === own ? recorder.ask('w', condition) : direct().missedBy(condition, from),
     string: (bytes) => recorder.ask('s', JSON.stringify(bytes)),
     newFunction: (...args) => unit.newFunction(...args),
     otherRecord: (...args) => direct().otherRecord(...args),

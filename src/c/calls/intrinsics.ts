@@ -17,7 +17,6 @@ import { constant } from '../ir';
 import type { Node } from '../parse/syntax';
 import { spell } from '../tokens';
 import { INT, isScalar, ULLONG } from '../types';
-import { missedBy } from '../typing/queries';
 import type { Special } from './builtins';
 
 function text(node: Node): string {
@@ -128,12 +127,12 @@ const INTRINSICS: Record<string, Special> = {
   unsupported: (context, args) => stop(context, args, 'stated', text(args.child(0))),
   /** (condition as text): it is false, and the scenario cannot do without it. */
   unmet(context, args) {
-    const missing = missedBy(context.unit, text(args.child(0)), context.definition);
+    const missing = context.unit.missedBy(text(args.child(0)), context.definition);
     return stop(context, args, 'unmet', `the scenario did not find ${missing.join(', ')}`);
   },
   /** (condition as text, what): it is false, and the scenario goes on without `what`. */
   left_out(context, args) {
-    const missing = missedBy(context.unit, text(args.child(0)), context.definition);
+    const missing = context.unit.missedBy(text(args.child(0)), context.definition);
     context.assume(args.token, { kind: 'left-out', what: text(args.child(1)), missing });
     return integer(0);
   },

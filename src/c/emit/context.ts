@@ -129,6 +129,8 @@ export interface Environment {
   find(name: string, from: Definition | undefined): Binding | undefined;
   findReviewed(name: string): Binding | undefined;
   hook(name: string): Func | undefined;
+  /** What the queries of a false condition looked for. */
+  missedBy(condition: string, from: Definition): string[];
   isTypedef(name: string, from: Definition): boolean;
   typedef(name: string, from: Definition): Type;
   tag(name: string, from: Definition): Type;

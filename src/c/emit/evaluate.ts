@@ -26,7 +26,8 @@ export function discard(context: Context, node: Node): void {
 }
 
 export function useOf(node: Node): Use {
-  return [node.token, ...node.tokens.slice(1)];
+  const { token, tokens } = node;
+  return tokens.length > 0 ? (tokens as [Token, ...Token[]]) : [token];
 }
 
 export function valueOf(context: Context, node: Node): Value {

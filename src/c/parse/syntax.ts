@@ -21,6 +21,8 @@ interface Shape {
 
 export class Node {
   private built: Node[] | undefined;
+  private named: Node[] | undefined;
+  private span: Token[] | undefined;
 
   constructor(
     private readonly shape: Shape,
@@ -39,16 +41,17 @@ export class Node {
   }
 
   get tokens(): Token[] {
-    return this.all.slice(this.shape.first, this.shape.last + 1);
+    return (this.span ??= this.all.slice(this.shape.first, this.shape.last + 1));
   }
 
   /** Named children, without punctuation. */
   get children(): Node[] {
-    return this.parts.filter((part) => part.shape.named);
+    return (this.named ??= this.parts.filter((part) => part.shape.named));
   }
 
   optional(field: string): Node | undefined {
-    return this.parts.find((part) => part.shape.field === field);
+    for (const part of this.parts) if (part.shape.field === field) return part;
+    return undefined;
   }
 
   get(field: string): Node {

@@ -105,13 +105,14 @@ export class Expander {
     }
     hide = [...hide, macro.name];
     const result = this.substitute(macro, args, use, depth);
-    return result.map((token, index) => ({
-      ...token,
-      space: index === 0 ? use.space : token.space,
+    return result.map((token, index) => {
+      const copy = copyOf(token);
+      if (index === 0) copy.space = use.space;
       // Only a macro's name can be hidden, so other tokens need no union.
-      hide:
-        token.kind === 'name' && token.hide?.includes(token.text) ? [...hide, token.text] : hide,
-    }));
+      copy.hide =
+        token.kind === 'name' && token.hide?.includes(token.text) ? [...hide, token.text] : hide;
+      return copy;
+    });
   }
 
   private substitute(macro: Macro, args: Token[][], use: Token, depth: number): Token[] {
@@ -128,6 +129,11 @@ export class Expander {
         continue;
       }
       const argument = argumentFor(token);
+      if (!argument && !paste && token.text !== '#') {
+        output.push(placed(token, macro, use));
+        leftIsEmpty = false;
+        continue;
+      }
       const quoted = token.text === '#' ? argumentFor(body[at + 1]) : undefined;
       let piece: Token[];
       if (quoted) {
@@ -168,19 +174,27 @@ export class Expander {
   }
 }
 
-function overrideOf({ name, params, definition }: Macro): string | undefined {
-  return definition?.layer === 'override' ? name + (params ? '()' : '') : undefined;
+function overrideOf(macro: Macro): string | undefined {
+  if (macro.definition?.layer !== 'override') return undefined;
+  return macro.name + (macro.params ? '()' : '');
+}
+
+/** Expansion is mostly copying, and a spread of a token is several times slower than this. */
+function copyOf(token: Token): Token {
+  const { kind, text, file, line, space, first, hide, from, isArgument, isGiven } = token;
+  return { kind, text, file, line, space, first, hide, from, isArgument, isGiven };
 }
 
 function placed(token: Token, macro: Macro, use: Token): Token {
-  const [here, there] = macro.keepsPosition ? [token, use] : [use, token];
-  const from = {
-    file: there.file,
-    line: there.line,
-    parent: use.from,
-    override: overrideOf(macro),
-  };
-  return { ...token, file: here.file, line: here.line, from, isArgument: macro.keepsPosition };
+  const { keepsPosition } = macro;
+  const here = keepsPosition ? token : use;
+  const there = keepsPosition ? use : token;
+  const copy = copyOf(token);
+  copy.file = here.file;
+  copy.line = here.line;
+  copy.from = { file: there.file, line: there.line, parent: use.from, override: overrideOf(macro) };
+  copy.isArgument = keepsPosition;
+  return copy;
 }
 
 function glue(left: Token, right: Token): Token[] {
