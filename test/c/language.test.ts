@@ -26,6 +26,7 @@ describe('what tree-sitter alone misreads', () =>
     [3, 'int u32 = 3; return u32;'],
     [5, 'struct s v = { .u8 = 5 }; return v.u8;', 'struct s { int u8; };'],
     [1, 'typedef unsigned char tiny; return (tiny)257;'],
+    [8, 'typedef int *(maker)(int n); maker *make = 0; return sizeof(make(1));'],
     [11, 'int a = 0, b = !a++; return b * 10 + a;'],
     [-2, 'int a[2] = { 3, 1 }, *p = a, b = -*p++; return b + *p;'],
     [5, 'int a[2] = { 3, 1 }, *p = a, b = ++*p++; return b + *p;'],

@@ -98,7 +98,7 @@ export function loadParser(
 }
 
 function shown(tokens: readonly Token[]): string[] {
-  let inCase = false;
+  let [inCase, inTypedef] = [false, false];
   return tokens.map((token, at) => {
     const { kind, text } = token;
     const next = tokens[at + 1]?.text ?? '';
@@ -106,8 +106,12 @@ function shown(tokens: readonly Token[]): string[] {
     if (kind === 'string') return '""';
     if (kind === 'name' && KEYWORDS.has(text)) {
       inCase ||= text === 'case';
+      inTypedef ||= text === 'typedef';
       return text;
     }
+    // The name that a typedef declares may stand in brackets, as in `typedef int *(name)(void)`.
+    if (kind === 'name' && inTypedef && next === ')' && tokens[at + 2]?.text === '(') return 'x';
+    if (text === ';') inTypedef = false;
     if (kind === 'name') {
       // After `(`, a name could be taken for a type. A number cannot.
       const bracketed = tokens[at - 1]?.text === '(' && tokens[at - 2]?.kind !== 'type';
