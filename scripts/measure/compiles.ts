@@ -5,7 +5,7 @@ import { CompileError } from '../../src/c/tokens';
 import { nodeHost } from '../../src/host/host';
 import { optionsFor } from '../../src/checks/compare/subjects/options';
 import { survey, trapIn } from '../../src/checks/compare/subjects/survey';
-import { Job } from '../../src/checks/change/context';
+import { ChangeContext } from '../../src/checks/change/context';
 import { Compiler } from '../../src/checks/side';
 import { sourceChange } from '../../src/source/patch/changes';
 import {
@@ -25,10 +25,17 @@ export async function trapsIn(version: Version, path: string): Promise<[string, 
   await loadParser((name) => host.wasm(name));
   const { text } = sourceOf(version, path);
   const change = sourceChange(path, text);
-  const job = new Job(change, { name: path, content: text }, host, new Compiler(host));
+  const context = new ChangeContext(
+    change,
+    { name: path, content: text },
+    host,
+    new Compiler(host),
+  );
   return functionsOf(change.after).map((func) => {
     try {
-      const trap = trapIn(survey(job, change.after, func, optionsFor(func.item.condition)).func);
+      const trap = trapIn(
+        survey(context, change.after, func, optionsFor(func.item.condition)).func,
+      );
       return [func.name, trap && `line ${trap.line}: ${trap.text}`];
     } catch (error) {
       if (!(error instanceof CompileError)) throw error;
