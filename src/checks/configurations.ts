@@ -43,7 +43,7 @@ export function mergeConfigurations(parts: [Configured, ...Configured[]], log: L
   const standing = faults.filter(
     ({ property, side }) =>
       side === 'new' ||
-      faults.every((other) => other.property !== property || other.side === 'old'),
+      faults.every((other) => other.property !== property || other.side === 'old' || other.doubt),
   );
   const reached = (side: 'new' | 'old'): Set<string> =>
     new Set(all.flatMap((each) => [...each.reached[side]]));
@@ -57,7 +57,10 @@ export function mergeConfigurations(parts: [Configured, ...Configured[]], log: L
   const lead = gravest(all, log);
   return {
     ...lead,
-    faults: unique(standing, ({ property, side, otherSide }) => `${property} ${side} ${otherSide}`),
+    faults: unique(
+      standing,
+      ({ property, side, otherSide, doubt }) => `${property} ${side} ${otherSide} ${!doubt}`,
+    ),
     difference: all.findLast(({ difference }) => difference)?.difference,
     doubts: all.flatMap(({ doubts }) => doubts),
     missed: all.every(({ missed }) => missed) ? lead.missed : undefined,

@@ -1,7 +1,6 @@
 // What two sides do differently on one input, as data. Names and values are as a trace shows them.
 
 import type { InputDoubt, SideName } from './reasons';
-import type { Inputs } from '../engine/trace/steps';
 
 /** The first thing that the two runs disagree on. */
 export type Divergence =
@@ -18,6 +17,4 @@ export interface Difference {
   doubt?: InputDoubt;
   /** A member that is read, and has no counterpart to be given the same value. */
   unmatched?: { side: SideName; member: string };
-  /** A fault of the new side alone that cannot be blamed, on some other input. */
-  otherFault?: { inputs: Inputs; message: string };
 }

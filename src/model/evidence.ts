@@ -5,8 +5,9 @@ import type { Failure, Place } from '../engine/trace/steps';
 import type { BaseKind, Change, Origin, Repair } from '../source/model';
 import type { Assumption } from './assumptions';
 import type { Bound } from './bounds';
+import type { Breach } from './breach';
 import type { Difference } from './difference';
-import type { Reason, SideName, SkipReason } from './reasons';
+import type { InputDoubt, Reason, SideName, SkipReason } from './reasons';
 import type { Basis, Finding, Report, Result, ShownRun, Status, Verdict } from './report';
 
 export type Replayed = ShownRun<Assumption>;
@@ -21,6 +22,10 @@ export interface Fault extends Failure, Replayed, Pick<Finding, 'cases' | 'repro
   /** The run passed through code that was not seen. */
   assumed: boolean;
   other?: Replayed;
+  /** The rule that it breaks, if the run itself does not fail. It then has no message of its own. */
+  breach?: Breach;
+  /** What it rests on that may not be so. It is then no more than a question. */
+  doubt?: InputDoubt;
   /** It ends in an access before the start of an object. */
   isBelowObject?: boolean;
 }
@@ -64,6 +69,8 @@ export interface Conclusion {
   reason?: Reason;
   /** The faults that count, gravest first. */
   findings: (Fault & { status: Status })[];
+  /** Faults of the new side that are in doubt. */
+  questions: Fault[];
   properties: string[];
 }
 

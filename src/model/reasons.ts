@@ -35,7 +35,10 @@ export type StandInMismatch =
 /** Why a fault on one input may be no fault of the code. */
 export type InputDoubt =
   | { kind: 'unusual'; input: string }
-  | { kind: 'guessed-objects' | 'unset-memory' | 'static-function' };
+  | { kind: 'guessed-objects' | 'unset-memory' | 'static-function' }
+  // Of the rules.
+  | { kind: 'may-be-kept' | 'still-reachable' | 'not-taken-here' | 'context-unknown' }
+  | { kind: 'no-handler-found' | 'callers-may-mask' | 'may-be-benign' };
 
 /** What no run on one CPU shows. */
 export type Invisible =

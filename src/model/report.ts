@@ -43,6 +43,12 @@ export interface Finding extends ShownRun {
   reproducer?: string;
 }
 
+/** A fault that only the new side has, if something that could not be settled is so. */
+export interface OpenQuestion extends Omit<Finding, 'status' | 'cases' | 'reproducer'> {
+  /** One sentence on what it depends on. */
+  condition: string;
+}
+
 export interface StateEdge {
   from: string;
   to: string;
@@ -80,6 +86,7 @@ export interface Result {
   /** Every property that the check states, failed or not. */
   properties: string[];
   findings: Finding[];
+  questions?: OpenQuestion[];
   /** For `differs`: the least input on which the sides behave differently. */
   difference?: { message: string; old: ShownRun; new: ShownRun };
   /** A run to step through when nothing failed, or the run on inputs that the user gave. */

@@ -117,6 +117,8 @@ const finding = object({
   reproducer: optional(text),
 });
 
+const { status, cases, reproducer, ...asked } = finding.entries;
+
 const result = object({
   check: text,
   subject: text,
@@ -131,6 +133,7 @@ const result = object({
   changedLines: optional(object({ total: index, ran: index })),
   properties: texts,
   findings: array(finding),
+  questions: optional(array(object({ ...asked, condition: text }))),
   difference: optional(object({ message: text, old: run, new: run })),
   sample: optional(object({ new: run, old: optional(run) })),
   bounds: v.record(text, v.union([text, number])),

@@ -1,6 +1,6 @@
 // A result in a word or two, as a lens or a list shows it.
 
-import type { Result, Status } from '../model/report';
+import type { OpenQuestion, Result, Status } from '../model/report';
 import { isBlamed, isOnlySampled, partialText, ranked, verdictText } from './wording';
 
 export type Tone = 'bad' | 'warn' | 'good' | 'info' | 'unknown' | 'sampled';
@@ -24,13 +24,23 @@ const VERDICT_TONES: Record<Result['verdict'], Tone> = {
   inconclusive: 'unknown',
 };
 
-/** The index of the finding to open with. An old fault gives way to news about the change. */
-export function leadingFinding({ findings, verdict }: Result): number | undefined {
-  const [first] = ranked(findings);
-  const open = verdict === 'inconclusive' || verdict === 'differs';
-  if (!first || (open && !isBlamed(first))) return undefined;
-  return findings.indexOf(first);
+/** A result's findings are numbered first, and then its questions. */
+export function questionAt({ findings, questions }: Result, index = -1): OpenQuestion | undefined {
+  return questions?.[index - findings.length];
 }
+
+/** The number of the finding or question to open with. An old fault gives way to news about the change. */
+export function leadingFinding({ findings, questions, verdict }: Result): number | undefined {
+  const [first] = ranked(findings);
+  if (first && (isBlamed(first) || (verdict !== 'inconclusive' && verdict !== 'differs')))
+    return findings.indexOf(first);
+  return questions?.length ? findings.length : undefined;
+}
+
+export const questionMark = ({ property }: OpenQuestion): Mark => ({
+  tone: 'warn',
+  label: `${property} in question`,
+});
 
 export function verdictMark(result: Result): Mark {
   const label = [verdictText(result), partialText(result) ?? []].flat().join(', ');
@@ -38,7 +48,9 @@ export function verdictMark(result: Result): Mark {
 }
 
 export function markOf(result: Result): Mark {
-  const finding = result.findings[leadingFinding(result) ?? -1];
+  const index = leadingFinding(result);
+  const [finding, question] = [result.findings[index ?? -1], questionAt(result, index)];
+  if (question) return questionMark(question);
   if (!finding) return verdictMark(result);
   return { tone: STATUS_TONES[finding.status], label: `${finding.property} ${finding.status}` };
 }
@@ -46,6 +58,10 @@ export function markOf(result: Result): Mark {
 /** The index of the result that most needs the reader's attention. */
 export function gravest(results: Result[]): number {
   const order: Tone[] = ['bad', 'info', 'warn', 'unknown', 'sampled', 'good'];
-  const ranks = results.map((result) => order.indexOf(markOf(result).tone));
+  const ranks = results.map((result) =>
+    result.verdict === 'differs' && result.questions?.length
+      ? 0.5
+      : order.indexOf(markOf(result).tone),
+  );
   return Math.max(0, ranks.indexOf(Math.min(...ranks)));
 }

@@ -49,13 +49,20 @@ function verdictText(result: Result): string | undefined {
 }
 
 function resultText(result: Result): string[] {
-  const { subject, difference, findings } = result;
+  const { subject, findings } = result;
+  const difference = say.isRepeated(result) ? undefined : result.difference;
   const verdict = verdictText(result);
   const assumptions = [result, ...findings, difference?.new ?? []]
     .flat()
     .flatMap((part) => part.assumptions);
   return paragraphs(
     ...say.ranked(findings).map((finding) => findingText(subject, finding)),
+    ...(result.questions ?? []).map((each) =>
+      paragraphs(
+        wrap(`A question on ${subject} (${each.property}). ${say.questionText(each)}`, WIDTH),
+        evidence(each, each.other),
+      ),
+    ),
     difference ? wrap(`This changes what ${subject} does. ${difference.message}`, WIDTH) : [],
     difference ? evidence(difference.new, difference.old) : [],
     verdict ? wrap(verdict, WIDTH) : [],

@@ -7,7 +7,7 @@ import type { Finding, Report, Result, Status } from '../model/report';
 import { printableJson } from './plain';
 import { ruleText } from './sentences/rules';
 import { isRemark, mainZone } from './trace';
-import { boundsText, effectText, inputsText, isBlamed, skippedText } from './wording';
+import { boundsText, effectText, inputsText, isBlamed, skippedText, questionText } from './wording';
 
 const BASELINE: Record<Status, Sarif.Result.baselineState> = {
   introduced: 'new',
@@ -93,6 +93,12 @@ function resultsOf(result: Result, inputName: string): Sarif.Result[] {
     };
   };
   const results = result.findings.map(failure);
+  for (const question of result.questions ?? [])
+    results.push({
+      ...entry(`${check}/${question.property}`, questionText(question), question),
+      kind: 'review',
+      level: 'none',
+    });
   if (difference)
     results.push({
       ...entry(check, difference.message, difference.new),

@@ -1,6 +1,14 @@
 // The report for a terminal. It ends with the summary, which is what stays on the screen.
 
-import type { Finding, Report, Result, ShownRun, Status, Verdict } from '../model/report';
+import type {
+  Finding,
+  OpenQuestion,
+  Report,
+  Result,
+  ShownRun,
+  Status,
+  Verdict,
+} from '../model/report';
 import type { BaseKind } from '../source/model';
 import { drawBitmap } from './bitmap';
 import { drawLanes } from './lanes';
@@ -19,8 +27,10 @@ const WIDTH = 100;
 const RESULT = WIDTH - 2;
 const FINDING = WIDTH - 4;
 
+type Label = Verdict | Status | 'question';
+
 const [RED, GREEN, YELLOW] = [31, 32, 33];
-const COLORS: Record<Verdict | Status, number> = {
+const COLORS: Record<Label, number> = {
   violated: RED,
   introduced: RED,
   present: RED,
@@ -29,6 +39,7 @@ const COLORS: Record<Verdict | Status, number> = {
   differs: YELLOW,
   inconclusive: YELLOW,
   remains: YELLOW,
+  question: YELLOW,
 };
 
 const BASES: Record<BaseKind, string | undefined> = {
@@ -41,7 +52,7 @@ const BASES: Record<BaseKind, string | undefined> = {
   none: undefined,
 };
 
-function label(word: Verdict | Status, { color }: TextOptions): string {
+function label(word: Label, { color }: TextOptions): string {
   return color ? `\x1b[1;${COLORS[word]}m${word.toUpperCase()}\x1b[0m` : word.toUpperCase();
 }
 
@@ -95,8 +106,19 @@ function runBody(
   );
 }
 
-function findingText(finding: Finding, traced: boolean, options: TextOptions): string[] {
-  const { status, property, assumed, message, place, cases = [] } = finding;
+function findingText(
+  finding: Finding | OpenQuestion,
+  traced: boolean,
+  options: TextOptions,
+): string[] {
+  const { property, assumed, place } = finding;
+  const {
+    status,
+    message,
+    cases = [],
+  } = 'status' in finding
+    ? finding
+    : { status: 'question' as const, message: say.questionText(finding) };
   const body = paragraphs(
     [...wrap(message, FINDING), ...(place ? [`at ${say.placeText(place)}`] : [])],
     runBody(finding, finding.other, options, traced),
@@ -141,7 +163,12 @@ function resultText(result: Result, options: TextOptions): string[] {
     wrap(result.title ? `${result.title} (${where})` : where, RESULT),
     result.reason ? wrap(result.reason, RESULT) : [],
     ...say.ranked(findings).map((finding) => findingText(finding, traced(finding), options)),
-    difference ? shown(difference.message, difference.new, difference.old) : [],
+    ...(result.questions ?? []).map((each) =>
+      findingText(each, !findings.some(say.isBlamed), options),
+    ),
+    difference && !say.isRepeated(result)
+      ? shown(difference.message, difference.new, difference.old)
+      : [],
     sample && options.fullTrace ? shown('A sample run:', sample.new, sample.old) : [],
     table(
       [
@@ -162,13 +189,14 @@ function resultText(result: Result, options: TextOptions): string[] {
 export function formatText(original: Report, options: TextOptions = {}): string {
   const report = printableData(original);
   const { results, notices = [], repairs, skipped, unreached, errors } = report;
-  const recap = results.flatMap(({ subject, origin, findings }) =>
-    say
-      .ranked(findings)
-      .map(
-        ({ status, property }) =>
-          `${label(status, options)} ${property} in ${subject} (${origin.kind} at line ${origin.line})`,
-      ),
+  const recap = results.flatMap(({ subject, origin, findings, questions = [] }) =>
+    [
+      ...say.ranked(findings),
+      ...questions.map(({ property }) => ({ property, status: 'question' as const })),
+    ].map(
+      ({ status, property }) =>
+        `${label(status, options)} ${property} in ${subject} (${origin.kind} at line ${origin.line})`,
+    ),
   );
   const lines = paragraphs(
     ...results.map((result) => resultText(result, options)),

@@ -1,7 +1,7 @@
 // The phrases that every format shares.
 
 import type { Inputs, InputValue, Place, Step } from '../engine/trace/steps';
-import type { Finding, Remaining, Report, Result, Status } from '../model/report';
+import type { Finding, OpenQuestion, Remaining, Report, Result, Status } from '../model/report';
 import type { Skipped } from '../source/model';
 
 export function count(n: number, noun: string): string {
@@ -127,6 +127,15 @@ export function partialText({ changedLines: lines, verdict }: Result): string | 
   return `${lines.ran} of ${count(lines.total, 'changed line')} ran`;
 }
 
+export function questionText({ message, condition }: OpenQuestion): string {
+  return `${message} ${condition}`;
+}
+
+/** Whether a result's difference is only the run of one of its questions again. */
+export function isRepeated({ difference, questions = [] }: Result): boolean {
+  return questions.some(({ property }) => property === difference?.new.failure?.property);
+}
+
 export function remainingText({ checks, changes }: Remaining): string {
   return [
     ...checks,
@@ -158,12 +167,14 @@ export function summary(report: Report): string {
     [...new Set(words)]
       .map((word) => `${words.filter((w) => w === word).length} ${word}`)
       .join(', ');
+  const questions = results.flatMap((result) => result.questions ?? []).length;
   const statuses = ranked(results.flatMap(({ findings }) => findings)).map(({ status }) => status);
   return [
     results.length === 0
       ? 'Nothing could be checked.'
       : `${count(results.length, 'check')}: ${tally(results.map(word))}.`,
     statuses.length > 0 && `Findings: ${tally(statuses)}.`,
+    questions > 0 && `${count(questions, 'question')}.`,
     results.length > 0 &&
       unreached.length > 0 &&
       `${count(unreached.length, 'changed line')} did not run.`,

@@ -3,7 +3,7 @@
 import { attempt, type Position } from '../c/tokens';
 import type { ChangeContext } from '../checks/change/context';
 import { functionsOf } from '../checks/change/edits';
-import { buildingChange, optionsFor } from '../checks/compare/subjects/options';
+import { building, optionsFor } from '../checks/compare/subjects/options';
 import { loadScenarios } from '../checks/scenario/load';
 import type { Side } from '../checks/side';
 import { placeOf } from '../engine/places';
@@ -41,7 +41,10 @@ function patchError(context: ChangeContext): Rejection | undefined {
     ({ file, item }) => item.kind === 'function' && !file.partial,
   );
   const options = [
-    ...buildingChange(context),
+    ...building(
+      context,
+      context.edits.map(({ file }) => file.path),
+    ),
     ...functions.flatMap(({ item }) => Object.keys(optionsFor(item.condition).defines ?? {})),
   ];
   const defines = Object.fromEntries(options.map((name) => [name, '1']));

@@ -35,6 +35,7 @@ const onlyWithholds = ({ kind }: Reason): boolean => kind === 'barrier-not-judge
 export function conclude(evidence: Evidence): Conclusion {
   const unfounded: Reason[] = [];
   const findings = evidence.faults
+    .filter(({ doubt }) => !doubt)
     .flatMap((fault) => {
       const [status, names] = [statusOf(fault), restsOn(fault, evidence)];
       if (names.length > 0 && fault.side === 'new')
@@ -42,18 +43,26 @@ export function conclude(evidence: Evidence): Conclusion {
       return status && names.length === 0 ? [{ ...fault, status }] : [];
     })
     .sort((a, b) => GRAVEST_FIRST.indexOf(a.status) - GRAVEST_FIRST.indexOf(b.status));
-  const properties = [...new Set([...evidence.properties, ...findings.map((f) => f.property)])];
-  const found = { findings, properties };
+  const questions = evidence.faults.filter(
+    ({ doubt, side, property }) =>
+      doubt &&
+      side === 'new' &&
+      !findings.some((it) => it.side === side && it.property === property),
+  );
+  const isAsked = (name: string): boolean => questions.some(({ property }) => property === name);
+  const stated = evidence.properties.filter((name) => !isAsked(name));
+  const properties = [...new Set([...stated, ...findings.map(({ property }) => property)])];
+  const found = { findings, questions, properties };
   const has = (status: Status): boolean => findings.some((finding) => finding.status === status);
 
   if (has('introduced') || has('present')) return { ...found, verdict: 'violated' };
   if (unfounded[0]) return { ...found, verdict: 'inconclusive', reason: unfounded[0] };
-  if (evidence.difference) return { ...found, verdict: 'differs' };
+  if (evidence.difference || questions.length > 0) return { ...found, verdict: 'differs' };
   const reason = evidence.doubts.find((doubt) => !onlyWithholds(doubt)) ?? evidence.missed;
   if (reason) return { ...found, verdict: 'inconclusive', reason };
   if (has('remains')) return { ...found, verdict: 'violated' };
   const [withheld] = evidence.doubts;
   if (withheld) return { ...found, verdict: 'inconclusive', reason: withheld };
   const claimed = evidence.claim === undefined ? [] : [evidence.claim];
-  return { findings, properties: [...claimed, ...properties], verdict: 'holds' };
+  return { ...found, properties: [...claimed, ...properties], verdict: 'holds' };
 }

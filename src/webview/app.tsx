@@ -2,7 +2,7 @@
 
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { gravest, leadingFinding, STATUS_TONES, verdictMark } from '../report/marks';
+import { gravest, leadingFinding, questionMark, STATUS_TONES, verdictMark } from '../report/marks';
 import { isBlamed, ranked } from '../report/wording';
 import type { Report, Result, ShownRun } from '../model/report';
 import { Actions } from './actions';
@@ -94,12 +94,17 @@ function Findings({ result, value, hasTrial, onChoose }: FindingsProps): VNode |
     const label = <Badge tone={STATUS_TONES[status]} label={`${property} ${status}`} />;
     options.push({ value: result.findings.indexOf(finding), label });
   }
+  const questions = (result.questions ?? []).map((each, at) => ({
+    value: result.findings.length + at,
+    label: <Badge {...questionMark(each)} />,
+  }));
   if (result.difference || leadingFinding(result) === undefined) {
     const label = (
       <Badge {...(result.difference ? { tone: 'info', label: 'differs' } : verdictMark(result))} />
     );
     options.splice(result.findings.filter(isBlamed).length, 0, { value: VERDICT, label });
   }
+  options.splice(result.findings.filter(isBlamed).length, 0, ...questions);
   if (hasTrial) options.push({ value: 'trial', label: 'Your inputs' });
   if (options.length < 2) return null;
   return <Choice label="Findings" value={value} options={options} onChoose={onChoose} />;

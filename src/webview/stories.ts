@@ -1,6 +1,6 @@
 // Turns a result into what the panel can tell about it: a label, a sentence and the runs to show.
 
-import { leadingFinding, STATUS_TONES, type Mark } from '../report/marks';
+import { leadingFinding, questionAt, STATUS_TONES, type Mark } from '../report/marks';
 import { count, isOnlySampled, partialText } from '../report/wording';
 import type { Finding, Result, ShownRun, Status } from '../model/report';
 import type { Question } from './protocol';
@@ -110,6 +110,16 @@ function verdictStory(result: Result, question: Question): Story {
 
 export function storyOf(result: Result, index: number | undefined, question: Question): Story {
   const finding = result.findings[index ?? -1];
+  const open = questionAt(result, index);
+  if (open)
+    return {
+      tone: 'warn',
+      label: `A question: ${open.property}`,
+      sentence: `${open.message} ${open.condition}`,
+      heading: 'An input that raises it',
+      runs: oldFirst(open, open.other),
+      main: open,
+    };
   if (!finding) return verdictStory(result, question);
   return {
     tone: STATUS_TONES[finding.status],

@@ -2,9 +2,10 @@
 //
 // The host hears each argument and then the call itself. The scenario gives the result:
 // `__sim_result_NAME()` for a function, and `__sim_callback(number)` for a function pointer that
-// holds a small number in place of an address.
+// holds a small number in place of an address. `__sim_output_NAME_N()` points at what the function
+// leaves in the unset bytes behind its argument number N.
 
-import { integer, NOTHING, type Context, type Value } from '../emit/context';
+import { NOTHING, type Context, type Value } from '../emit/context';
 import { convert } from '../emit/operators';
 import { addressOf, newSlot } from '../emit/places';
 import { constant, type Func, type Operand, type Site } from '../ir';
@@ -28,8 +29,12 @@ function asScalar(context: Context, value: Value, wanted: Type | undefined, at: 
 }
 
 function answer(context: Context, hook: Func | undefined, args: Operand[], at: Token): Value {
-  if (!hook) return integer(0, ULLONG);
   const dst = context.builder.register(true);
+  if (!hook) {
+    // Not a constant: the code that tests it would fold away before anyone has asked for the hook.
+    context.builder.move(dst, constant(0, true));
+    return { type: ULLONG, operand: dst };
+  }
   const site = context.site('invoke', at, { name: hook.name });
   context.builder.emit({ op: 'call', callee: hook, dst, args, site });
   return { type: ULLONG, operand: dst };
@@ -58,8 +63,18 @@ export function observedCall(
   const named = typeof callee === 'string';
   const number = named ? constant(0) : builder.resize(callee, false);
   tell(context, at, builder.resize(number, true), { name: named ? callee : '', types: [result] });
-  for (const { type, operand } of args)
-    if (type.kind === 'pointer') context.runtime(at, 'rt_lend', [operand]);
+  for (const [index, { type, operand }] of args.entries()) {
+    if (type.kind !== 'pointer') continue;
+    const name = named ? `${callee}_${index}` : undefined;
+    const model = answer(context, name ? unit.hook(`__sim_output_${name}`) : undefined, [], at);
+    const site = context.site('access', at, { text: name, types: [type] });
+    builder.emit({
+      op: 'runtime',
+      name: 'rt_lend',
+      args: [operand, convert(context, model, type, at).operand],
+      site,
+    });
+  }
   const given = named
     ? answer(context, unit.hook(`__sim_result_${callee}`), [], at)
     : answer(context, unit.hook('__sim_callback'), [number], at);

@@ -27,6 +27,7 @@ export class ChangeContext {
   readonly tree: TreeFiles;
   private readonly texts: string[];
   private readonly novel: string[];
+  private undoing: ChangeContext | undefined;
 
   constructor(
     readonly change: Change,
@@ -41,6 +42,13 @@ export class ChangeContext {
     this.tree = compiler.filesOf(change.tree);
     this.novel = host.tree && change.tree.kind !== 'none' ? novelNames(change, this.edits) : [];
     this.ordering = orderingOf(change, this.edits, this.oldEdits, this.reviewed);
+  }
+
+  /** The change that undoes this one. What holds of its new side is what holds of this one's old. */
+  reversed(): ChangeContext {
+    const { change, request, host, compiler } = this;
+    const undoing = { ...change, before: change.after, after: change.before ?? { files: [] } };
+    return (this.undoing ??= new ChangeContext(undoing, request, host, compiler));
   }
 
   side(

@@ -6,12 +6,14 @@ import type { ChangeContext, SideOptions } from '../change/context';
 import type { Log } from '../check';
 import { mergeConfigurations } from '../configurations';
 import { BUILT_IN, codeError, millisecondsFor, noEvidence, timed } from '../evidence';
+import { Blame } from './evidence/blame';
 import { evidenceOfGiven, evidenceOfSearch } from './evidence/collect';
 import { isStuck, testedLines, type Tested } from './evidence/doubts';
 import { Witnesses } from './evidence/runs';
 import { build, surveysOf, type Built } from './harness/build';
+import { applyRules, RULE_PROPERTIES } from './rules';
 import { Search } from './search/search';
-import { behindChange, buildingChange, optionsFor, testedBy } from './subjects/options';
+import { behindChange, building, enabling, optionsNeeded, testedBy } from './subjects/options';
 import type { Subject } from './subjects/subjects';
 
 export interface Compared {
@@ -21,6 +23,8 @@ export interface Compared {
   /** The functions that a valid run of the new side entered. Absent if there was no harness. */
   entered?: Set<string>;
   tested?: Tested;
+  /** One side may sleep where the other does not. */
+  altersSleeping?: boolean;
   /** Options that are off, and that decide what the changed lines do. */
   options?: string[];
 }
@@ -44,7 +48,7 @@ function startEvidence({ subject, compares }: Order, { harness }: Built, on: str
   const evidence = noEvidence(compares ? 'compare' : 'run', name);
   evidence.basis = 'sampled';
   evidence.ranges = harness.space.ranges();
-  evidence.properties = [...BUILT_IN, 'no-termination'];
+  evidence.properties = [...BUILT_IN, 'no-termination', ...(compares ? RULE_PROPERTIES : [])];
   evidence.claim = compares ? 'same-behaviour' : undefined;
   evidence.bounds.push({ kind: 'word-size', bits: harness.bits });
   if (uses) evidence.bounds.push({ kind: 'user-of', name: uses });
@@ -64,10 +68,15 @@ function searchUnder(context: ChangeContext, order: Order, options: SideOptions)
   const start = startEvidence(order, built, on);
   const deadline = performance.now() + millisecondsFor(request);
   const search = new Search(space, built.runners, deadline, guessed);
-  const witnesses = new Witnesses(built, search, isPrivate);
+  const witnesses = new Witnesses(
+    built,
+    search,
+    new Blame(context, subject, built, search, isPrivate),
+  );
 
   let evidence: Evidence;
   let tested: Tested | undefined;
+  let altersSleeping = false;
   if (request.inputs)
     evidence = evidenceOfGiven(start, search, witnesses, space.parse(request.inputs));
   else {
@@ -77,7 +86,9 @@ function searchUnder(context: ChangeContext, order: Order, options: SideOptions)
       marks: runner.marks(),
     }));
     const searched = { context, subject, built, search, sides };
-    evidence = evidenceOfSearch(start, searched, witnesses);
+    const ruling = applyRules(searched, witnesses, options.defines ?? {}, deadline);
+    altersSleeping = ruling.altersSleeping;
+    evidence = evidenceOfSearch(start, searched, witnesses, ruling.faults);
     tested = testedLines(searched);
   }
 
@@ -85,12 +96,21 @@ function searchUnder(context: ChangeContext, order: Order, options: SideOptions)
     run.inputs = { ...run.inputs, ...Object.fromEntries(on.map((name) => [name, true])) };
   for (const fault of request.reproducer ? evidence.faults : []) {
     const side = built.sides[Number(fault.side === 'old')];
-    fault.reproducer = side && host.reproducer(side, fault, subject.name);
+    fault.reproducer = fault.breach
+      ? undefined
+      : side && host.reproducer(side, fault, subject.name);
   }
   const behind = surveys.flatMap((survey, side) =>
     behindChange(survey, side ? context.oldEdits : context.edits),
   );
-  return { evidence, guessed, entered: built.runners[0]?.entered, tested, options: behind };
+  return {
+    evidence,
+    guessed,
+    entered: built.runners[0]?.entered,
+    tested,
+    altersSleeping,
+    options: behind,
+  };
 }
 
 function checkUnder(context: ChangeContext, order: Order, options: SideOptions): Compared {
@@ -122,7 +142,7 @@ export function checkFunction(context: ChangeContext, log: Log, order: Order): C
   const { request } = context;
   const { subject } = order;
   const verdictOf = ({ evidence }: Compared): string => log.conclude(evidence).verdict;
-  const needed = optionsFor(subject.item.condition);
+  const needed = optionsNeeded(context, subject);
   // Inputs that are handed back say under which options they were found.
   const given = Object.entries(request.inputs ?? {}).filter(
     ([name, on]) => /^CONFIG_\w+$/.test(name) && on === true,
@@ -135,16 +155,18 @@ export function checkFunction(context: ChangeContext, log: Log, order: Order): C
   const isOpen = ['holds', 'inconclusive'].includes(verdictOf(plain));
   const unset = (names: string[]): string[] =>
     names.filter((name) => !(name in { ...options.defines, ...request.config }));
-  const building = doesNotCompile(plain) ? buildingChange(context) : [];
+  const paths = doesNotCompile(plain)
+    ? [...context.edits, ...context.oldEdits].map(({ file }) => file.path)
+    : [];
   const tested = unset([
     ...testedBy(subject),
     ...((isOpen && plain.options) || []),
-    ...building.filter((name) => !/_(BLOCK|SBITMAP)$/.test(name)),
+    ...building(context, paths),
   ]);
   if (tested.length === 0 || request.inputs) return withUntested(plain, [plain]);
   const withOn = (names: string[], isLast = false): [Record<string, string>, Compared] => {
     const config = Object.fromEntries(names.map((name) => [name, '1']));
-    const defines = { ...options.defines, ...config };
+    const defines = { ...options.defines, ...enabling(context, subject.file.path, names) };
     const compared = checkUnder(context, order, { ...options, defines });
     // One option may only bring in a stub that depends on another.
     const more =
@@ -163,5 +185,8 @@ export function checkFunction(context: ChangeContext, log: Log, order: Order): C
     ],
     log,
   );
-  return withUntested({ ...plain, evidence }, [plain, set]);
+  return withUntested(
+    { ...plain, altersSleeping: plain.altersSleeping || set.altersSleeping, evidence },
+    [plain, set],
+  );
 }

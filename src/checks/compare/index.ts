@@ -10,13 +10,19 @@ import type { ChangeContext } from '../change/context';
 import { STAGE, type Check, type Log } from '../check';
 import { surveysOf } from './harness/build';
 import { checkFunction, isIdle, type Compared } from './function';
-import { optionsFor } from './subjects/options';
+import { peersOf } from './rules';
+import type { Route } from './rules/neighbours';
+import { firstOf } from './rules/rule';
+import { optionsNeeded } from './subjects/options';
 import { hasLoop, isMoved, namesIn, Subjects, type Subject } from './subjects/subjects';
 
 const NAMES = ['compare', 'run'];
 const MAX_CHECKS = 80;
 /** How many users of one changed macro or function are checked, and of a type or a guessed one. */
 const [MAX_USERS, FEW_USERS] = [12, 3];
+
+const ATOMIC =
+  /^(raw_)?(spin|read|write)_lock|^(rcu_read_lock|preempt_disable|local_(irq|bh)_(disable|save)|(scoped_)?guard|lockdep_assert_held)$/;
 
 const keyOf = ({ file, item }: Subject): string => `${file.path}:${item.start}`;
 
@@ -140,6 +146,9 @@ class Comparer {
       this.log.skip(subject.name, { kind: 'through-callers', reason });
     else this.report(subject, checked);
     if (context.request.inputs || context.request.ranges) return;
+    // Its callers would only show the same fault again.
+    if (verdict === 'violated') return;
+    if (checked.altersSleeping && !subject.uses) this.atomicCallers(subject);
     // The callers of a static function may pass what no range foresaw.
     if (isIdle(checked) && (!isPrivate || guessed || subject.uses)) return;
     if (verdict === 'holds' && isMoved(context, subject.name)) return;
@@ -149,6 +158,24 @@ class Comparer {
     if (!isBuilt || (isInline && !goesUp))
       this.users(subjects.usersOf([subject.name], subject), guessed ? FEW_USERS : MAX_USERS);
     else if (goesUp) this.users(subjects.entriesTo(subject), guessed ? FEW_USERS : MAX_USERS);
+  }
+
+  /** Whether it matters that a function now sleeps depends on what its callers hold. */
+  private atomicCallers(subject: Subject): void {
+    const { neighbours } = peersOf(this.context);
+    const isAtomic = ({ start }: Route): boolean =>
+      start.item !== subject.item &&
+      ((neighbours.entryOf(start)?.context ?? 'task') !== 'task' ||
+        [...start.calls].some((name) => ATOMIC.test(name)));
+    for (const { start, through } of firstOf(
+      neighbours.routesTo(neighbours.find(subject)),
+      FEW_USERS,
+      isAtomic,
+    )) {
+      const caller = this.subjects.subject({ ...start, through }, subject.name);
+      const checked = caller.old && !this.subjects.isChanged(caller) && this.once(caller, true);
+      if (checked) this.report(caller, checked);
+    }
   }
 
   private run(subject: Subject): void {
@@ -184,7 +211,7 @@ class Comparer {
 
   private usesChange(subject: Subject): boolean {
     const { context } = this;
-    const options = optionsFor(subject.item.condition);
+    const options = optionsNeeded(context, subject);
     const surveys = attempt(() => surveysOf(context, subject, true, options)) ?? [];
     return surveys.some(({ unit }, side) =>
       holdsChange(

@@ -211,16 +211,22 @@ void rt_free(word pointer, u32 site)
 	heap_changed = 1;
 }
 
-/* An object was handed to code that is not run, which may have set it. Unset bytes become 0. */
-void rt_lend(word pointer)
+/*
+ * An object was handed to code that is not run, which may have set it. Unset bytes become those at
+ * `model`, counted from the pointer, and past its end 0.
+ */
+void rt_lend(word pointer, word model)
 {
-	struct object *object = object_of(pointer);
+	struct object *object = object_of(pointer), *source = object_of(model);
+	u32 skew = (u32)(model & OFFSET_MASK) - object->base - (u32)(pointer & OFFSET_MASK);
 
 	if (object->fast || !object->size)
 		return;
 	for (u32 at = object->base; at < object->base + object->size; at++)
-		if (*shadow(at))
-			*(u8 *)at = *shadow(at) = 0;
+		if (*shadow(at)) {
+			*(u8 *)at = at + skew < source->size ? *(u8 *)(source->base + at + skew) : 0;
+			*shadow(at) = 0;
+		}
 	object->fast = object->size;
 	heap_changed = 1;
 }

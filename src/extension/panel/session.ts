@@ -3,7 +3,7 @@
 import type { Inputs } from '../../engine/trace/steps';
 import { PartialReport } from '../../host';
 import { remainingText } from '../../report';
-import { gravest, leadingFinding } from '../../report/marks';
+import { gravest, leadingFinding, questionAt } from '../../report/marks';
 import { type Finding, type Report, type Result, type ShownRun } from '../../model/report';
 import type { Question, RunSelection, Selection, View } from '../../webview/protocol';
 import { explainError } from '../messages';
@@ -72,9 +72,11 @@ export class Session {
     const tried = trial ? this.trial : undefined;
     const result = tried?.result ?? this.results[index];
     if (!result) return undefined;
-    const finding = result.findings[(tried ? 0 : (at ?? leadingFinding(result))) ?? -1];
+    const number = tried ? 0 : (at ?? leadingFinding(result));
+    const finding = result.findings[number ?? -1];
+    const fault = finding ?? questionAt(result, number);
     const pair = result.difference ?? result.sample;
-    const runs = finding ? [finding, finding.other] : [pair?.new, pair?.old];
+    const runs = fault ? [fault, fault.other] : [pair?.new, pair?.old];
     const run = runs.find((each) => each?.side === side) ?? runs[0];
     return { result, finding, run, task: this.narrowed(index, { inputs: tried?.inputs }) };
   }

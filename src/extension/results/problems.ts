@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import * as vscode from 'vscode';
 import type { Place } from '../../engine/trace/steps';
 import type { Finding, Result, Status } from '../../model/report';
+import { isRepeated, questionText } from '../../report/wording';
 import type { Review, Reviews } from './reviews';
 
 const SEVERITIES: Record<Status, vscode.DiagnosticSeverity> = {
@@ -24,7 +25,11 @@ interface Problem {
 }
 
 /** The line that failed, or the last one on the way there that the input shows. */
-function lineOf({ place, trace }: Finding, result: Result, { request }: Review): number {
+function lineOf(
+  { place, trace }: Omit<Finding, 'status'>,
+  result: Result,
+  { request }: Review,
+): number {
   const last = trace.findLast((step) => step.key && step.place.inputLine !== undefined);
   const entry = trace.find((step) => step.zone === 'review' && step.place.inputLine !== undefined);
   return (
@@ -56,7 +61,16 @@ function problemsOf(review: Review): Problem[] {
       severity: SEVERITIES[finding.status],
       key: `${key} ${finding.property} ${finding.status}`,
     }));
-    if (!result.difference) return findings;
+    for (const question of result.questions ?? [])
+      findings.push({
+        uri,
+        line: lineOf(question, result, review),
+        code: question.property,
+        message: `question: ${questionText(question).replaceAll('`', '')}`,
+        severity: vscode.DiagnosticSeverity.Warning,
+        key: `${key} ${question.property} question`,
+      });
+    if (!result.difference || isRepeated(result)) return findings;
     const message = `${result.subject}: ${result.difference.message}`;
     const line = request.line ?? result.origin.line;
     const severity = vscode.DiagnosticSeverity.Information;

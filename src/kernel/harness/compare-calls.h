@@ -84,6 +84,10 @@ int hrtimer_cancel(struct hrtimer *timer) {}
 int hrtimer_try_to_cancel(struct hrtimer *timer) {}
 bool hrtimer_active(const struct hrtimer *timer) {}
 
+/* There is no user's memory. What is copied from it is an input. */
+unsigned long copy_from_user(void *to, const void *from, unsigned long size) {}
+unsigned long copy_to_user(void *to, const void *from, unsigned long size) {}
+
 /* What these do depends on a set-up that a comparison has not seen. */
 void down(struct semaphore *semaphore) {}
 int down_trylock(struct semaphore *semaphore) {}

@@ -19,14 +19,25 @@ static struct cpumask __harness_online = { { (1UL << NR_CPUS) - 1 } };
 
 /* The comparison watches __harness_flags and __harness_frees, to see what no result shows. */
 #define __sim_allocate(count, size, flags) __harness_allocate(count, size, flags)
-#define __sim_free(pointer) (__harness_frees = 1, __rt_free(pointer))
+#define __sim_out_of_memory() (__harness_calling && ++__harness_allocations == __harness_failing)
+#define __sim_free(pointer) __harness_free(pointer)
 
 static inline void *__harness_allocate(u64 count, u64 size, gfp_t flags)
 {
+	void *object = NULL;
+
 	__harness_flags = flags & ~__GFP_ZERO;
-	if (__harness_calling && ++__harness_allocations == __harness_failing)
-		return NULL;
-	return __rt_allocate(count > U32_MAX ? count : count * size, flags & __GFP_ZERO);
+	if (!__sim_out_of_memory())
+		object = __rt_allocate(count > U32_MAX ? count : count * size, flags & __GFP_ZERO);
+	__sim_tell("allocated", object, flags);
+	return object;
+}
+
+static inline void __harness_free(const void *object)
+{
+	__harness_frees = 1;
+	__sim_tell("freed", object);
+	__rt_free(object);
 }
 
 /* Only a second thread could end a sleep. The first is taken to end at once, and the next ends the run. */

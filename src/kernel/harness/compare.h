@@ -88,6 +88,7 @@ static inline void __harness_begin(void)
 {
 	__harness_calling = true;
 	sim_outcome(0);
+	__sim_tell("reclaim", __GFP_DIRECT_RECLAIM, __GFP_IO);
 }
 
 /*

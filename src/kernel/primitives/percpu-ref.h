@@ -22,12 +22,17 @@ struct percpu_ref {
 enum { __PERCPU_REF_ATOMIC = 1, __PERCPU_REF_DEAD = 2 };
 enum { PERCPU_REF_INIT_ATOMIC = 1, PERCPU_REF_INIT_DEAD = 2, PERCPU_REF_ALLOW_REINIT = 4 };
 
+/* The kernel's percpu_ref_init() allocates. A comparison has that fail in its turn. */
+#define __sim_out_of_memory() false
+
 /* Starts with one reference, which percpu_ref_kill() drops. `release` is called when the last one goes. */
 static inline int percpu_ref_init(struct percpu_ref *ref, percpu_ref_func_t *release, unsigned int flags, gfp_t gfp)
 {
 	bool dead = flags & PERCPU_REF_INIT_DEAD;
 
 	might_alloc(gfp);
+	if (__sim_out_of_memory())
+		return -ENOMEM;
 	ref->data = &ref->__data;
 	ref->data->release = release;
 	ref->data->confirm_switch = NULL;

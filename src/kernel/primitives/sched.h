@@ -11,6 +11,9 @@ struct task_struct {
 	struct blk_plug *plug;
 	struct bio_list *bio_list;
 	struct io_context *io_context;
+	const struct cred *cred, *real_cred;
+	struct mm_struct *mm;
+	spinlock_t alloc_lock;
 };
 
 #define TASK_RUNNING 0x0
@@ -110,6 +113,7 @@ struct completion { unsigned int done; };
 /* Lets one wait end, now or later. */
 static inline void complete(struct completion *completion)
 {
+	__sim_tell("completed", completion);
 	__sim_update(completion->done, __SIM_ADD_UNLESS, 1, UINT_MAX, __SIM_RELEASE);
 }
 

@@ -24,17 +24,12 @@ function divergenceText(it: Divergence): string {
   }
 }
 
-export function differenceText({ divergence, doubt, unmatched, otherFault }: Difference): string {
-  const inputs = Object.entries(otherFault?.inputs ?? {}).map(
-    ([name, value]) => `${name}=${String(value)}`,
-  );
+export function differenceText({ divergence, doubt, unmatched }: Difference): string {
   return [
     divergenceText(divergence),
     doubt && inputDoubtText(doubt),
     unmatched &&
       `Only the ${unmatched.side} side has ${unmatched.member}, so the two may start from states that do not match.`,
-    otherFault &&
-      `On another input (${inputs.join(', ') || 'the least'}), which callers may never pass, only the new side fails: ${otherFault.message}`,
   ]
     .filter(Boolean)
     .join(' ');

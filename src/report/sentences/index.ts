@@ -1,12 +1,13 @@
 // Puts a review into words. The `Report` that comes out is what the JSON holds and every view draws.
 
 import { lineKey } from '../../checks/coverage';
-import type { Assessment, Judgement, Replayed } from '../../model/evidence';
+import type { Assessment, Fault, Judgement, Replayed } from '../../model/evidence';
 import type { Finding, Report, Result, ShownRun } from '../../model/report';
 import { assumptionTexts } from './assumptions';
 import { boundTexts } from './bounds';
+import { breachText } from './breaches';
 import { differenceText } from './differences';
-import { reasonText, skipText } from './reasons';
+import { inputDoubtText, reasonText, skipText } from './reasons';
 import { noticeText } from './trees';
 
 export function subjectText(subject: string): string {
@@ -17,15 +18,29 @@ function runOf(run: Replayed): ShownRun {
   return { ...run, assumptions: assumptionTexts(run.assumptions) };
 }
 
-function findingOf(finding: Judgement['findings'][number]): Finding {
-  const { property, status, assumed, message, place, other, cases, reproducer, ...rest } = finding;
-  const { otherSide, isBelowObject, ...run } = rest;
-  const lead = { property, status, assumed, message, place };
-  return { ...lead, ...runOf(run), other: other && runOf(other), cases, reproducer };
+function faultOf(fault: Fault): Omit<Finding, 'status'> {
+  const { property, assumed, place, other, cases, reproducer, breach, ...rest } = fault;
+  const { otherSide, isBelowObject, doubt, message: own, ...run } = rest;
+  const message = breach ? breachText(breach) : own;
+  const failure = run.failure && {
+    ...run.failure,
+    message: breach ? message : run.failure.message,
+  };
+  return {
+    property,
+    assumed,
+    message,
+    place,
+    ...runOf(run),
+    failure,
+    other: other && runOf(other),
+    cases,
+    reproducer,
+  };
 }
 
 export function resultOf(judgement: Judgement): Result {
-  const { evidence, change, verdict, reason, properties, findings } = judgement;
+  const { evidence, change, verdict, reason, properties, findings, questions } = judgement;
   const { difference, sample, basis, changed, reached, met } = evidence;
   const ran = changed.filter((place) => reached.new.has(lineKey(place))).length;
   return {
@@ -39,7 +54,14 @@ export function resultOf(judgement: Judgement): Result {
     samples: basis === 'sampled' ? evidence.samples : undefined,
     changedLines: changed.length > 0 ? { total: changed.length, ran } : undefined,
     properties,
-    findings: findings.map(findingOf),
+    findings: findings.map(({ status, ...fault }) => ({ status, ...faultOf(fault) })),
+    questions:
+      questions.length === 0
+        ? undefined
+        : questions.map((it) => ({
+            ...faultOf(it),
+            condition: it.doubt ? inputDoubtText(it.doubt) : '',
+          })),
     difference: difference && {
       message: differenceText(difference),
       old: runOf(difference.old),

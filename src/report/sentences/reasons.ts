@@ -65,6 +65,20 @@ export function inputDoubtText(it: InputDoubt): string {
       return 'It uses memory that no input sets, so callers may never get here.';
     case 'static-function':
       return 'It is static, and its callers may never pass this input.';
+    case 'may-be-kept':
+      return 'That is right only if other code, which the patch leaves alone, makes up for it.';
+    case 'still-reachable':
+      return 'An argument still leads to it, so it leaks unless the callers free it after a failure.';
+    case 'not-taken-here':
+      return 'That is right only if the callers give it back after a failure.';
+    case 'context-unknown':
+      return 'That is right only if no caller is in atomic context or on the path of reclaim.';
+    case 'no-handler-found':
+      return 'That is right only if no interrupt takes the lock, or one that nests around it. None was found that does.';
+    case 'callers-may-mask':
+      return 'That is right only if every caller has masked them.';
+    case 'may-be-benign':
+      return 'If a stale value does no harm, READ_ONCE() or data_race() would say so.';
   }
 }
 

@@ -88,7 +88,7 @@ describe('holds is not claimed', () => {
     '«WRITE_ONCE(s->a, 1)¦s->a = 1»;',
     '«s->a = 1; smp_wmb();¦smp_wmb(); s->a = 1;» s->b = 1;',
     'long a; «spin_lock(&s->lock); a = s->a;¦a = s->a; spin_lock(&s->lock);» s->b = a; spin_unlock(&s->lock);',
-    '«spin_lock_irq¦spin_lock»(&s->lock); s->a++; «spin_unlock_irq¦spin_unlock»(&s->lock);',
+    '«spin_lock_bh¦spin_lock_irq»(&s->lock); s->a++; «spin_unlock_bh¦spin_unlock_irq»(&s->lock);',
   ])('when only another CPU could tell: %s', async (body) => {
     const source = `struct s { unsigned long a, b; spinlock_t lock; };\nvoid f(struct s *s) { ${body} }`;
     expect(await reasonOf(source)).toMatch(/same on one CPU/);
@@ -164,10 +164,12 @@ describe('what is compared', () => {
 describe('what is blamed', () => {
   test('not a fault in a struct that was filled in by guess', async () => {
     const source = `struct q { int users, depth; };
-      int share(struct q *q) { «if (!q->users) return 0;¦» return q->depth / q->users; }`;
+      int share(struct q *q) { return q->depth / («1 + ¦»q->users); }`;
     const result = await resultOf(source);
     expect(brief(result)).toBe('compare share differs');
-    expect(result.difference.message).toMatch(/Only the new side fails.*by guess/);
+    expect(result.questions).toMatchObject([
+      { property: 'division-by-zero', condition: expect.stringContaining('by guess') },
+    ]);
   });
 
   test.each([

@@ -167,9 +167,10 @@ test('only the constants of an enum that move have their users compared', async 
   expect(results.map(brief)).toEqual(['compare b differs', 'compare d differs']);
 });
 
-test('a fault that cannot be blamed is told beside the difference', async () => {
-  const { difference, properties } = await check(`int f(struct job *job) { int n;
+test('a fault that cannot be blamed is a question beside the difference', async () => {
+  const { difference, questions, properties } = await check(`int f(struct job *job) { int n;
     if (job->cpu) n = «1¦2»; «else n = 0;¦» return n; }`);
-  expect(difference.message).toMatch(/returns 2.* only the new side fails: .*\bn\b/);
+  expect(difference.message).toMatch(/returns 2/);
+  expect(questions).toMatchObject([{ property: 'uninitialised-read' }]);
   expect(properties).not.toContain('uninitialised-read');
 });

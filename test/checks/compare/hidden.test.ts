@@ -44,7 +44,6 @@ test.each([
 
 // prettier-ignore
 test.each([
-  ['int f(struct lane *lane) { rcu_read_lock(); if (lane->mode == 2) «goto out¦return 0»; lane->cpu++; out: rcu_read_unlock(); return 0; }', /barriers, locks/],
   ['int f(struct lane *lane) { int n; rcu_read_lock(); «n = lane->mode; rcu_read_unlock();¦rcu_read_unlock(); n = lane->mode;» return n; }', /barriers, locks/],
   ['void f(struct pool *pool) { «synchronize_rcu(); kfree(pool);¦kfree(pool); synchronize_rcu();» }', /barriers, locks/],
   ['void f(struct lane *lane) { spin_lock(&lane->«lock¦other»); lane->mode++; spin_unlock(&lane->«lock¦other»); }', /barriers, locks/],

@@ -24,8 +24,8 @@ test('a signal can end the wait for a mutex', async () => {
 test.each([
   ['if (!u) { pr_info("none %d", «0¦u->id»); return 0; }', 'violated introduced bad-access'],
   ['if (!u) { pr_info("none %d", «u->id¦0»); return 0; }', 'differs fixed bad-access'],
-  // Its callers may never pass NULL.
-  ['«if (!u) return 0;¦»', 'differs'],
+  // The old side tested for that very case.
+  ['«if (!u) return 0;¦»', 'violated introduced bad-access'],
 ])('a NULL argument in %s', async (code, expected) => {
   const source = `${DEVICE}int f(struct unit *u) { ${code} return u->id; }`;
   expect(brief(await resultOf(source))).toBe(`compare f ${expected}`);

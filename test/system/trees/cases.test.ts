@@ -7,7 +7,7 @@ import { review } from '../../../src/host/review';
 import { outcome } from '../../../src/report';
 import { kernelTree } from './trees';
 
-const TOPICS = ['primitives', 'input'];
+const TOPICS = ['primitives', 'input', 'rules'];
 
 const cases = readFileSync('test/cases/expected.tsv', 'utf8')
   .split('\n')

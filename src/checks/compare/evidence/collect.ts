@@ -1,6 +1,6 @@
 // Turns a comparison's search into evidence: its faults, its difference, or its doubts.
 
-import type { Evidence } from '../../../model/evidence';
+import type { Evidence, Fault } from '../../../model/evidence';
 import type { Reason } from '../../../model/reasons';
 import { coverageOf } from '../../change/focus';
 import type { Input } from '../inputs/slots';
@@ -10,6 +10,9 @@ import { incompleteness, invisibleChange, isStuck, type Searched } from './doubt
 import type { Witnesses } from './runs';
 
 const DIFFERENCES = ['result', 'calls', 'memory', 'lone'];
+
+const oneEach = (all: Found[]): Found[] =>
+  all.filter((found, at) => all.findIndex(({ detail }) => detail === found.detail) === at);
 
 /** Of the one input that the user gave. */
 export function evidenceOfGiven(
@@ -103,47 +106,57 @@ export function evidenceOfSearch(
   start: Evidence,
   searched: Searched,
   witnesses: Witnesses,
+  breaches: Fault[],
 ): Evidence {
   const { search, built, sides } = searched;
   const evidence = whatRan(start, searched);
   const all = [...search.found.values()];
   const compares = sides.length > 1;
-  const sure = new Set(all.filter((found) => found.kind !== 'differs' && !witnesses.doubt(found)));
+  const sure = new Set(
+    all.filter((found) => found.kind !== 'differs' && !witnesses.blame.doubt(found)),
+  );
   // With no old side, a WARN_ON is how the function states what it expects of its callers.
   const failing = all.filter(
     ({ kind, detail }) => kind === 'new' && (compares || detail !== 'warning'),
   );
-  const blamed = failing.filter((found) => sure.has(found)).map((found) => search.shrink(found));
-  const mended = [...sure].filter(({ kind }) => kind === 'old').map((it) => search.shrink(it));
+  const blamed = oneEach(failing.filter((found) => sure.has(found))).map((found) =>
+    search.shrink(found),
+  );
+  const mended = oneEach([...sure].filter(({ kind }) => kind === 'old')).map((it) =>
+    search.shrink(it),
+  );
   evidence.faults = [
     ...blamed.map(({ input }) => witnesses.fault(input, 'new', compares ? 'passes' : 'absent')),
     ...mended.map(({ input }) => witnesses.fault(input, 'old', 'passes')),
   ].flatMap((fault) => fault ?? []);
-  const doubtful = failing.filter((found) => found.usual && !sure.has(found));
-  if (compares)
-    evidence.properties = start.properties.filter(
-      (name) => !doubtful.some(({ detail }) => detail === name),
+  const isLost = blamed.length + mended.length > evidence.faults.length;
+  const doubtful = oneEach(failing.filter((found) => found.usual && !sure.has(found))).filter(
+    ({ detail }) => !blamed.some((each) => each.detail === detail),
+  );
+  for (const found of compares ? doubtful.map((each) => search.shrink(each)) : []) {
+    const fault = witnesses.fault(found.input, 'new', 'passes');
+    const doubt = witnesses.blame.doubt(found) ?? { kind: 'guessed-objects' };
+    if (fault) evidence.faults.push({ ...fault, doubt });
+  }
+  const isKnown = (it: Fault): boolean =>
+    evidence.faults.some(
+      (own) => own.property === it.property && own.side === it.side && !own.doubt,
     );
+  evidence.faults.push(...breaches.filter((each) => !isKnown(each)));
 
   const shown = compares ? mostTelling(all, sure, built.harness.guessed) : undefined;
   if (shown && (shown.usual || blamed.length === 0))
     evidence.difference = witnesses.difference(search.shrink(shown));
-  // A fault that cannot be blamed must not hide behind the difference that is shown.
-  const hidden = evidence.difference && doubtful.find((found) => found !== shown);
-  const [run] = hidden ? witnesses.runs(search.shrink(hidden).input, 1) : [];
-  if (evidence.difference && run?.failure)
-    evidence.difference.otherFault = { inputs: run.inputs, message: run.failure.message };
 
   const incomplete = incompleteness(searched);
-  if (evidence.difference || evidence.faults.some(({ side }) => side === 'new')) {
+  if (evidence.difference || evidence.faults.some(({ side, doubt }) => side === 'new' && !doubt)) {
     if (incomplete && (isStuck(incomplete) || search.stopped))
       evidence.bounds.push({ kind: 'not-covered', side: 'new', reason: incomplete });
   } else {
-    if (blamed.length + mended.length > evidence.faults.length || shown)
-      evidence.doubts.push({ kind: 'not-replayed' });
+    if (isLost || shown) evidence.doubts.push({ kind: 'not-replayed' });
     const [first] = compares ? [] : doubtful;
     const [failed] = first ? witnesses.runs(search.shrink(first).input) : [];
-    const doubt = first && witnesses.doubt(first);
+    const doubt = first && witnesses.blame.doubt(first);
     if (doubt)
       evidence.doubts.push({
         kind: 'precondition',

@@ -4,12 +4,15 @@ import { NO_TERMINATION } from '../../../engine/search/outcome';
 import { replay } from '../../../engine/trace/replay';
 import type { Difference } from '../../../model/difference';
 import type { Evidence, Fault, Replayed } from '../../../model/evidence';
-import type { InputDoubt, SideName } from '../../../model/reasons';
+import type { SideName } from '../../../model/reasons';
+import { lineKey } from '../../coverage';
 import { shownRun } from '../../replay';
 import type { Built } from '../harness/build';
 import type { Input } from '../inputs/slots';
 import { summaryOf } from '../observe/difference';
+import type { Suspect } from '../rules/rule';
 import type { Found, Search } from '../search/search';
+import type { Blame } from './blame';
 
 export class Witnesses {
   private readonly belowObject = new WeakSet<Replayed>();
@@ -17,8 +20,7 @@ export class Witnesses {
   constructor(
     private readonly built: Built,
     private readonly search: Search,
-    /** The function's callers are all in its own file, and may never pass the inputs that were tried. */
-    private readonly isPrivate: boolean,
+    readonly blame: Blame,
   ) {}
 
   /** The runs of each side on an input, the new side's first. */
@@ -51,37 +53,46 @@ export class Witnesses {
     const [own, other] = side === 'old' ? runs.toReversed() : runs;
     if (!own?.failure) return undefined;
     const isPartial = this.built.harness.surveys.some(({ func }) => func.definition.file.partial);
-    const assumed = isPartial || own.assumptions.length > 0;
+    const assumed = isPartial || this.built.harness.guessed || own.assumptions.length > 0;
     const isBelowObject = this.belowObject.has(own);
     return { ...own.failure, ...own, otherSide, assumed, isBelowObject, other };
   }
 
-  /** Why a fault on this input may be no fault of the code. */
-  doubt({ input }: Found): InputDoubt | undefined {
-    const { space, guessed } = this.built.harness;
-    const unusual = space.unusual(input);
-    if (unusual) return { kind: 'unusual', input: unusual.name };
-    if (guessed && this.needsOnlyNull(input)) return undefined;
-    if (guessed) return { kind: 'guessed-objects' };
-    const prints = this.built.runners.map((runner) => runner.footprint(space.picks(input)));
-    if (prints.some(({ blanks, usesRaw }) => usesRaw || [...blanks.values()].includes('reads')))
-      return { kind: 'unset-memory' };
-    return this.isPrivate ? { kind: 'static-function' } : undefined;
-  }
-
-  /** An argument is NULL, both sides test for that, and no run reads anything that was guessed. */
-  private needsOnlyNull(input: Input): boolean {
-    const { harness, runners } = this.built;
-    const { space, nullArguments } = harness;
-    const picks = space.picks(input);
-    const read = new Set(runners.flatMap((runner) => runner.reads(picks).slots));
-    const guesses = space.slots.filter(({ index, quiet }) => quiet && read.has(index));
-    return (
-      runners.length > 1 &&
-      guesses.length > 0 &&
-      guesses.every((slot) => nullArguments.has(slot) && input[slot.index] === 1) &&
-      runners.every((runner) => runner.footprint(picks).blanks.size === 0)
-    );
+  /** A run that ends well by itself, and breaks a rule. */
+  breach({ property, breach, input, at, doubt }: Suspect, side: SideName): Fault[] {
+    const runs = this.runs(input);
+    const [own, other] = side === 'old' ? runs.toReversed() : runs;
+    const last =
+      own?.trace.findLast(({ place }) => lineKey(place) === lineKey(at.place)) ?? own?.trace.at(-1);
+    if (!own) return [];
+    const failure = { property, message: '', place: at.place };
+    const steps = last
+      ? [
+          {
+            ...last,
+            kind: 'fail',
+            name: property,
+            changes: undefined,
+            value: undefined,
+            key: true,
+          } as const,
+        ]
+      : [];
+    const assumed = this.built.harness.guessed || own.assumptions.length > 0;
+    const otherSide = this.built.runners.length > 1 ? 'passes' : 'absent';
+    return [
+      {
+        ...own,
+        ...failure,
+        failure,
+        trace: [...own.trace, ...steps],
+        breach,
+        doubt,
+        otherSide,
+        assumed,
+        other,
+      },
+    ];
   }
 
   private unmatched({ input, detail }: Found): Difference['unmatched'] {
@@ -102,7 +113,7 @@ export class Witnesses {
       const message = (found.kind === 'new' ? after : before).failure?.message ?? '';
       return {
         divergence: { kind: 'lone-fault', side: found.kind, message },
-        doubt: this.doubt(found),
+        doubt: this.blame.doubt(found),
         unmatched: this.unmatched(found),
         new: after,
         old: before,
@@ -113,7 +124,7 @@ export class Witnesses {
     return (
       mismatch && {
         divergence: mismatch.divergence,
-        ...(isPlain ? { unmatched: this.unmatched(found) } : { doubt: this.doubt(found) }),
+        ...(isPlain ? { unmatched: this.unmatched(found) } : { doubt: this.blame.doubt(found) }),
         new: { ...after, expected: mismatch.old, actual: mismatch.new },
         old: { ...before, actual: mismatch.old },
       }

@@ -31,7 +31,9 @@ export function surveysOf(
   const { after, before } = context.change;
   const { old } = subject;
   const newer = survey(context, after, subject, options);
-  return compares && before && old ? [newer, survey(context, before, old, options)] : [newer];
+  return compares && before && old
+    ? [newer, survey(context, before, { ...old, through: subject.through }, options)]
+    : [newer];
 }
 
 /** One variable that cannot be given its value need not stop every run, unless it is what changes. */

@@ -52,6 +52,8 @@ export class Harness {
   guessed = false;
   /** The flags that make an argument NULL which every side tests for that. */
   readonly nullArguments = new Set<Slot>();
+  /** The inputs that make an allocation, or a call that gives a pointer, fail. */
+  readonly failures = new Map<Slot, { isAllocation: boolean }>();
   readonly constants: number[];
   readonly bits: 32 | 64;
   /** The code that either side can run. Tokens have a space between them. */

@@ -157,7 +157,7 @@ const FILLERS: Record<string, Filler> = {
   'struct hrtimer': only('function'),
   'struct work_struct': only('__state', 'func'),
   'struct delayed_work': only('work', 'timer'),
-  'struct task_struct': only('flags', 'plug', 'bio_list', 'io_context'),
+  'struct task_struct': only('flags', 'plug', 'bio_list', 'io_context', 'cred', 'real_cred', 'mm'),
   ...Object.fromEntries(Object.keys(INITIALISERS).map((type) => [type, sbitmap])),
 };
 

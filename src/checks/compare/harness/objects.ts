@@ -3,6 +3,7 @@
 
 import { attempt } from '../../../c/tokens';
 import { sizeOf, type Member, type RecordType, type Type } from '../../../c/types';
+import { containersOf, type Container } from './containers';
 import { anyNumber, ELEMENTS, usualName } from './guesses';
 import { variableOf, type Harness, type Sides } from './harness';
 import { fillKnown } from './known';
@@ -58,9 +59,11 @@ export class Objects implements ObjectBuilder {
   readonly byType = new Map<string, Made[]>();
   readonly todo: ObjectBuilder['todo'] = { members: [], pointers: [], lists: [] };
   private readonly pointers: Pointers;
+  private readonly containers: Map<string, Container>;
 
   constructor(readonly harness: Harness) {
     this.pointers = new Pointers(this);
+    this.containers = containersOf(harness);
   }
 
   get hasSlots(): boolean {
@@ -70,6 +73,8 @@ export class Objects implements ObjectBuilder {
   make(name: string, types: Sides<Type>, { spelling, isBlank, isArray }: Making = {}): Made {
     const { harness } = this;
     const record = first(types) as RecordType;
+    const inside = isArray ? undefined : this.inContainer(record.name);
+    if (inside) return inside;
     const sizes = types.map((type) => type && roomFor(type));
     const fits = Math.floor(MAX_BYTES / Math.max(...sizes.map((size) => size ?? 1)));
     const length = isArray && !INITIALISERS[record.name] && fits >= ELEMENTS ? ELEMENTS : 1;
@@ -88,6 +93,18 @@ export class Objects implements ObjectBuilder {
     const fill = (): void => this.fill({ name, member: name, places, types, owner }, '->');
     if (!isBlank) this.todo.members.push(() => harness.under(loop, fill));
     return owner;
+  }
+
+  /** A new object as a member of the struct that the code finds around it, if there is one. */
+  private inContainer(type: string): Made | undefined {
+    const { types, member } = this.containers.get(type) ?? {};
+    const others = this.byType.get(type) ?? [];
+    const outer =
+      types && !INITIALISERS[type] && others.length < 2 && this.shared(types, others.length);
+    if (!outer) return undefined;
+    const made = { name: `${outer.name}->${member}`, address: `(&${outer.address}->${member})` };
+    this.byType.set(type, [...others, made]);
+    return made;
   }
 
   shared(types: Sides<Type>, nth = 0, part?: Part): Made | undefined {

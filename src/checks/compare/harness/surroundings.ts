@@ -1,15 +1,17 @@
 // Inputs that no parameter carries: what unseen functions return, the clock, the CPUs,
 // luck, and lack of memory. compare-world.h has the other half.
 
-import type { Type } from '../../../c/types';
+import { sizeOf, type Type } from '../../../c/types';
 import { anyNumber, ELEMENTS } from './guesses';
 import { variableOf } from './harness';
 import { first, hasTag, recordsNamed } from './members';
 import type { ObjectBuilder } from './parts';
-import type { Input, NumberOptions, Range } from '../inputs/slots';
+import type { Input, NumberOptions, Range, Slot } from '../inputs/slots';
 import { addVariables } from './variables';
 
 const PAGE = 4096;
+/** How many numbers such a function may write, as copy_from_user() does into an array. */
+const OUTPUTS = 2;
 /** One of so many first calls to a function may get another answer than the rest. */
 const LAST_CALL = 4;
 const FLAG: NumberOptions = { range: () => [0, 1], isBool: true };
@@ -87,8 +89,31 @@ export function resultOf(objects: ObjectBuilder, name: string, type: Type): stri
   const isNull = `${variableOf(fails)} && ++${harness.counter(fails)} >= ${variableOf(fails)}`;
   const isError =
     harness.mentions(/IS_ERR|PTR_ERR/) && harness.flag(`${name}() returns an error`, true, true);
+  for (const slot of [fails, isError || []].flat())
+    harness.failures.set(slot, {
+      isAllocation: /alloc/.test(name) && !/^(bio|mempool)_/.test(name),
+    });
   const error = isError ? `${variableOf(isError)} ? -ENOMEM : ` : '';
   return `${error}${isNull} ? 0 : (unsigned long)${object ?? `sim_alloc(${PAGE})`}`;
+}
+
+/** C for the address of what a function that is not run writes through a pointer to a local. */
+function outputOf(objects: ObjectBuilder, callee: string, type: Type): string | undefined {
+  const { harness } = objects;
+  const record = type.kind === 'pointer' ? type.target : type;
+  const types =
+    record.kind === 'record' && hasTag(record) ? recordsNamed(harness.surveys, record.name) : [];
+  const object = first(types) && objects.shared(types)?.address;
+  if (type.kind === 'record') return object;
+  if (type.kind === 'int' ? type.size === 1 : !object) return undefined;
+  harness.guessed = true;
+  const name = `what ${callee} writes`;
+  const own = harness.surveys.map(() => type);
+  const spelling = object ? 'void *' : `u${8 * sizeOf(type)}`;
+  const model = harness.object(name, own, `${OUTPUTS} * sizeof(${spelling})`, spelling);
+  if (object) harness.add(`*${model} = ${object};`);
+  else objects.elements({ name, member: name, places: own.map(() => model), types: own }, OUTPUTS);
+  return model;
 }
 
 /** `size` is that of the bitmaps among the arguments. */
@@ -98,10 +123,18 @@ export function addSurroundings(
 ): void {
   const { harness } = objects;
   const { surveys } = harness;
-  const set = (name: string, options: NumberOptions, setter: string): void =>
-    harness.addEarly(`${setter} ${variableOf(harness.number(name, options, true))};`);
+  const set = (name: string, options: NumberOptions, setter: string): Slot => {
+    const slot = harness.number(name, options, true);
+    harness.addEarly(`${setter} ${variableOf(slot)};`);
+    return slot;
+  };
   for (const [name, type] of new Map(surveys.flatMap(({ results }) => [...results])))
     harness.declare(`u64 __sim_result_${name}(void) { return ${resultOf(objects, name, type)}; }`);
+  for (const [name, type] of new Map(surveys.flatMap(({ outputs }) => [...outputs]))) {
+    const model = harness.hasRoom && outputOf(objects, name.replace(/_\d+$/, '()'), type);
+    if (model)
+      harness.declare(`u64 __sim_output_${name}(void) { return (unsigned long)${model}; }`);
+  }
   addVariables(objects);
   if (harness.mentions(/\bcurrent ->/)) {
     const types = recordsNamed(surveys, 'struct task_struct');
@@ -118,6 +151,11 @@ export function addSurroundings(
   const isInline = surveys.some(({ func }) => func.definition.file.path.endsWith('.h'));
   if (isInline && harness.mentions(/small_const_nbits/))
     set('size is a constant', FLAG, '__harness_constant =');
-  if (surveys.some(({ allocates }) => allocates))
-    set('allocation that fails', { range: () => [0, 4], rare: true }, '__harness_failing =');
+  if (!surveys.some(({ allocates }) => allocates)) return;
+  const failing = set(
+    'allocation that fails',
+    { range: () => [0, 4], rare: true },
+    '__harness_failing =',
+  );
+  harness.failures.set(failing, { isAllocation: true });
 }

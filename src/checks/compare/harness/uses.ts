@@ -58,7 +58,13 @@ export class Uses {
       const member = site.field?.replace(/.*\./, '');
       this.give(
         dst,
-        member ? [member] : base ? this.of(base) : elements.map((each) => `${each}[]`),
+        member
+          ? [member]
+          : base?.kind === 'global'
+            ? [base.name]
+            : base
+              ? this.of(base)
+              : elements.map((each) => `${each}[]`),
       );
     } else if (instruction.op === 'store') {
       const { site, base } = instruction;

@@ -85,6 +85,13 @@ export class Space {
     return this.slots.find((slot) => !slot.isUsual(input));
   }
 
+  /** The same, but for numbers whose range is a mere guess, and which only choose the path. */
+  unlikely(input: Input): Slot | undefined {
+    const isGuess = (slot: Slot): boolean =>
+      slot instanceof NumberSlot && slot.options.beyond === 'far';
+    return this.slots.find((slot) => !slot.isUsual(input) && !isGuess(slot));
+  }
+
   picks(input: Input): number[] {
     const picks: number[] = [];
     for (const slot of this.slots) slot.encode(input, picks);

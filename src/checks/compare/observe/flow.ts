@@ -113,6 +113,12 @@ export class Flow {
     }
   }
 
+  /** Has the search steer towards all of a function, as it does towards a change. */
+  aimAt(name: string | undefined): void {
+    for (const [number, { func }] of this.blocks.entries())
+      if (func.name === name) this.changed.add(number);
+  }
+
   /** The blocks from which one of these can be reached, and they themselves. */
   leadingTo(targets: Iterable<number>): Set<number> {
     const found = new Set(targets);

@@ -28,10 +28,12 @@ export interface Footprint {
   blanks: Map<string, 'reads' | 'writes'>;
   /** It uses a buffer whose size is made up. */
   usesRaw: boolean;
+  /** If it fails, which of the engine's `REASON`s. A search's own build does not tell them apart. */
+  reason?: number;
 }
 
 /** By site number: how an access is ordered. An atomic update has 10 added. */
-function ordersOf({ functions }: Program): Map<number, number> {
+export function ordersOf({ functions }: Program): Map<number, number> {
   const orders = new Map<number, number>();
   for (const instruction of functions.flatMap(({ blocks }) => blocks.flatMap(({ code }) => code))) {
     const { op, args } = instruction;
@@ -96,7 +98,7 @@ export class Tracker {
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
     }
-    return this.print;
+    return { ...this.print, reason: this.machine.get('reason') };
   }
 
   private begin(): void {

@@ -98,6 +98,14 @@ export class Memory {
     return (this.machine.words[HEAP_TOP] ?? 0) - this.top;
   }
 
+  /** Whether the last run has freed any object. */
+  get hasFreed(): boolean {
+    const { words } = this.machine;
+    for (let object = FIRST_HEAP_OBJECT; object < (words[HEAP_TOP + 1] ?? 0); object++)
+      if ((words[OBJECTS + object * 4 + 3] ?? 0) & FREED) return true;
+    return false;
+  }
+
   start(entries?: Entries): void {
     [this.hash, this.lone, this.hidesObjects] = [0, undefined, false];
     this.entries = entries;

@@ -25,6 +25,7 @@ const MAX_KEPT = 2000;
 /** Once the sides are known to differ, this many more differences are looked into. */
 const [MAX_ACCOUNTS, MAX_GUIDED_ACCOUNTS] = [30, 4];
 const MAX_FUTILE = 8;
+const [MAX_FOUND, MAX_DISTINCT] = [16, 200];
 
 export interface Found {
   /** Which side alone faults, or that both return and differ. */
@@ -33,10 +34,13 @@ export interface Found {
   detail: string;
   /** Callers may pass this input. */
   usual: boolean;
+  /** On guessed structs, where it faults: one that rests on a guess must not hide one that does not. */
+  site?: Site;
   input: Input;
 }
 
-const keyOf = ({ kind, detail, usual }: Found): string => `${kind} ${detail} ${usual}`;
+const keyOf = ({ kind, detail, usual, site }: Found): string =>
+  `${kind} ${detail} ${usual} ${site?.id}`;
 
 export class Search {
   readonly found = new Map<string, Found>();
@@ -56,6 +60,10 @@ export class Search {
   readonly examples: Input[] = [];
   /** Valid inputs that were each the first to get to some part of the changed code. */
   readonly pioneers: Input[] = [];
+  /** Inputs that were each the first to get somewhere after some part of the change, for the rules. */
+  readonly distinct: Input[] = [];
+  private readonly places = new Set<number>();
+  private readonly shrunk = new Map<Found, Found>();
   private readonly kept: Input[] = [];
   /** Those of them that reached a changed line, which few drawn afresh may. */
   private readonly reaching: Input[] = [];
@@ -74,6 +82,7 @@ export class Search {
     private readonly runners: Runner[],
     private readonly deadline: number,
     isGuessed: boolean,
+    private readonly maxSamples = isGuessed ? GUIDED_SAMPLES : SAMPLES,
   ) {
     if (isGuessed) this.guide = new Guide(space, runners, this.random);
   }
@@ -118,6 +127,7 @@ export class Search {
       kind,
       detail,
       usual: !this.space.unusual(input),
+      site: this.guide && kind !== 'differs' ? (kind === 'new' ? after : before)?.site : undefined,
       input,
     });
     if (after?.end === 'fault' && (!before || before.end === 'returned'))
@@ -153,7 +163,13 @@ export class Search {
     this.isDecided ||= isTelling && found?.detail !== 'lone';
     const isSure = !isKnown || found?.detail !== NO_TERMINATION;
     if (found?.detail === NO_TERMINATION) this.endless.add(usual);
-    if (found && isSure && !this.found.has(keyOf(found))) this.found.set(keyOf(found), found);
+    if (
+      found &&
+      isSure &&
+      !this.found.has(keyOf(found)) &&
+      (!found.site || this.found.size < MAX_FOUND)
+    )
+      this.found.set(keyOf(found), found);
 
     const isValid = runs.every(({ end }) => end === 'returned');
     const reaches = runs.some(({ covered }) => covered.length > 0);
@@ -175,11 +191,23 @@ export class Search {
     const counts = isValid || (found !== undefined && this.runners.length > 1);
     const firsts = this.runners.map((runner) => runner.keepBlocks(isValid || found !== undefined));
     if (isValid && firsts.includes(true)) this.pioneers.push(input);
+    if (reaches || runs.length === 1) this.noteDistinct(input, runs, isValid, usual);
     this.guide?.learn(input, counts, reaches, this.work - work);
     if (this.kept.length >= MAX_KEPT) return;
     this.kept.push(input);
     if (isValid && reaches) this.reaching.push(input);
     if (isValid && (usual || this.guide)) this.examples[reaches ? 'unshift' : 'push'](input);
+  }
+
+  private noteDistinct(input: Input, runs: Ran[], isValid: boolean, usual: boolean): void {
+    const { places, distinct } = this;
+    const known = places.size;
+    const start = runs
+      .flatMap(({ covered }) => covered)
+      .reduce((hash, cover) => mix(hash, cover), 2 * Number(isValid) + Number(usual));
+    for (const [side, runner] of this.runners.entries())
+      for (const block of runner.passed()) places.add(mix(start, 2 * block + side));
+    if (places.size > known && distinct.length < MAX_DISTINCT) distinct.push(input);
   }
 
   private refuse(ran: Ran | undefined): void {
@@ -196,7 +224,7 @@ export class Search {
 
   run(): void {
     const { space, random, kept } = this;
-    this.listing = space.list(MAX_LISTED);
+    this.listing = space.list(Math.min(MAX_LISTED, this.maxSamples));
     for (const input of this.listing.inputs) {
       if (this.isLate()) return;
       this.try(input);
@@ -207,7 +235,7 @@ export class Search {
     const limit = this.work + MAX_WORK;
     // With no old side, an input that callers never pass shows nothing.
     const mayBeWild = this.runners.length > 1;
-    const samples = space.slots.length === 0 ? 0 : this.guide ? GUIDED_SAMPLES : SAMPLES;
+    const samples = space.slots.length === 0 ? 0 : this.maxSamples;
     for (; this.sampled < samples && this.work < limit && !this.isLate(); this.sampled++) {
       if (this.isDecided && this.sampled >= (this.guide ? LATE_GUIDED_SAMPLES : LATE_SAMPLES))
         break;
@@ -227,6 +255,12 @@ export class Search {
 
   /** An input that shows the same, and that no simpler value in any one slot does. */
   shrink(found: Found): Found {
+    const least = this.shrunk.get(found) ?? this.least(found);
+    this.shrunk.set(found, least).set(least, least);
+    return least;
+  }
+
+  private least(found: Found): Found {
     const { space, random } = this;
     const limit = this.work + SHRINK_WORK;
     let least = found;
@@ -236,6 +270,7 @@ export class Search {
       if (
         other?.kind !== found.kind ||
         other.detail !== found.detail ||
+        other.site !== found.site ||
         (found.usual && !other.usual)
       )
         return false;

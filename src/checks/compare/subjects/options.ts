@@ -1,8 +1,9 @@
 // The CONFIG options that a function needs, and those on which its change depends.
 
+import { withDependencies } from '../../../source/index/kconfig';
 import type { Definition } from '../../../source/index/library';
 import type { Condition } from '../../../source/index/scan';
-import { folderOf, joinPath } from '../../../source/index/symbols';
+import { folderOf, joinPath, type Entry } from '../../../source/index/symbols';
 import { tokensOf, type Edit } from '../../change/edits';
 import type { ChangeContext, SideOptions } from '../../change/context';
 import type { Subject } from './subjects';
@@ -13,6 +14,9 @@ const DEPTH = 3;
 /** The primitives stand for what these choose between. */
 const MODELLED =
   /^CONFIG_(64BIT|SMP|BLOCK|PREEMPT\w*|\w*(LOCKDEP|DEBUG(?!_FS)|PROVE|SAN|ARCH|GENERIC|TRAC)\w*)$/;
+
+/** The block layer and sbitmap are always there. */
+const isChoice = (name: string): boolean => !/_(BLOCK|SBITMAP)$/.test(name);
 
 const optionsIn = (text: string): string[] => text.match(/\bCONFIG_(?!64BIT)\w+/g) ?? [];
 
@@ -67,12 +71,35 @@ export function behindChange({ unit }: Survey, edits: Edit[]): string[] {
   ];
 }
 
-/** The options without which the tree's Makefiles do not build the changed files. */
-export function buildingChange({ edits, tree }: ChangeContext): string[] {
-  return [...new Set(edits.map(({ file }) => file.path))].flatMap((path) => {
+/** The options without which the tree's Makefiles do not build these files. */
+export function building({ tree }: ChangeContext, paths: string[]): string[] {
+  return [...new Set(paths)].flatMap((path) => {
     const makefile = tree.get(joinPath(folderOf(path), 'Makefile'));
     const object = path.replace(/.*\//, '').replace(/\.c$/, '.o');
     const rules = makefile?.text.replaceAll('\\\n', ' ').split('\n') ?? [];
-    return optionsIn(rules.find((rule) => rule.split(/\s+/).includes(object)) ?? '');
+    return optionsIn(rules.find((rule) => rule.split(/\s+/).includes(object)) ?? '').filter(
+      isChoice,
+    );
   });
+}
+
+/** These options with all that they need, less those that the user has set. */
+export function enabling(
+  { tree, request }: ChangeContext,
+  path: string,
+  names: string[],
+): Record<string, string> {
+  const all = withDependencies(names, path, tree).filter(
+    (name) => names.includes(name) || isChoice(name),
+  );
+  return Object.fromEntries(
+    all.filter((name) => !(name in (request.config ?? {}))).map((name) => [name, '1']),
+  );
+}
+
+/** The options without which a function is not in the kernel at all. */
+export function optionsNeeded(context: ChangeContext, { file, item }: Entry): SideOptions {
+  const { bits, defines = {} } = optionsFor(item.condition);
+  const names = [...Object.keys(defines), ...building(context, [file.path])];
+  return { bits, defines: enabling(context, file.path, names) };
 }

@@ -16,6 +16,8 @@ const REGISTERS =
 
 export interface Named extends Entry {
   name: string;
+  /** Functions that are to be run, however far off they are. */
+  through?: string[];
 }
 
 export interface Subject extends Named {
@@ -97,7 +99,7 @@ export class Subjects {
     [this.newer, this.older] = [named(context.change.after), named(context.change.before)];
   }
 
-  private subject(func: Named, uses?: string): Subject {
+  subject(func: Named, uses?: string): Subject {
     const { newer, older, context } = this;
     if (!context.change.after.files.includes(func.file)) return { ...func, uses, old: func };
     const score = (other: Named): number =>

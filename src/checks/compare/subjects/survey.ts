@@ -1,6 +1,6 @@
 // A first look at a function: compiles it without a harness, to learn what it needs as inputs.
 
-import { isConstant, type Func, type Instruction, type Site } from '../../../c/ir';
+import { isConstant, type Func, type Instruction, type Operand, type Site } from '../../../c/ir';
 import { CompileError, type Token } from '../../../c/tokens';
 import { VOID, type Type } from '../../../c/types';
 import type { Unit } from '../../../c/unit';
@@ -16,6 +16,8 @@ const MAX_FUNCTIONS = 40;
 const MAX_INLINE_FUNCTIONS = 300;
 /** A loop over bits would not end if these gave made-up results. */
 const BIT_HELPERS = /^lib\/(find_bit|bitmap)\.c$/;
+/** No guess gives these a state that they accept. */
+const OPAQUE = /^lib\/(kobject\w*|klist|radix-tree|idr|iov_iter|percpu_counter)\.c$/;
 const RECORDED = 'harness/compare-calls.h';
 
 export interface Survey {
@@ -29,6 +31,8 @@ export interface Survey {
   cut: Set<string>;
   /** What each function that is not run returns, where that is used. */
   results: Map<string, Type>;
+  /** What the locals are that such functions get a pointer to, by function and argument number. */
+  outputs: Map<string, Type>;
   constants: number[];
   /** The characters and short strings that its code mentions. */
   pieces: string[];
@@ -73,7 +77,7 @@ function piecesOf(tokens: Token[]): string[] {
 export function survey(
   context: ChangeContext,
   revision: Revision,
-  { name, file: { path } }: Named,
+  { name, file: { path }, through = [] }: Named,
   options: SideOptions,
 ): Survey {
   const { unit } = context.side(revision, scenarioOf(context, path), { ...options, subject: name });
@@ -88,7 +92,8 @@ export function survey(
   const mayRun = (callee: Func): boolean => {
     const { layer, file } = callee.definition;
     if (callee.type.variadic) return false;
-    if (context.reviewed.includes(callee.name)) return true;
+    if ([...context.reviewed, ...through].includes(callee.name)) return true;
+    if (OPAQUE.test(file.path) && file.path !== path) return false;
     if (!isSource(callee) || BIT_HELPERS.test(file.path))
       return functions.length < MAX_INLINE_FUNCTIONS;
     const isNear = layer === 'review' || file.path === path || file.path.startsWith('lib/');
@@ -104,6 +109,8 @@ export function survey(
   unit.options.observed = { leavesOut };
 
   const results = new Map<string, Type>();
+  const outputs = new Map<string, Type>();
+  const locals = new Set<Operand | undefined>();
   const constants = new Set<number>();
   let allocates = false;
   for (const each of reached) {
@@ -112,18 +119,27 @@ export function survey(
       if (instruction.op === 'call') reached.add(instruction.callee);
       const passed = instruction.op === 'address' ? instruction.of : undefined;
       if (passed?.kind === 'function' && passed.hasBody && !leavesOut(passed)) reached.add(passed);
+      if (passed?.kind === 'slot' && passed.tracked) locals.add(instruction.dst);
       if (instruction.op === 'runtime') {
-        const { name: callee, types: [type = VOID] = [] } = instruction.site;
+        const { name: callee, text, types: [type = VOID] = [] } = instruction.site;
         allocates ||= instruction.name === 'rt_allocate';
         if (instruction.name === 'rt_observe' && callee && type.kind !== 'void')
           results.set(callee, type);
+        if (
+          instruction.name === 'rt_lend' &&
+          text &&
+          type.kind === 'pointer' &&
+          locals.has(instruction.args[0])
+        )
+          outputs.set(text, type.target);
       }
       if (zoneOf(each) !== 'scenario')
         for (const value of constantsIn(instruction)) constants.add(value);
     }
   }
   const broken = functions.filter(
-    (each) => each !== func && !context.reviewed.includes(each.name) && trapIn(each),
+    (each) =>
+      each !== func && ![...context.reviewed, ...through].includes(each.name) && trapIn(each),
   );
   const own = tokensOf(func.definition);
   const start = own.findIndex(({ text }) => text === '{');
@@ -138,6 +154,7 @@ export function survey(
     compiled: [...reached],
     cut: new Set([...cut, ...broken.map((each) => each.name)]),
     results,
+    outputs,
     constants: [...constants],
     pieces: piecesOf(all),
     head: spaced(own.slice(0, start)),
