@@ -3,14 +3,24 @@
 import type { Func, Global, Program, Site } from './ir';
 import type { Unit } from './unit';
 
-/** Entry points that do not exist are left out. One that cannot be read throws. */
-export function compileProgram(unit: Unit, entryNames: readonly string[]): Program {
+/**
+ * Entry points that do not exist are left out. One that cannot be read throws. `implied` gives an
+ * entry point for a function of the runtime, which counts only if the program calls that.
+ */
+export function compileProgram(
+  unit: Unit,
+  entryNames: readonly string[],
+  implied: ReadonlyMap<string, string> = new Map(),
+): Program {
   const entries = new Map<string, Func>();
-  for (const name of entryNames) {
-    const func = unit.hook(name);
-    if (func?.hasBody) entries.set(name, func);
-  }
-  const functions = new Set(entries.values());
+  const functions = new Set<Func>();
+  const enter = (name: string | undefined): void => {
+    const func = name === undefined || entries.has(name) ? undefined : unit.hook(name);
+    if (!func?.hasBody) return;
+    entries.set(func.name, func);
+    functions.add(func);
+  };
+  for (const name of entryNames) enter(name);
   const globals = new Set<Global>();
   const initialisers: Func[] = [];
   const sites: Site[] = [];
@@ -24,6 +34,7 @@ export function compileProgram(unit: Unit, entryNames: readonly string[]): Progr
       number(loop);
       for (const instruction of code) {
         if ('site' in instruction) number(instruction.site);
+        if (instruction.op === 'runtime') enter(implied.get(instruction.name));
         const target =
           'callee' in instruction
             ? instruction.callee

@@ -16,6 +16,7 @@ export const BUILT_IN = [
   'division-by-zero',
   'warning',
   'sleep-in-atomic',
+  'freed-while-active',
 ];
 
 /** Of a check that has run nothing yet. */

@@ -8,7 +8,7 @@ import { constantTokens } from '../c/emit/evaluate';
 import { attempt, tokenize } from '../c/tokens';
 import { missedBy } from '../c/typing/queries';
 import { Unit } from '../c/unit';
-import { ENTRIES, Executable } from '../engine/machine';
+import { ENTRIES, Executable, IMPLIED_ENTRIES } from '../engine/machine';
 import { zoneOf } from '../engine/places';
 import { isTracepoint, loadPrimitives, type Primitives } from '../kernel/primitives';
 import { Library } from '../source/index/library';
@@ -153,7 +153,7 @@ export class Side {
   }
 
   private build(): Executable {
-    const program = compileProgram(this.unit, ENTRIES);
+    const program = compileProgram(this.unit, ENTRIES, IMPLIED_ENTRIES);
     return new Executable(program, this.compiler.host, this.spec.weak);
   }
 

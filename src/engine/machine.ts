@@ -11,7 +11,14 @@ import { optimise } from './codegen/optimise';
 import { encode } from './codegen/wasm';
 
 /** The functions of a scenario that the engine calls. */
-export const ENTRIES = ['sim_setup', 'sim_main', 'sim_at_rest', '__sim_thread', '__sim_watcher'];
+export const ENTRIES = ['sim_setup', 'sim_main', 'sim_at_rest', '__sim_watcher'];
+
+/** Those that cost a program nothing unless it calls this function of the runtime. */
+export const IMPLIED_ENTRIES = new Map([
+  ['rt_spawn', '__sim_thread'],
+  ['rt_track', '__sim_finish'],
+  ['rt_chained_from', '__sim_finish'],
+]);
 
 const EXPORTS = [
   'start',

@@ -4,10 +4,12 @@ import type { SourceFile, Tree } from '../source/model';
 import { outlineOf, TreeFiles } from '../source/index/symbols';
 
 const ORDERS = { '': 'FULL', _relaxed: 'ONCE', _acquire: 'ACQUIRE', _release: 'RELEASE' };
-const TWINS: [prefix: string, others: string[]][] = [
+/** `first` is an expression that a twin evaluates before its own work. */
+const TWINS: [prefix: string, others: string[], first?: string][] = [
   ['atomic_', ['atomic64_', 'atomic_long_']],
   ['spin_', ['raw_spin_']],
-  ['this_cpu_', ['__this_cpu_', 'raw_cpu_']],
+  ['this_cpu_', ['raw_cpu_']],
+  ['this_cpu_', ['__this_cpu_'], 'cant_migrate()'],
 ];
 const PRINTED = ['', '_once', '_ratelimited'];
 
@@ -39,11 +41,11 @@ function aliases(files: SourceFile[]): SourceFile {
       })),
     );
   const twins = [...macros, ...ordered.map(({ name }) => name)].flatMap((name) =>
-    TWINS.flatMap(([prefix, others]) =>
+    TWINS.flatMap(([prefix, others, first]) =>
       name.startsWith(prefix)
         ? others.map((other) => ({
             name: name.replace(prefix, other),
-            body: `${name}(__VA_ARGS__)`,
+            body: first ? `(${first}, ${name}(__VA_ARGS__))` : `${name}(__VA_ARGS__)`,
           }))
         : [],
     ),
@@ -51,6 +53,7 @@ function aliases(files: SourceFile[]): SourceFile {
   return {
     path: ALIASES,
     text: [...ordered, ...printed, ...twins]
+      .filter(({ name }) => !macros.includes(name))
       .map(({ name, body }) => `#define ${name}(...) ${body}\n`)
       .join(''),
   };

@@ -153,3 +153,11 @@ static inline int __evaluated(int none, ...) { return none; }
 #define __sim_bound(...) ((void)0)
 #define __sim_transition(...) ((void)0)
 #define __sim_hole() ((void)0)
+
+/* A fault that needs one of these gets no reproducer. */
+#define __rt_track(...) ((void)0)
+#define __rt_pin(...) ((void)0)
+#define __rt_pins(...) 0
+#define __rt_chained_from(...) ((void *)0)
+#define __rt_halt(...) ((void)0)
+#define __rt_thread_count() 0U

@@ -129,6 +129,8 @@ void rt_once(void)
 	set_up();
 	if (status == RUNNING)
 		__rt_entry_sim_main();
+	if (status == RUNNING)
+		__rt_entry___sim_finish();
 }
 #endif
 
@@ -148,6 +150,8 @@ u32 rt_search(u32 limit)
 		}
 		if (status == RUNNING)
 			__rt_entry_sim_main();
+		if (status == RUNNING)
+			__rt_entry___sim_finish();
 		/* Of another thread's unit, one run is made: it tells how many units follow. */
 		if (!in_unit && !(in_unit = !sharing || __rt_host_claim(units++))) {
 			status = DISCARDED;
@@ -198,6 +202,15 @@ inline void rt_yield(void)
 
 inline void rt_daemon(u32 daemon)
 {
+}
+
+inline void rt_halt(u32 index, u32 halts)
+{
+}
+
+inline u32 rt_thread_count(void)
+{
+	return 0;
 }
 
 inline void rt_watch(word pointer, u32 size, u32 index, u32 site)

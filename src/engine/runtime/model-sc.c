@@ -8,6 +8,7 @@
 #define model_fences(order) 0
 #define model_awaits(waits) ((void)0)
 #define model_overwrite(address, size) ((void)0)
+#define model_hand_over(from, to) ((void)0)
 #define model_begin() ((void)0)
 #define model_tidy() ((void)0)
 #define model_freeze() ((void)0)

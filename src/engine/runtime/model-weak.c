@@ -341,6 +341,15 @@ static void model_unlock(u32 address, u32 site)
 	changed(address, 4);
 }
 
+/* One thread goes on from where another is, on the same processor. */
+static void model_hand_over(u32 from, u32 to)
+{
+	if (unsettled || from == MAIN || to == MAIN || thread_at(to)->state != READY)
+		return;
+	for (u32 which = FLOOR; which <= CARRIED; which++)
+		join(view_of(to, which), view_of(from, which));
+}
+
 /* A new thread starts from all that its parent has seen. */
 static void model_spawn(u32 child)
 {

@@ -203,7 +203,7 @@ void rt_free(word pointer, u32 site)
 		return;
 	if (object->flags & ON_HEAP)
 		overwrite(object->base, object->size, site);
-	if (object->flags != ON_HEAP || (pointer & OFFSET_MASK))
+	if ((object->flags & (ON_HEAP | FREED)) != ON_HEAP || (pointer & OFFSET_MASK))
 		rt_fail(site, BAD_FREE);
 	object->fast = object->size = 0;
 	object->flags |= FREED;

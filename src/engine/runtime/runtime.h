@@ -25,7 +25,8 @@ struct object {
 	u32 size;
 	u32 flags;
 };
-enum { ON_HEAP = 1, FREED = 2 };
+/* The flags from PINNED up are a count: see heap.c. */
+enum { ON_HEAP = 1, FREED = 2, TRACKED = 4, PINNED = 8 };
 
 struct heap {
 	u32 top;
@@ -35,6 +36,8 @@ struct heap {
 struct header {
 	struct heap heap;
 	u32 threads;
+	/* A bit for each thread that another has halted. */
+	u32 halted;
 };
 
 /* What seldom changes has the first chunk to itself. Saved frames follow the rest. */
@@ -87,6 +90,7 @@ void __rt_entry_initialise(void);
 void __rt_entry_sim_setup(void);
 void __rt_entry_sim_main(void);
 void __rt_entry_sim_at_rest(void);
+void __rt_entry___sim_finish(void);
 void __rt_entry___sim_thread(word function, word argument);
 void __rt_entry___sim_watcher(u32 index);
 

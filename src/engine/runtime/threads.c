@@ -109,6 +109,22 @@ void rt_daemon(u32 daemon)
 	thread_at(self)->daemon = daemon;
 }
 
+/*
+ * The running thread takes the place of another, which is blocked until it is given back. Call it
+ * in an atomic section. The two see each other's accesses in order, as on one processor.
+ */
+void rt_halt(u32 index, u32 halts)
+{
+	header->halted = (header->halted & ~(1 << index)) | halts << index;
+	changed((u32)header, sizeof(*header));
+	model_hand_over(halts ? index : self, halts ? self : index);
+}
+
+u32 rt_thread_count(void)
+{
+	return header->threads;
+}
+
 void rt_section(int change)
 {
 	thread_at(self)->sections += change;
@@ -144,6 +160,10 @@ u32 rt_turn(u32 index)
 	struct thread *thread = thread_at(index);
 	u32 saves = (u32)thread + SAVE_OFFSET, saved = thread->saved;
 
+	if (header->halted >> index & 1) {
+		position = 0;
+		return status = BLOCKED;
+	}
 	self = index;
 	status = RUNNING;
 	fuel = TURN_FUEL;
@@ -197,6 +217,8 @@ u32 rt_rest(void)
 			reason = DEADLOCK;
 			failed_site = 0;
 		}
+	if (status == RUNNING)
+		__rt_entry___sim_finish();
 	return status;
 }
 

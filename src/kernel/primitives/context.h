@@ -1,7 +1,7 @@
 /*
  * What a thread has masked, and whether it may sleep. Every mask passes through __sim_mask(), and
- * every call that may sleep through __sim_may_sleep(). Each thread is a CPU of its own, so masking
- * excludes no other thread.
+ * every call that may sleep through __sim_may_sleep(). A mask keeps out only the handlers of its
+ * own CPU: see interrupts.h.
  */
 enum { __SIM_PREEMPTION, __SIM_SOFTIRQS, __SIM_IRQS };
 
@@ -11,6 +11,12 @@ static struct __sim_context {
 	/* Whether the masks hold up an RCU grace period. */
 	bool reading;
 	unsigned int spinlocks;
+	/* What a handler adds to preempt_count(): its own level, and the count of what it interrupts. */
+	int beneath;
+	/* Each is a thread's number plus one: that of the handler which has interrupted this one, and that whose CPU it is on. */
+	unsigned int above, host;
+	/* How deep it is in migrate_disable(), in work or sim_bind(), and in SRCU sections. */
+	u8 unmigratable, bound, srcu_sections;
 	/* It has held more locks than `held` has room for. */
 	bool overflowed;
 	/* The address of each lock that it holds, plus one if as a reader. 0 is a free place. */
@@ -52,8 +58,10 @@ static inline unsigned long __sim_mask(unsigned int what, bool masks, bool reads
 #define preempt_disable_notrace() preempt_disable()
 #define preempt_enable_notrace() preempt_enable()
 #define preempt_enable_no_resched() preempt_enable()
-#define migrate_disable() ((void)0)
-#define migrate_enable() ((void)0)
+
+/* Keeps this task on its CPU, where it may still sleep. It nests. */
+#define migrate_disable() (__sim_hold(&__sim_here->unmigratable, "migration is off"), (void)__sim_here->unmigratable++)
+#define migrate_enable() (__sim_drop(&__sim_here->unmigratable), (void)__sim_here->unmigratable--)
 
 /* Masks softirqs on this CPU. It nests. It excludes no other CPU, but synchronize_rcu() waits for it. */
 #define local_bh_disable() ((void)__sim_mask(__SIM_SOFTIRQS, true, true))
@@ -68,17 +76,26 @@ static inline unsigned long __sim_mask(unsigned int what, bool masks, bool reads
 #define irqs_disabled() (__sim_here->masked[__SIM_IRQS] != 0)
 #define irqs_disabled_flags(flags) ((flags) != 0)
 
-/* Every thread counts as a task. As in the kernel, masking softirqs counts as being in one. */
-#define in_softirq() (__sim_here->masked[__SIM_SOFTIRQS] != 0)
-#define in_interrupt() in_softirq()
-#define in_irq() 0
-#define in_hardirq() 0
-#define in_nmi() 0
-#define in_serving_softirq() 0
-#define in_task() 1
+/* Laid out as in the kernel. A held spinlock counts as one preempt_disable(). */
+#define SOFTIRQ_OFFSET 0x100
+#define SOFTIRQ_MASK 0xff00
+#define HARDIRQ_OFFSET 0x10000
+#define HARDIRQ_MASK 0xf0000
+#define preempt_count() __sim_count_of(__sim_here)
 
-/* Laid out as in the kernel: a held spinlock counts as one preempt_disable(). */
-#define preempt_count() ((int)(__sim_here->masked[__SIM_PREEMPTION] + __sim_here->spinlocks + (__sim_here->masked[__SIM_SOFTIRQS] << 9)))
+static inline int __sim_count_of(const struct __sim_context *context)
+{
+	return context->masked[__SIM_PREEMPTION] + context->spinlocks + context->masked[__SIM_SOFTIRQS] * 2 * SOFTIRQ_OFFSET + context->beneath;
+}
+
+/* As in the kernel, masking softirqs counts as being in one, except for in_serving_softirq() and in_task(). */
+#define in_softirq() (preempt_count() & SOFTIRQ_MASK)
+#define in_serving_softirq() (preempt_count() & SOFTIRQ_OFFSET)
+#define in_hardirq() (preempt_count() & HARDIRQ_MASK)
+#define in_irq() in_hardirq()
+#define in_interrupt() (preempt_count() & (HARDIRQ_MASK | SOFTIRQ_MASK))
+#define in_nmi() 0
+#define in_task() (!(preempt_count() & (HARDIRQ_MASK | SOFTIRQ_OFFSET)))
 #define in_atomic() (preempt_count() != 0 || __sim_rcu.depth[sim_thread()] > __sim_here->reading)
 #define preemptible() (!in_atomic() && !irqs_disabled())
 

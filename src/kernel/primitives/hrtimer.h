@@ -20,7 +20,8 @@ static inline void hrtimer_setup(struct hrtimer *timer, enum hrtimer_restart (*f
 {
 	timer->function = function;
 	timer->__expires = 0;
-	timer_setup(&timer->__timer, __sim_hrtimer_fired, 0);
+	/* 4 is HRTIMER_MODE_SOFT. */
+	timer_setup(&timer->__timer, __sim_hrtimer_fired, mode & 4 ? 0 : __SIM_TIMER_HARD);
 }
 #define hrtimer_init(timer, clock, mode) hrtimer_setup(timer, NULL, clock, mode)
 #define hrtimer_init_on_stack(timer, clock, mode) hrtimer_init(timer, clock, mode)

@@ -18,6 +18,7 @@ static inline void __sim_lock_wanted(const void *lock, unsigned int how, int sub
 static inline void __sim_lock_taken(const void *lock, unsigned int how)
 {
 	__sim_tell("taken", lock, how);
+	__rt_pin(lock, 1);
 	if (how & __SIM_SPINS)
 		__sim_here->spinlocks++;
 	__sim_list_lock(lock, how);
@@ -34,6 +35,7 @@ static inline void __sim_lock_leaving(const void *lock, unsigned int how)
 static inline void __sim_lock_released(const void *lock, unsigned int how)
 {
 	__sim_tell("released", lock, how);
+	__rt_pin(lock, -1);
 }
 
 #define __sim_lock_init(lock) ({ __auto_type __new = (lock); *__new = (typeof(*__new)){}; (void)0; })

@@ -1,10 +1,36 @@
 /* Allocation. Every allocator gets its memory from __sim_allocate(), and gives it back to __sim_free(). */
 
+static struct { bool may, has; } __sim_failure;
+
+/* While this is on, each allocation is also tried as the one that fails. At most one of a run does. */
+#define sim_fail_allocations(on) ((void)(__sim_failure.may = (on)))
+
+static inline bool __sim_fails(gfp_t flags)
+{
+	sim_atomic {
+		if (!__sim_failure.may) {
+			sim_assumption("allocations succeed, except where the scenario asks to fail them");
+			return false;
+		}
+		sim_bound("failed allocations", "at most one in a run");
+		/* The two sides of a patch need not make the same allocations, so this is no pick. */
+		if (__sim_failure.has || (flags & __GFP_NOFAIL) || !__rt_guess(2))
+			return false;
+		sim_note("The allocation fails.");
+		return __sim_failure.has = true;
+	}
+}
+
 /* `flags` are the caller's own, with __GFP_ZERO added by an allocator that zeroes. */
 static inline void *__sim_allocate(u64 count, u64 size, gfp_t flags)
 {
-	sim_assumption("allocations succeed");
-	return __rt_allocate(count > U32_MAX ? count : count * size, flags & __GFP_ZERO);
+	void *object;
+
+	if (__sim_fails(flags))
+		return NULL;
+	object = __rt_allocate(count > U32_MAX ? count : count * size, flags & __GFP_ZERO);
+	__rt_track(object);
+	return object;
 }
 #define __sim_free(pointer) __rt_free(pointer)
 
@@ -21,11 +47,16 @@ static inline void *__sim_new(u64 count, u64 size, gfp_t flags)
 
 static inline void __sim_delete(const void *object)
 {
+	unsigned int size = __rt_room(object);
+
 	__sim_free(object);
+	if (!object)
+		return;
 	__sim_show("freed", object);
+	__sim_check_freed(object, size);
 }
 
-/* Allocates memory that has no value yet. It never fails here. */
+/* Allocates memory that has no value yet. */
 #define kmalloc(size, flags) __sim_new(1, size, flags)
 #define kmalloc_node(size, flags, node) kmalloc(size, flags)
 #define kmalloc_array(count, size, flags) __sim_new(count, size, flags)
@@ -36,7 +67,7 @@ static inline void __sim_delete(const void *object)
 #define __vmalloc(size, flags) kmalloc(size, flags)
 #define vmalloc(size) kmalloc(size, GFP_KERNEL)
 
-/* Allocates zeroed memory. It never fails here. */
+/* Allocates zeroed memory. */
 #define kzalloc(size, flags) kmalloc(size, (flags) | __GFP_ZERO)
 #define kzalloc_node(size, flags, node) kzalloc(size, flags)
 #define kcalloc(count, size, flags) kmalloc_array(count, size, (flags) | __GFP_ZERO)

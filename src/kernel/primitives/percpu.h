@@ -1,5 +1,6 @@
 /*
- * CPUs and per-CPU data. Thread n runs on CPU n and never migrates; the set-up runs on CPU 0.
+ * CPUs and per-CPU data. Thread n runs on CPU n, unless it serves an interrupt on another; the set-up
+ * runs on CPU 0. No task migrates, but code that relies on that where a task could is a finding.
  * Per-CPU data is an array with an element for each CPU.
  */
 
@@ -10,7 +11,7 @@
 
 static inline int __sim_cpu(void)
 {
-	unsigned int cpu = sim_thread() % SIM_THREADS;
+	unsigned int cpu = (__sim_here->host ? __sim_here->host - 1 : sim_thread()) % SIM_THREADS;
 
 	if (cpu < NR_CPUS)
 		return cpu;
@@ -20,9 +21,25 @@ static inline int __sim_cpu(void)
 	return cpu % NR_CPUS;
 }
 
-/* The number of the CPU that this code runs on. */
-#define smp_processor_id() __sim_cpu()
-#define raw_smp_processor_id() smp_processor_id()
+/* Says whether this thread is bound to its CPU, as a per-CPU kernel thread is. */
+#define sim_bind(binds) ((void)(__sim_here->bound = !!(binds)))
+
+static inline void __sim_check_stable(void)
+{
+	if (__SIM_WHOLE_RUN && !preempt_count() && !irqs_disabled() && !__sim_here->unmigratable && !__sim_here->bound)
+		__sim_fail("unstable-cpu", "This CPU's number or data is used in preemptible code, where the task can move to another CPU");
+}
+#define cant_migrate() __sim_check_stable()
+
+/* The raw form declares this again, so that it can follow an override of smp_processor_id() and yet check nothing. */
+enum { __SIM_RAW };
+
+/* For such an override: gives a number for this CPU, and checks that the task cannot move. */
+#define sim_cpu_id(cpu) (__SIM_RAW ? (void)0 : __sim_check_stable(), (cpu))
+
+/* The number of the CPU that this code runs on. Where the task can move, only the raw form may be used. */
+#define smp_processor_id() sim_cpu_id(__sim_cpu())
+#define raw_smp_processor_id() ({ enum { __SIM_RAW = 1 }; smp_processor_id(); })
 
 /* Disables preemption, and gives the number of this CPU. */
 #define get_cpu() (__sim_mask(__SIM_PREEMPTION, true, false), smp_processor_id())
@@ -54,20 +71,21 @@ static inline void *__sim_copy_of(const void *pointer, unsigned int cpu)
 #define per_cpu_ptr(pointer, cpu) ((typeof(&*(pointer)))__sim_copy_of(pointer, cpu))
 #define per_cpu(place, cpu) (*per_cpu_ptr(&(place), cpu))
 #define this_cpu_ptr(pointer) per_cpu_ptr(pointer, smp_processor_id())
+#define raw_cpu_ptr(pointer) per_cpu_ptr(pointer, raw_smp_processor_id())
 #define get_cpu_ptr(pointer) per_cpu_ptr(pointer, get_cpu())
 #define put_cpu_ptr(pointer) put_cpu()
 #define get_cpu_var(place) per_cpu(place, get_cpu())
 #define put_cpu_var(place) put_cpu()
 
 /* Reads or writes this CPU's copy of per-CPU data. */
-#define this_cpu_read(place) READ_ONCE(*this_cpu_ptr(&(place)))
-#define this_cpu_write(place, value) WRITE_ONCE(*this_cpu_ptr(&(place)), value)
+#define this_cpu_read(place) READ_ONCE(*raw_cpu_ptr(&(place)))
+#define this_cpu_write(place, value) WRITE_ONCE(*raw_cpu_ptr(&(place)), value)
 
 /*
  * Changes this CPU's copy, in one step. It orders nothing. Each `this_cpu_` macro also has its
- * `__this_cpu_` and `raw_cpu_` twins: see ../primitives.ts.
+ * `raw_cpu_` twin, and a `__this_cpu_` one for where the task cannot move: see ../primitives.ts.
  */
-#define __sim_this_cpu(place, operation, a, b) __sim_update(*this_cpu_ptr(&(place)), operation, a, b, __SIM_ONCE)
+#define __sim_this_cpu(place, operation, a, b) __sim_update(*raw_cpu_ptr(&(place)), operation, a, b, __SIM_ONCE)
 #define this_cpu_add(place, value) ((void)__sim_this_cpu(place, __SIM_ADD, value, 0))
 #define this_cpu_sub(place, value) this_cpu_add(place, -(typeof(place))(value))
 #define this_cpu_inc(place) this_cpu_add(place, 1)
@@ -85,7 +103,7 @@ static inline void *__sim_copy_of(const void *pointer, unsigned int cpu)
 /* As xchg() and cmpxchg() on this CPU's copy, with no ordering. */
 #define this_cpu_xchg(place, value) __sim_this_cpu(place, __SIM_EXCHANGE, value, 0)
 #define this_cpu_cmpxchg(place, expected, value) __sim_this_cpu(place, __SIM_COMPARE_EXCHANGE, value, expected)
-#define this_cpu_try_cmpxchg(place, expected, value) try_cmpxchg_relaxed(this_cpu_ptr(&(place)), expected, value)
+#define this_cpu_try_cmpxchg(place, expected, value) try_cmpxchg_relaxed(raw_cpu_ptr(&(place)), expected, value)
 
 /* A counter that only its own CPU changes. */
 typedef struct { long counter; } local_t;

@@ -75,7 +75,9 @@ static inline void *mempool_alloc(mempool_t *pool, gfp_t flags)
 {
 	if (!pool->alloc)
 		sim_unsupported("an object is asked of a pool that was not set up");
-	return pool->alloc(flags, pool->pool_data);
+	might_alloc(flags);
+	/* One that may sleep waits for an object, so it cannot fail. */
+	return pool->alloc(__SIM_WHOLE_RUN && gfpflags_allow_blocking(flags) ? flags | __GFP_NOFAIL : flags, pool->pool_data);
 }
 
 /* Frees an object of the pool. NULL is ignored. */

@@ -108,7 +108,16 @@ static inline void cleanup_srcu_struct(struct srcu_struct *srcu)
 	}
 }
 
-#define __sim_srcu_readers(srcu, change) ({ struct srcu_struct *__srcu = (srcu); __sim_tell("section", __srcu, change); &__srcu->__readers; })
+static inline struct __sim_readers *__sim_srcu_readers(struct srcu_struct *srcu, int change)
+{
+	__sim_tell("section", srcu, change);
+	if (change > 0)
+		__sim_hold(srcu, "a section of %o is open", srcu);
+	else
+		__sim_drop(srcu);
+	__sim_here->srcu_sections += change;
+	return &srcu->__readers;
+}
 
 /* As rcu_read_lock(), but the section may sleep, and only grace periods of this srcu_struct wait for it. */
 #define srcu_read_lock(srcu) (__sim_read_lock(__sim_srcu_readers(srcu, 1), "SRCU reader"), 0)
@@ -157,7 +166,9 @@ static unsigned int __sim_rcu_callbacks;
 static inline void __sim_run_callback(struct callback_head *head, struct __sim_readers *readers, unsigned int *callbacks)
 {
 	__sim_grace_period(readers);
-	head->func(head);
+	__sim_handler_begins(sim_thread(), __SIM_SOFT, false);
+	__sim_balanced("An RCU callback", head->func(head));
+	__sim_handler_ends(sim_thread(), __SIM_SOFT);
 	(void)__sim_update(*callbacks, __SIM_AND, ~(1U << sim_thread()), 0, __SIM_FULL);
 }
 

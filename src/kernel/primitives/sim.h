@@ -12,6 +12,13 @@ void *__rt_allocate(unsigned long long size, unsigned int zeroed);
 void __rt_free(const void *pointer);
 unsigned int __rt_room(const void *pointer);
 unsigned int __rt_extent(const void *pointer);
+void __rt_track(const void *pointer);
+void *__rt_lost(void);
+void __rt_pin(const void *pointer, int change);
+unsigned int __rt_pins(const void *pointer);
+void *__rt_chained_from(const void *pointer, unsigned int size);
+void __rt_halt(unsigned int thread, unsigned int halts);
+unsigned int __rt_thread_count(void);
 unsigned int __rt_spawn(void (*function)(void *), void *argument);
 unsigned int __rt_self(void);
 void __rt_daemon(unsigned int daemon);
@@ -157,6 +164,7 @@ static inline void __sim_settle(void)
 void __sim_thread(void (*function)(void *), void *argument)
 {
 	function(argument);
+	__sim_check_balance(0, "A thread");
 }
 
 /* Whether this thread may be left waiting when all else has ended. */

@@ -21,6 +21,9 @@ struct timer_list {
 #define TIMER_PINNED 0x00100000
 #define TIMER_IRQSAFE 0x00200000
 
+/* Its callback runs in a hard interrupt. */
+#define __SIM_TIMER_HARD 0x00400000
+
 #define DEFINE_TIMER(name, callback) struct timer_list name = { .function = (callback) }
 
 /* The struct that holds the timer which a callback was handed. */
@@ -35,6 +38,7 @@ static inline void timer_setup(struct timer_list *timer, void (*callback)(struct
 {
 	timer->expires = 0;
 	timer->function = callback;
+	timer->flags = flags;
 	timer->pending = timer->running = 0;
 }
 #define timer_setup_on_stack(timer, callback, flags) timer_setup(timer, callback, flags)
@@ -54,6 +58,7 @@ static inline int __sim_timer_set(struct timer_list *timer, bool pending)
 
 	__sim_hush();
 	smp_store_release(&timer->pending, pending);
+	__sim_set_pending(timer, was, pending);
 	if (pending)
 		sim_note("Arms %o for jiffy %d.", timer, timer->expires);
 	if (pending || was)
@@ -138,13 +143,27 @@ static inline int __sim_timer_stop(struct timer_list *timer, bool waits, bool fo
 /* Whether the timer is pending and its time has come. */
 #define sim_timer_due(timer) ((timer)->pending && (long)(jiffies - (timer)->expires) >= 0)
 
+/* The thread in whose place a timer fires: each is tried. The timer of delayed work cannot tell them apart. */
+static inline unsigned int __sim_timer_cpu(struct timer_list *timer)
+{
+	if (timer->function == delayed_work_timer_fn || sim_thread() == SIM_THREADS)
+		return sim_thread();
+	/* Its own comes first, so that a trace interrupts nobody unless that matters. */
+	return __sim_running_for((sim_thread() + __rt_guess(__rt_thread_count())) % __rt_thread_count());
+}
+
+#define __sim_timer_level(timer) ((timer)->flags & __SIM_TIMER_HARD ? __SIM_HARD : __SIM_SOFT)
+
 static inline bool __sim_timer_fire(struct timer_list *timer, bool waits, bool moves_clock)
 {
 	void (*callback)(struct timer_list *);
+	unsigned int below = sim_thread(), level;
+	bool masks;
 
 	__sim_hush();
-	sim_when(!waits || (sim_timer_due(timer) && !timer->running)) {
-		if (!timer->pending || timer->running || !(moves_clock || sim_timer_due(timer)))
+	sim_when(!waits || (sim_timer_due(timer) && !timer->running && __sim_lets_in(below = __sim_timer_cpu(timer), __sim_timer_level(timer)))) {
+		level = __sim_timer_level(timer);
+		if (!timer->pending || timer->running || !(moves_clock || sim_timer_due(timer)) || !__sim_lets_in(below, level))
 			return false;
 		if (!sim_timer_due(timer))
 			jiffies = timer->expires;
@@ -158,16 +177,24 @@ static inline bool __sim_timer_fire(struct timer_list *timer, bool waits, bool m
 			return true;
 		}
 		timer->running = sim_thread() + 1;
+		__sim_handler_begins(below, level, true);
+		masks = timer->flags & TIMER_IRQSAFE;
+		if (masks)
+			local_irq_disable();
 	}
-	callback(timer);
+	__sim_balanced("A timer's callback", callback(timer));
+	if (masks)
+		local_irq_enable();
 	/* The callback may have freed its timer. */
-	sim_atomic
+	sim_atomic {
 		if (__rt_room(timer))
 			smp_store_release(&timer->running, 0);
+		__sim_handler_ends(below, level);
+	}
 	return true;
 }
 
-/* If the timer is pending, moves jiffies on to its expiry and runs its callback here. Gives whether it did. */
+/* If the timer is pending and this thread has not masked it, moves jiffies on to its expiry and runs its callback here, as a softirq. Gives whether it did. */
 #define sim_fire_timer(timer) __sim_timer_fire(timer, false, true)
 
 /* As sim_fire_timer(), but only if its time has come. */
@@ -181,5 +208,5 @@ static void __sim_timer_thread(void *timer)
 	}
 }
 
-/* Starts a thread that fires the timer, at any point after jiffies has reached its expiry. */
+/* Starts a thread that fires the timer on the CPU of any thread, at any point after jiffies has reached its expiry. */
 #define sim_spawn_timer(timer, ...) sim_spawn(__sim_timer_thread, timer, __VA_ARGS__)

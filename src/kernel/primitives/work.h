@@ -70,7 +70,7 @@ static inline void __sim_work_set(struct work_struct *work, unsigned int off, un
 {
 	unsigned int state = (work->__state & ~off) | on;
 
-	xchg(&work->__state, state);
+	__sim_set_pending(work, xchg(&work->__state, state) & __SIM_WORK_PENDING, state & __SIM_WORK_PENDING);
 	sim_state(state & __SIM_WORK_RUNNING ? (state & __SIM_WORK_QUEUED ? "running, and queued" : "running") :
 		  state & __SIM_WORK_QUEUED ? "queued" : state ? "delayed" : "idle", "%o", work);
 }
@@ -92,6 +92,7 @@ static inline bool __sim_work_grab(struct work_struct *work, struct timer_list *
 		work->__after_running |= work->__after_queued;
 	work->__after_queued = 0;
 	xchg(&work->__state, work->__state & ~__SIM_WORK_PENDING);
+	__sim_set_pending(work, was, false);
 	return was;
 }
 
@@ -182,7 +183,10 @@ static inline work_func_t __sim_work_start(struct work_struct *work, struct __si
 
 static inline void __sim_work_finish(struct work_struct *work, work_func_t function, struct __sim_run *run)
 {
-	function(work);
+	/* Queues are not told apart, so every worker is taken to be bound to its CPU, as most are. */
+	__sim_here->bound++;
+	__sim_balanced("A work item", function(work));
+	__sim_here->bound--;
 	sim_atomic {
 		__sim_run_ends(run);
 		/* The function may have freed its item. */

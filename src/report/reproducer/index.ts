@@ -16,6 +16,8 @@ import { commentText } from './print';
 
 const RUNTIME = 'kernel/reproducer.c';
 const NO_RECOVER = '-fno-sanitize-recover=all';
+/** Only the engine knows what is in each object, and what leads to it. */
+const NEEDS_HEAP_MAP = ['leak', 'freed-while-active'];
 
 /** What makes a fault visible that the machine lets pass. */
 const TOOLS: Record<string, { flags?: string; runner?: string; hint?: string }> = {
@@ -117,5 +119,6 @@ export function reproducer(
 ): string | undefined {
   const runtime = shipped.read(RUNTIME);
   if (runtime === undefined || side.executable.threaded) return undefined;
+  if (NEEDS_HEAP_MAP.includes(fault.property)) return undefined;
   return attempt(() => write(side, fault, subject, runtime));
 }

@@ -20,6 +20,10 @@ const BUILT_IN = new Map([
   ['irq-unsafe-lock', 'A lock that an interrupt takes is also taken with interrupts enabled.'],
   ['data-race', 'Data that a lock guards is used without it.'],
   ['unchecked-failure', 'An allocation fails, and the code goes on as if it had not.'],
+  ['unstable-cpu', "A CPU's number or data is used where the task can move to another."],
+  ['unbalanced', 'Code ends with a lock, a read-side section or a mask that it took.'],
+  ['leak', 'An allocation can no longer be reached.'],
+  ['freed-while-active', 'An object is freed while it is locked, pending or on a list.'],
   ['deadlock', 'A thread waits for something that no other thread will do.'],
   ['livelock', 'The threads keep running, and never finish.'],
 ]);

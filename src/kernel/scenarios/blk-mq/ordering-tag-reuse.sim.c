@@ -81,7 +81,7 @@ static void old_owner(void *unused)
 	sim_atomic last_written = 1;
 	if (FREES_BATCHES && freed == in_a_batch)
 		return sbitmap_queue_clear_batch(&tags, 0, &tag, 1);
-	sbitmap_queue_clear(&tags, tag, smp_processor_id());
+	sbitmap_queue_clear(&tags, tag, raw_smp_processor_id());
 }
 
 static void next_owner(void *unused)

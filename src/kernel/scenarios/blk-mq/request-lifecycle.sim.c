@@ -31,7 +31,7 @@
 #ifdef SIM_OVERRIDE
 /* Which CPU submits has no bearing here. The second one is for a second hardware queue. */
 #define NR_CPUS 2
-#define smp_processor_id() 0
+#define smp_processor_id() sim_cpu_id(0)
 #define blk_account_io_flush(rq) ((void)0)
 #endif
 

@@ -67,7 +67,7 @@ static inline void announce_limit(unsigned int limit)
 
 static inline void free_bit(unsigned int bit)
 {
-	sbitmap_queue_clear(&sbq, bit, smp_processor_id());
+	sbitmap_queue_clear(&sbq, bit, raw_smp_processor_id());
 }
 
 /* Tags are bits plus an offset, as with reserved tags in blk-mq. */

@@ -68,3 +68,47 @@ describe('sleep-in-atomic', () => {
         'dev.lock is held since :3, and an RCU section is open since :4.',
     ));
 });
+
+describe('unstable-cpu', () => {
+  const globals = `DEFINE_SPINLOCK(s); DEFINE_MUTEX(m); DEFINE_PER_CPU(int, count);
+    static void use(struct work_struct *_) { smp_processor_id(); } DECLARE_WORK(work, use);`;
+  const wrong = [
+    'smp_processor_id()',
+    '*this_cpu_ptr(&count) = 1',
+    '__this_cpu_inc(count)',
+    'mutex_lock(&m); __this_cpu_read(count)',
+    'rcu_read_lock(); smp_processor_id()',
+    'get_cpu(); put_cpu(); smp_processor_id()',
+    'migrate_disable(); migrate_enable(); smp_processor_id()',
+    'schedule_work(&work); sim_run_work(&work); smp_processor_id()',
+  ];
+  const right = [
+    'raw_smp_processor_id(); *raw_cpu_ptr(&count) = 1; raw_cpu_inc(count); per_cpu(count, 1) = 2',
+    'this_cpu_inc(count); this_cpu_write(count, this_cpu_read(count)); this_cpu_xchg(count, 1)',
+    'get_cpu_var(count)++; put_cpu_var(count)',
+    ...[
+      'spin_lock(&s)',
+      'preempt_disable()',
+      'local_bh_disable()',
+      'local_irq_disable()',
+      'rcu_read_lock_sched()',
+      'migrate_disable()',
+      'sim_bind(true)',
+    ].map((begin) => `${begin}; __this_cpu_add(count, smp_processor_id())`),
+    'schedule_work(&work); sim_run_work(&work)',
+    'sim_softirq(sim_thread(), smp_processor_id())',
+  ];
+
+  test('in a whole run', () => expectTable(globals, tableOf('unstable-cpu', wrong, right)));
+  test('not in part of one', () => expectTable(PART_OF_A_RUN + globals, tableOf('', [], wrong)));
+
+  test('the raw forms follow an override of the number', () =>
+    expectTable(
+      `\n#ifdef SIM_OVERRIDE\n#define smp_processor_id() sim_cpu_id(2)\n#endif\n${globals}`,
+      tableOf(
+        'unstable-cpu',
+        ['smp_processor_id()'],
+        ['this_cpu_inc(count); BUG_ON(raw_smp_processor_id() != 2 || !per_cpu(count, 2))'],
+      ),
+    ));
+});
