@@ -78,6 +78,8 @@ export interface Site extends Position {
   name?: string;
   text?: string;
   field?: string;
+  /** Of an access: how far it lies from the pointer or variable that it goes through. */
+  offset?: number;
   assumption?: CodeAssumption;
   /** Of a trap: a compiler would take this code, and only Patchsim cannot. */
   isLimit?: boolean;

@@ -62,7 +62,7 @@ export function addressOf(context: Context, place: Place): Operand {
 function access(context: Context, place: InMemory, use: Use, order: Order): Omit<Access, 'op'> {
   const { type, base, offset, field } = place;
   const name = use.length > 12 ? undefined : spell(use);
-  const site = context.site('access', use[0], { name, field, types: [type] });
+  const site = context.site('access', use[0], { name, field, offset, types: [type] });
   const shape = { size: sizeOf(type), signed: isSigned(type), order, site };
   const inside = 'kind' in base && offset >= 0;
   if (inside && offset + shape.size <= (base.kind === 'slot' ? base.size : sizeOf(base.type)))

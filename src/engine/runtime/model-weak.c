@@ -348,6 +348,9 @@ static void model_hand_over(u32 from, u32 to)
 		return;
 	for (u32 which = FLOOR; which <= CARRIED; which++)
 		join(view_of(to, which), view_of(from, which));
+	/* A thread that has ended keeps no views, so the running one takes it to have seen everything. */
+	for (u32 id = 1; thread_at(from)->state != READY && id <= last_cell; id++)
+		reach(id, history_of(id)->latest);
 }
 
 /* A new thread starts from all that its parent has seen. */

@@ -41,10 +41,7 @@ export interface Replay {
 /** The error in the pointer of a bad access, if it holds one. A member's offset can carry it past 0. */
 function errorPointer(site: Site | undefined, object: number, offset: number): number | undefined {
   if (object !== 0 && object !== (1 << LAYOUT.OBJECT_BITS) - 1) return undefined;
-  const access = site?.func.blocks
-    .flatMap(({ code }) => code)
-    .find((it) => (it.op === 'load' || it.op === 'store') && it.site === site);
-  const pointer = (offset | 0) - (access && 'offset' in access ? access.offset : 0);
+  const pointer = (offset | 0) - (site?.offset ?? 0);
   return pointer < 0 && pointer >= -MAX_ERRNO ? pointer : undefined;
 }
 

@@ -4,14 +4,14 @@
 static inline u64 __sim_holdings(void)
 {
 	struct __sim_context *here = __sim_here;
-	u64 counts = 0;
+	u64 counts;
 
 	if (!__SIM_WHOLE_RUN)
 		return 0;
-	for (unsigned int at = 0; at < ARRAY_SIZE(here->held); at++)
-		counts += here->held[at] != 0;
-	for (unsigned int what = 0; what < ARRAY_SIZE(here->masked); what++)
-		counts = counts << 8 | here->masked[what];
+	counts = __sim_locks_listed();
+	counts = counts << 8 | here->masked[__SIM_PREEMPTION];
+	counts = counts << 8 | here->masked[__SIM_SOFTIRQS];
+	counts = counts << 8 | here->masked[__SIM_IRQS];
 	counts = counts << 8 | here->unmigratable;
 	counts = counts << 8 | here->srcu_sections;
 	return counts << 8 | (__sim_rcu.depth[sim_thread()] - here->reading);

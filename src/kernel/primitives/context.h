@@ -5,6 +5,8 @@
  */
 enum { __SIM_PREEMPTION, __SIM_SOFTIRQS, __SIM_IRQS };
 
+#define __SIM_MOST_HELD (__SIM_WHOLE_RUN ? 8 : 0)
+
 static struct __sim_context {
 	/* How deeply each is masked. That of interrupts is a flag. */
 	u8 masked[3];
@@ -19,8 +21,8 @@ static struct __sim_context {
 	u8 unmigratable, bound, srcu_sections;
 	/* It has held more locks than `held` has room for. */
 	bool overflowed;
-	/* The address of each lock that it holds, plus one if as a reader. 0 is a free place. */
-	unsigned long held[__SIM_WHOLE_RUN ? 8 : 1];
+	/* The address of each lock that it holds, plus one if as a reader, and then 0. */
+	unsigned long held[__SIM_MOST_HELD + 1];
 } __sim_contexts[SIM_THREADS + 1];
 
 #define __sim_here (&__sim_contexts[sim_thread()])

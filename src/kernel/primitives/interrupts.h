@@ -88,6 +88,14 @@ static inline unsigned int __sim_interrupt(unsigned int thread, unsigned int lev
 #define sim_irq(thread, ...) __sim_serve(thread, __SIM_HARD, __VA_ARGS__)
 #define sim_softirq(thread, ...) __sim_serve(thread, __SIM_SOFT, __VA_ARGS__)
 
+/* Runs a statement that a task or a handler may run. It must keep a hard interrupt's rules, but holds up no grace period. */
+#define sim_any_context(...) ({									\
+	bool __enters = !irqs_disabled();							\
+	if (__enters)										\
+		__sim_handler_begins(sim_thread(), __SIM_HARD, false);				\
+	__sim_balanced("An interrupt handler", __VA_ARGS__);					\
+	__enters ? __sim_handler_ends(sim_thread(), __SIM_HARD) : (void)0; })
+
 struct __sim_handler {
 	void (*function)(void *);
 	void *argument;

@@ -9,30 +9,37 @@ struct lockdep_map { char unused; };
 
 #define __sim_entry(lock, how) ((unsigned long)(lock) + !!((how) & __SIM_SHARED))
 
-/* Puts one entry in the place of another among this thread's locks. Gives whether that was there. */
-static inline bool __sim_replace_held(unsigned long entry, unsigned long with)
+static inline unsigned int __sim_locks_listed(void)
 {
-	struct __sim_context *here = __sim_here;
+	unsigned int count = 0;
 
-	for (unsigned int at = 0; at < ARRAY_SIZE(here->held); at++)
-		if (here->held[at] == entry) {
-			here->held[at] = with;
-			return true;
-		}
-	return false;
+	while (__sim_here->held[count])
+		count++;
+	return count;
 }
 
 static inline void __sim_list_lock(const void *lock, unsigned int how)
 {
-	if (__SIM_WHOLE_RUN && !__sim_replace_held(0, __sim_entry(lock, how)))
+	unsigned int count;
+
+	if (!__SIM_WHOLE_RUN)
+		return;
+	count = __sim_locks_listed();
+	if (count < __SIM_MOST_HELD)
+		__sim_here->held[count] = __sim_entry(lock, how);
+	else
 		__sim_here->overflowed = true;
 }
 
 static inline void __sim_unlist_lock(const void *lock, unsigned int how)
 {
+	unsigned long *held = __sim_here->held, entry;
+	bool found = false;
+
 	__sim_drop(lock);
-	if (__SIM_WHOLE_RUN)
-		__sim_replace_held(__sim_entry(lock, how), 0);
+	for (unsigned int at = 0; __SIM_WHOLE_RUN && (entry = held[at]); at++)
+		if ((found |= entry == __sim_entry(lock, how)))
+			held[at] = held[at + 1];
 }
 
 enum { __SIM_AS_WRITER = 1, __SIM_AS_READER = 2, __SIM_AS_EITHER = 3 };
@@ -42,7 +49,7 @@ static inline int __sim_holds(const void *lock, unsigned int way)
 {
 	if (!__SIM_WHOLE_RUN)
 		return -1;
-	for (unsigned int at = 0; at < ARRAY_SIZE(__sim_here->held); at++) {
+	for (unsigned int at = 0; __sim_here->held[at]; at++) {
 		unsigned long shared = __sim_here->held[at] - (unsigned long)lock;
 
 		if (shared <= 1 && way >> shared & 1)

@@ -27,7 +27,7 @@ static void complete_request(void *unused)
 {
 	scoped_guard(spinlock, &device_lock)
 		device_room++;
-	blk_mq_free_request(in_flight);
+	sim_any_context(blk_mq_free_request(in_flight));
 }
 
 static void unquiesce_queue(void *unused)

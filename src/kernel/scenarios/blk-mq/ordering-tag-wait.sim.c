@@ -32,9 +32,9 @@ static void free_tag(void *unused)
 	int tag = holder->tag;
 
 	if (in_a_batch)
-		blk_mq_put_tags(holder->mq_hctx->tags, &tag, 1);
+		sim_any_context(blk_mq_put_tags(holder->mq_hctx->tags, &tag, 1));
 	else
-		blk_mq_free_request(holder);
+		sim_any_context(blk_mq_free_request(holder));
 }
 
 #if !UNORDERED_PATHS

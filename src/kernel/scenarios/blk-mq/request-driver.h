@@ -123,7 +123,7 @@ static void lost_in_handler(struct life *life)
 static void complete_taken(struct life *life)
 {
 	__delivered[sim_thread()] = false;
-	report_completion(life->rq);
+	sim_any_context(report_completion(life->rq));
 	if (__delivered[sim_thread()]) {
 		__delivered[sim_thread()] = false;
 		return;

@@ -112,9 +112,9 @@ static void submit_one(void *disk)
 static void complete_on_sdb(void *batched)
 {
 	if (!batched)
-		return complete_one(sdb);
+		return sim_any_context(complete_one(sdb));
 	sim_note("A request on sdb completes, as a batch.");
-	complete_batch(sdb, 1);
+	sim_any_context(complete_batch(sdb, 1));
 }
 
 static bool look(struct request *rq)

@@ -20,6 +20,7 @@ test('each context knows what it is', async () => {
   expect(
     await wrongOf(globals, [
       'sim_irq(sim_thread(), ok = in_irq() && in_interrupt() && !in_task() && !in_softirq() && irqs_disabled())',
+      'sim_irq(sim_thread(), ok = rcu_read_lock_held()); sim_any_context(ok &= in_irq() && !rcu_read_lock_held())',
       'sim_softirq(sim_thread(), ok = in_serving_softirq() && !in_task() && !in_irq() && !irqs_disabled())',
       'sim_softirq(sim_thread(), sim_irq(sim_thread(), look(NULL))); ok = seen == 0x10100 && in_task() && preemptible()',
       'sim_softirq(sim_thread(), spin_lock_bh(&s); look(NULL); spin_unlock_bh(&s)); ok = seen == 0x301',

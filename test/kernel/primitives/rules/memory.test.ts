@@ -117,7 +117,7 @@ describe('freed-while-active', () => {
       void sim_setup(void) { kept = make(); }
       void arm(void *_) { mod_timer(&kept->timer, 1); WRITE_ONCE(armed, 1); timer_delete(&kept->timer); }
       void end(void *_) { sim_await(armed); kfree(kept); } ${threads('arm', 'end')}`;
-    expect(await endings(source)).toEqual([0, 'freed-while-active']);
+    expect(await endings(source)).toEqual([0, 'freed-while-active', 'bad-access']);
   });
 });
 
