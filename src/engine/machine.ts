@@ -16,6 +16,7 @@ export const ENTRIES = ['sim_setup', 'sim_main', 'sim_at_rest', '__sim_watcher']
 /** Those that cost a program nothing unless it calls this function of the runtime. */
 export const IMPLIED_ENTRIES = new Map([
   ['rt_spawn', '__sim_thread'],
+  ['rt_lock', '__sim_finish'],
   ['rt_track', '__sim_finish'],
   ['rt_chained_from', '__sim_finish'],
 ]);

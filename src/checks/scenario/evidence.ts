@@ -19,7 +19,7 @@ import type { Trial } from './plan';
 import { gapError, standInMismatch } from './stand-ins';
 
 /** The kernel's rules that only a run from the start can judge. */
-const WHOLE_RUN = ['lockdep-assert', 'unstable-cpu', 'unbalanced', 'leak'];
+const WHOLE_RUN = ['lockdep-assert', 'unstable-cpu', 'unbalanced', 'leak', 'lock-order'];
 
 /** What is known before the search: the properties and the model. */
 export function startEvidence({ name, subject, after }: Trial): Evidence {

@@ -36,6 +36,10 @@ export class Landmarks {
   private readonly holds: Hold[] = [];
   private readonly lives = new Map<number, { allocated?: Landmark; freed?: Landmark }>();
 
+  private readonly facts = new Map<bigint, { text: string; at?: Landmark }>();
+  private readonly citedFacts: string[] = [];
+  private next = (): string => '';
+
   constructor(private readonly run: Surroundings) {}
 
   hold(key: bigint, text: () => string, byThread: boolean): void {
@@ -53,6 +57,32 @@ export class Landmarks {
   note(event: 'allocated' | 'freed', pointer: bigint): void {
     const object = this.run.objectOf(pointer);
     this.lives.set(object, { ...this.lives.get(object), [event]: this.run.landmark() });
+  }
+
+  /** Says what the running thread is about to do, in case that becomes a fact. */
+  intend(text: () => string): void {
+    this.next = text;
+  }
+
+  /** Keeps, under a key, the first thing that was done with that key, and what was held then. */
+  keepFact(key: bigint): void {
+    if (this.facts.has(key)) return;
+    const [at, { cited }] = [this.run.landmark(), this];
+    const text = `${this.next()}${at ? ` at ${where(at)}` : ''} while ${this.held()}`;
+    this.facts.set(key, { text, at });
+    this.cited = cited;
+  }
+
+  citeFact(key: bigint): void {
+    const fact = this.facts.get(key);
+    if (!fact) return;
+    this.citedFacts.unshift(fact.text);
+    this.cited = fact.at;
+  }
+
+  /** The facts that were cited, the last first. */
+  chain(): string {
+    return this.citedFacts.join('; ');
   }
 
   /** What the running thread holds. */

@@ -52,13 +52,15 @@ export class Shown {
 
   /**
    * Fills each `%x` of a format with the next value, shown as its type suggests. For the primitives,
-   * `%h` is what the thread holds, `%H` what is held in an object, and `%L` that object's life.
+   * `%h` is what the thread holds, `%H` what is held in an object, `%L` that object's life, and
+   * `%F` the facts that were cited.
    */
   message(format: string, args: bigint[], types: Type[]): string {
     const { landmarks, values } = this.tracer;
     let next = 0;
-    return format.replace(/%(?:%|l*[a-z]|[HL])/g, (mark) => {
+    return format.replace(/%(?:%|l*[a-z]|[FHL])/g, (mark) => {
       if (mark === '%%') return '%';
+      if (mark === '%F') return landmarks.chain();
       if (mark === '%h') return landmarks.held();
       if (next >= types.length) return mark;
       const [value = 0n, type] = [args[next], types[next++]];
@@ -134,6 +136,12 @@ export class Shown {
       case 'drop':
       case 'unpin':
         return tracer.landmarks.drop(first, what === 'drop');
+      case 'next':
+        return tracer.landmarks.intend(() => text(0));
+      case 'fact':
+        return tracer.landmarks.keepFact(first);
+      case 'cite':
+        return tracer.landmarks.citeFact(first);
       case 'allocated':
       case 'freed':
         return tracer.landmarks.note(what, first);

@@ -21,7 +21,7 @@ static struct __sim_context {
 	u8 unmigratable, bound, srcu_sections;
 	/* It has held more locks than `held` has room for. */
 	bool overflowed;
-	/* The address of each lock that it holds, plus one if as a reader, and then 0. */
+	/* An entry for each lock that it holds, and then 0: see lockdep.h. */
 	unsigned long held[__SIM_MOST_HELD + 1];
 } __sim_contexts[SIM_THREADS + 1];
 

@@ -52,6 +52,7 @@ void __sim_finish(void)
 		if (__sim_dangles(__sim_unlinked[at]))
 			__sim_fail("freed-while-active", "An object is freed while it is on a list, which still leads to it from %o.%L",
 				   __sim_unlinked[at].before, __sim_unlinked[at].freed);
+	__sim_check_order();
 	if (__SIM_WHOLE_RUN && (lost = __rt_lost()))
 		__sim_fail("leak", "An object of %d bytes is never freed, and nothing points to it any more.%L", __rt_room(lost), lost);
 }

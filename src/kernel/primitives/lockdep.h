@@ -7,6 +7,8 @@ struct lockdep_map { char unused; };
 
 #define SINGLE_DEPTH_NESTING 1
 
+/* An entry among the held locks is an address, plus 1 for a reader, plus this for a subclass. */
+#define __SIM_SUBCLASS 2UL
 #define __sim_entry(lock, how) ((unsigned long)(lock) + !!((how) & __SIM_SHARED))
 
 static inline unsigned int __sim_locks_listed(void)
@@ -18,7 +20,7 @@ static inline unsigned int __sim_locks_listed(void)
 	return count;
 }
 
-static inline void __sim_list_lock(const void *lock, unsigned int how)
+static inline void __sim_list_lock(const void *lock, unsigned int how, int subclass)
 {
 	unsigned int count;
 
@@ -26,7 +28,7 @@ static inline void __sim_list_lock(const void *lock, unsigned int how)
 		return;
 	count = __sim_locks_listed();
 	if (count < __SIM_MOST_HELD)
-		__sim_here->held[count] = __sim_entry(lock, how);
+		__sim_here->held[count] = __sim_entry(lock, how) | (subclass ? __SIM_SUBCLASS : 0);
 	else
 		__sim_here->overflowed = true;
 }
@@ -38,7 +40,7 @@ static inline void __sim_unlist_lock(const void *lock, unsigned int how)
 
 	__sim_drop(lock);
 	for (unsigned int at = 0; __SIM_WHOLE_RUN && (entry = held[at]); at++)
-		if ((found |= entry == __sim_entry(lock, how)))
+		if ((found |= (entry & ~__SIM_SUBCLASS) == __sim_entry(lock, how)))
 			held[at] = held[at + 1];
 }
 
@@ -50,7 +52,7 @@ static inline int __sim_holds(const void *lock, unsigned int way)
 	if (!__SIM_WHOLE_RUN)
 		return -1;
 	for (unsigned int at = 0; __sim_here->held[at]; at++) {
-		unsigned long shared = __sim_here->held[at] - (unsigned long)lock;
+		unsigned long shared = (__sim_here->held[at] & ~__SIM_SUBCLASS) - (unsigned long)lock;
 
 		if (shared <= 1 && way >> shared & 1)
 			return 1;
@@ -101,8 +103,12 @@ static inline int __sim_holds(const void *lock, unsigned int way)
 #define lockdep_assert_in_softirq() __sim_assert(in_softirq() && !in_hardirq(), "This must run in a softirq or with softirqs off")
 #define cant_sleep() lockdep_assert_preemption_disabled()
 
-#define lockdep_set_class(lock, key) ((void)0)
-#define lockdep_set_subclass(lock, subclass) ((void)0)
+/* Puts a lock in the class of a key. If the key does not compile, or with a subclass, it is a class of its own. */
+#define lockdep_set_class(lock, key) __sim_if_lock(lock, __sim_classify(lock, __builtin_choose_expr(sim_compiles(key), key, NULL)), (void)0)
+#define lockdep_set_class_and_name(lock, key, name) lockdep_set_class(lock, key)
+#define lockdep_set_subclass(lock, subclass) lockdep_set_class(lock, NULL)
+#define lockdep_set_class_and_subclass(lock, key, subclass) lockdep_set_class(lock, NULL)
+#define lockdep_set_novalidate_class(lock) lockdep_set_class(lock, NULL)
 #define lockdep_init_map(...) ((void)0)
 #define lockdep_register_key(key) ((void)0)
 #define lockdep_unregister_key(key) ((void)0)

@@ -13,15 +13,16 @@ static inline void __sim_lock_wanted(const void *lock, unsigned int how, int sub
 	__sim_tell("wanted", lock, how, subclass);
 	if (how & __SIM_SLEEPS)
 		__sim_may_sleep();
+	__sim_order(lock, how, subclass);
 }
 
-static inline void __sim_lock_taken(const void *lock, unsigned int how)
+static inline void __sim_lock_taken(const void *lock, unsigned int how, int subclass)
 {
 	__sim_tell("taken", lock, how);
 	__rt_pin(lock, 1);
 	if (how & __SIM_SPINS)
 		__sim_here->spinlocks++;
-	__sim_list_lock(lock, how);
+	__sim_list_lock(lock, how, subclass);
 }
 
 /* An interrupt reads the count of spinlocks. It changes only while the lock is held, so that one can come then. */
@@ -38,16 +39,23 @@ static inline void __sim_lock_released(const void *lock, unsigned int how)
 	__rt_pin(lock, -1);
 }
 
-#define __sim_lock_init(lock) ({ __auto_type __new = (lock); *__new = (typeof(*__new)){}; (void)0; })
+#define __sim_lock_init_keyed(lock, key) ({ __auto_type __new = (lock); *__new = (typeof(*__new)){}; lockdep_set_class(__new, key); })
+#if __SIM_WHOLE_RUN
+#define __sim_lock_init(lock) ({ static struct lock_class_key __class_key; __sim_lock_init_keyed(lock, &__class_key); })
+#else
+#define __sim_lock_init(lock) __sim_lock_init_keyed(lock, NULL)
+#endif
 
 /* The last argument does the work, on `__lock`. That of __sim_try() gives whether it took the lock. */
 #define __sim_acquire(lock, how, subclass, take) ({						\
 	__auto_type __lock = (lock);								\
-	__sim_lock_wanted(__lock, how, subclass);						\
+	int __subclass = (subclass);								\
+	__sim_show("next", "%o is taken", __lock);						\
+	__sim_lock_wanted(__lock, how, __subclass);						\
 	take;											\
-	__sim_taken(how); })
-#define __sim_try(lock, how, take) ({ __auto_type __lock = (lock); (take) ? (__sim_taken(how), 1) : 0; })
-#define __sim_taken(how) (__sim_hold(__lock, "%o is held", __lock), __sim_lock_taken(__lock, how))
+	__sim_taken(how, __subclass); })
+#define __sim_try(lock, how, take) ({ __auto_type __lock = (lock); (take) ? (__sim_taken(how, 0), 1) : 0; })
+#define __sim_taken(how, subclass) (__sim_hold(__lock, "%o is held", __lock), __sim_lock_taken(__lock, how, subclass))
 #define __sim_release(lock, how, give) ({							\
 	__auto_type __lock = (lock);								\
 	__sim_lock_leaving(__lock, how);							\
@@ -87,8 +95,8 @@ static inline void __sim_lock_released(const void *lock, unsigned int how)
 #define __sim_irqs_restored(flags, give) (give, local_irq_restore(flags))
 #define __sim_try_masked(what, take) (__sim_masked(what, take) ? 1 : (__sim_mask(what, false, false), 0))
 
-typedef struct spinlock { unsigned int owner; } spinlock_t;
-typedef struct raw_spinlock { unsigned int owner; } raw_spinlock_t;
+typedef struct spinlock { __SIM_LOCK_HEAD; } spinlock_t;
+typedef struct raw_spinlock { __SIM_LOCK_HEAD; } raw_spinlock_t;
 
 #define __SPIN_LOCK_UNLOCKED(name) { 0 }
 #define __RAW_SPIN_LOCK_UNLOCKED(name) { 0 }
@@ -124,7 +132,7 @@ typedef struct raw_spinlock { unsigned int owner; } raw_spinlock_t;
 #define spin_is_locked(lock) (READ_ONCE((lock)->owner) != 0)
 #define assert_spin_locked(lock) BUG_ON(!spin_is_locked(lock))
 
-typedef struct rwlock { unsigned int owner, __readers; } rwlock_t;
+typedef struct rwlock { __SIM_LOCK_HEAD, __readers; } rwlock_t;
 
 #define __RW_LOCK_UNLOCKED(name) { 0 }
 #define DEFINE_RWLOCK(name) rwlock_t name = { 0 }

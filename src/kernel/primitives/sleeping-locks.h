@@ -3,13 +3,13 @@
 /* Gives 0 once `take` has the lock. With a signal pending it gives -EINTR, as if it had had to wait. */
 #define __sim_unless_signal(state, take) (signal_pending_state(state, current) ? (__sim_may_sleep(), -EINTR) : (take, 0))
 
-struct mutex { unsigned int owner; };
+struct mutex { __SIM_LOCK_HEAD; };
 
 #define __MUTEX_INITIALIZER(name) { 0 }
 #define DEFINE_MUTEX(name) struct mutex name = { 0 }
 #define mutex_init(lock) __sim_lock_init(lock)
-#define __mutex_init(lock, name, key) mutex_init(lock)
-#define mutex_init_with_key(lock, key) mutex_init(lock)
+#define __mutex_init(lock, name, key) __sim_lock_init_keyed(lock, key)
+#define mutex_init_with_key(lock, key) __sim_lock_init_keyed(lock, key)
 #define mutex_destroy(lock) ((void)(lock))
 
 /* Sleeps until the mutex is free and takes it, as an acquire. */
@@ -34,12 +34,12 @@ struct mutex { unsigned int owner; };
 #define mutex_unlock(lock) __sim_unlock(lock, __SIM_SLEEPS)
 #define mutex_is_locked(lock) spin_is_locked(lock)
 
-struct rw_semaphore { unsigned int owner, __readers; };
+struct rw_semaphore { __SIM_LOCK_HEAD, __readers; };
 
 #define __RWSEM_INITIALIZER(name) { 0 }
 #define DECLARE_RWSEM(name) struct rw_semaphore name = { 0 }
 #define init_rwsem(lock) __sim_lock_init(lock)
-#define __init_rwsem(lock, name, key) init_rwsem(lock)
+#define __init_rwsem(lock, name, key) __sim_lock_init_keyed(lock, key)
 
 /* Takes the semaphore beside other readers, as an acquire. It waits for a writer, even one that only waits itself. */
 #define down_read(lock) down_read_nested(lock, 0)
@@ -72,7 +72,7 @@ struct rw_semaphore { unsigned int owner, __readers; };
 
 #define rwsem_is_locked(lock) ({ __auto_type __lock = (lock); READ_ONCE(__lock->owner) || READ_ONCE(__lock->__readers); })
 
-struct percpu_rw_semaphore { unsigned int owner, __readers; };
+struct percpu_rw_semaphore { __SIM_LOCK_HEAD, __readers; };
 
 #define DEFINE_PERCPU_RWSEM(name) struct percpu_rw_semaphore name = { 0 }
 #define DEFINE_STATIC_PERCPU_RWSEM(name) static DEFINE_PERCPU_RWSEM(name)

@@ -28,7 +28,7 @@ typedef struct wait_queue_head {
 
 static inline void init_waitqueue_head(wait_queue_head_t *queue)
 {
-	spin_lock_init(&queue->lock);
+	__sim_lock_init_keyed(&queue->lock, NULL);
 	INIT_LIST_HEAD(&queue->head);
 }
 

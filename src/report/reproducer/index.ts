@@ -16,8 +16,8 @@ import { commentText } from './print';
 
 const RUNTIME = 'kernel/reproducer.c';
 const NO_RECOVER = '-fno-sanitize-recover=all';
-/** Only the engine knows what is in each object, and what leads to it. */
-const NEEDS_HEAP_MAP = ['leak', 'freed-while-active'];
+/** These need the engine's map of the heap, or are judged after the run. */
+const ENGINE_ONLY = ['leak', 'freed-while-active', 'lock-order'];
 
 /** What makes a fault visible that the machine lets pass. */
 const TOOLS: Record<string, { flags?: string; runner?: string; hint?: string }> = {
@@ -119,6 +119,6 @@ export function reproducer(
 ): string | undefined {
   const runtime = shipped.read(RUNTIME);
   if (runtime === undefined || side.executable.threaded) return undefined;
-  if (NEEDS_HEAP_MAP.includes(fault.property)) return undefined;
+  if (ENGINE_ONLY.includes(fault.property)) return undefined;
   return attempt(() => write(side, fault, subject, runtime));
 }

@@ -22,6 +22,7 @@ const BUILT_IN = new Map([
   ['unchecked-failure', 'An allocation fails, and the code goes on as if it had not.'],
   ['unstable-cpu', "A CPU's number or data is used where the task can move to another."],
   ['unbalanced', 'Code ends with a lock, a read-side section or a mask that it took.'],
+  ['lock-order', 'Classes of locks are taken in orders that form a cycle.'],
   ['leak', 'An allocation can no longer be reached.'],
   ['freed-while-active', 'An object is freed while it is locked, pending or on a list.'],
   ['deadlock', 'A thread waits for something that no other thread will do.'],
