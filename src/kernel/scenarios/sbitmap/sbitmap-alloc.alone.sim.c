@@ -109,6 +109,7 @@ static bool limit_is_per_word(void)
 	announce_limit(2);
 	while (got < 8 && get_shallow_bit(2) >= 0)
 		got++;
+	sbitmap_queue_free(&sbq);
 	return got > 3;
 }
 
