@@ -76,11 +76,11 @@ export class Landmarks {
   citeFact(key: bigint): void {
     const fact = this.facts.get(key);
     if (!fact) return;
-    this.citedFacts.unshift(fact.text);
+    this.citedFacts.push(fact.text);
     this.cited = fact.at;
   }
 
-  /** The facts that were cited, the last first. */
+  /** The facts that were cited. */
   chain(): string {
     return this.citedFacts.join('; ');
   }

@@ -6,8 +6,8 @@
 #if __SIM_WHOLE_RUN
 #define __SIM_LOCK_HEAD unsigned int owner, __class
 
-/* The bits of an address that tell objects and their members apart. */
-#define __sim_class_at(address) ((u32)((u64)(unsigned long)(address) >> 32) | (u32)(unsigned long)(address))
+/* The bits of an address that tell objects and their members apart, negated so that they hide no leak. */
+#define __sim_class_at(address) (-((u32)((u64)(unsigned long)(address) >> 32) | (u32)(unsigned long)(address)))
 #define __sim_classify(lock, key) ((void)((lock)->__class = __sim_class_at(key)))
 
 #define __SIM_PAIRS 12
@@ -30,7 +30,7 @@ static inline void __sim_note_pair(u32 held, u32 taken)
 			pairs[at] = pair;
 			return;
 		}
-	sim_bound("lock order", "the first 12 pairs of classes that each thread nests");
+	sim_bound("lock order", "the first 12 pairs of classes that each thread nests, and 32 in all");
 }
 
 static inline void __sim_note_pairs(const void *lock)
@@ -49,32 +49,54 @@ static inline void __sim_order(const void *lock, unsigned int how, int subclass)
 		__sim_note_pairs(lock);
 }
 
-#define __sim_for_each_pair(pair)								\
-	for (unsigned int __owner = 0; __owner <= SIM_THREADS; __owner++)	\
-		for (unsigned int __at = 0; __at < __SIM_PAIRS && (pair = __sim_pairs[__owner][__at]); __at++)
+#define __SIM_ALL_PAIRS 32
 
-/* Whether at most this many pairs lead from one class to another. If so, a message can cite them. */
-static bool __sim_leads(u32 from, u32 to, unsigned int steps)
+/* The place of a pair that begins with this class, or `count`. */
+static inline unsigned int __sim_pair_from(const u64 *pairs, unsigned int count, u32 class)
 {
-	u64 pair;
+	unsigned int at = 0;
 
-	__sim_for_each_pair(pair)
-		if (pair >> 32 == from && ((u32)pair == to || (steps > 1 && __sim_leads(pair, to, steps - 1)))) {
-			__sim_show("cite", pair);
-			return true;
-		}
-	return false;
+	while (at < count && pairs[at] >> 32 != class)
+		at++;
+	return at;
+}
+
+/* Adds a thread's pairs to a set, and gives its new size. */
+static inline unsigned int __sim_gather_pairs(u64 *pairs, unsigned int count, const u64 *own)
+{
+	for (unsigned int next = 0, at; next < __SIM_PAIRS && own[next]; next++) {
+		for (at = 0; at < count && pairs[at] != own[next]; at++)
+			;
+		if (at == __SIM_ALL_PAIRS)
+			sim_bound("lock order", "the first 12 pairs of classes that each thread nests, and 32 in all");
+		else if (at == count)
+			pairs[count++] = own[next];
+	}
+	return count;
 }
 
 static inline void __sim_check_order(void)
 {
-	u64 pair;
+	u64 pairs[__SIM_ALL_PAIRS];
+	unsigned int count = __sim_gather_pairs(pairs, 0, __sim_pairs[SIM_THREADS]), at, first = 0;
 
-	__sim_for_each_pair(pair)
-		if (__sim_leads(pair, pair >> 32, 4)) {
-			__sim_show("cite", pair);
-			__sim_fail("lock-order", "Possible circular locking dependency: %F");
+	for (unsigned int thread = 0; thread < __rt_thread_count(); thread++)
+		count = __sim_gather_pairs(pairs, count, __sim_pairs[thread]);
+	/* Drops, again and again, a pair that leads nowhere. From any that is left, the way runs into a cycle. */
+	for (at = 0; at < count; at++)
+		if (__sim_pair_from(pairs, count, pairs[at]) == count) {
+			pairs[at] = pairs[--count];
+			at = -1;
 		}
+	if (!count)
+		return;
+	for (at = 0; at < count; at++)
+		first = __sim_pair_from(pairs, count, pairs[first]);
+	at = first;
+	do
+		__sim_show("cite", pairs[at]);
+	while ((at = __sim_pair_from(pairs, count, pairs[at])) != first);
+	__sim_fail("lock-order", "Possible circular locking dependency: %F");
 }
 #else
 #define __SIM_LOCK_HEAD unsigned int owner

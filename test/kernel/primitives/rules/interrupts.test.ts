@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { search } from '../../../c/run';
 import { endings, wrongOf } from '../check';
 
 const GLOBALS = `DEFINE_SPINLOCK(s); DEFINE_PER_CPU(int, count); int x, y; unsigned long f;
@@ -32,7 +33,8 @@ test('each context knows what it is', async () => {
   ).toEqual([]);
 });
 
-test.each([
+/** Each is the kind of handler, the task, the handler, and how they can end. */
+const PAIRS: [string, string, string, (number | string)[]][] = [
   ['sim_spawn_irq', LOCKED, LOCKED, [0, 'deadlock']],
   ['sim_spawn_irq', 'spin_lock_bh(&s); spin_unlock_bh(&s)', LOCKED, [0, 'deadlock']],
   ['sim_spawn_irq', 'spin_lock_irq(&s); spin_unlock_irq(&s)', LOCKED, [0]],
@@ -67,9 +69,29 @@ test.each([
   ],
   ['sim_spawn_irq', 'local_irq_disable(); x = 1; x = 0; local_irq_enable()', 'result = x', [0]],
   ['sim_spawn_softirq', 'preempt_disable(); x = 1; x = 0; preempt_enable()', 'result = x', [0, 1]],
-])('%s: task %j, handler %j', async (spawn, task, handler, expected) =>
-  expect(await endings(pair(spawn, task, handler))).toEqual(expected),
-);
+];
+
+test('a handler comes wherever its task lets it, and nowhere else', async () => {
+  const branches = (column: 1 | 2): string =>
+    PAIRS.map((row, at) => `case ${at}: ${row[column]}; break;`).join('\n');
+  const spawns = PAIRS.map(
+    ([spawn], at) => `case ${at}: ${spawn}(0, handler, 0, "handler"); break;`,
+  );
+  const { violations, outcomes, gaps } = await search(`int result, row;
+    ${GLOBALS.replace('sim_outcome(result)', 'sim_outcome((u64)row << 32 | result)')}
+    void task(void *_) { switch (row) { ${branches(1)} } }
+    void handler(void *_) { switch (row) { ${branches(2)} } }
+    void sim_main(void) { sim_spawn(task, 0, "task"); switch (row = sim_pick(${PAIRS.length})) { ${spawns.join('\n')} } }`);
+  const endingsOf = (row: number): (number | string)[] => [
+    ...[...outcomes]
+      .filter((outcome) => outcome >> 32n === BigInt(row))
+      .map((outcome) => Number(BigInt.asUintN(32, outcome)))
+      .sort((a, b) => a - b),
+    ...violations.filter(({ picks }) => picks[0] === row).map(({ property }) => property),
+  ];
+  expect(gaps).toEqual([]);
+  expect(PAIRS.map((row, at) => [...row.slice(0, 3), endingsOf(at)])).toEqual(PAIRS);
+});
 
 test('a hard interrupt can come inside a softirq, and not the other way round', async () => {
   const source = `${GLOBALS} void task(void *_) {}

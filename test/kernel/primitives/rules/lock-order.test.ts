@@ -11,6 +11,7 @@ const DEVICES = 'set_up(&x); set_up(&y)';
 const WRONG = [
   'nest(&a, &b); nest(&b, &a)',
   'nest(&a, &b); nest(&b, &c); nest(&c, &a)',
+  'nest(&x.lock, &a); nest(&a, &y.lock); nest(&a, &b); nest(&b, &c); nest(&c, &b)',
   'mutex_lock(&a); nest(&b, &c); mutex_unlock(&a); nest(&c, &a)',
   `${DEVICES}; nest(&x.lock, &a); nest(&a, &y.lock)`,
 ];
@@ -45,6 +46,6 @@ test('the report gives both chains', async () =>
       spin_lock(&t); spin_unlock(&s);
       spin_lock(&s); }`),
   ).toBe(
-    '3: Possible circular locking dependency: t is taken at :3 while s is held since :2; ' +
+    '4: Possible circular locking dependency: t is taken at :3 while s is held since :2; ' +
       's is taken at :4 while t is held since :3.',
   ));
