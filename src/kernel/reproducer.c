@@ -158,6 +158,7 @@ static inline int __evaluated(int none, ...) { return none; }
 #define __rt_track(...) ((void)0)
 #define __rt_pin(...) ((void)0)
 #define __rt_pins(...) 0
+#define __rt_lost() ((void *)0)
 #define __rt_chained_from(...) ((void *)0)
 #define __rt_halt(...) ((void)0)
 #define __rt_thread_count() 0U

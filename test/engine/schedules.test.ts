@@ -62,7 +62,7 @@ const CLASSICS = {
       void fast(void *_) { int a = pop(); pop(); if (a) push(a); } ${two('slow', 'fast')}`,
   },
   'lock inversion': {
-    wrong: ['deadlock 1'],
+    wrong: ['deadlock 1', 'lock-order 0'],
     text: `spinlock_t locks[2];
       void run(void *arg) {
         int first = RIGHT ? 0 : (long)arg;

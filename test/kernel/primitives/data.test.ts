@@ -112,7 +112,7 @@ test.each([
     712n,
   ],
   [
-    'struct pair *p = alloc_percpu(struct pair); this_cpu_add(p->b, 3); return this_cpu_ptr(p)->b',
+    'struct pair *p = alloc_percpu(struct pair); this_cpu_add(p->b, 3); int b = raw_cpu_ptr(p)->b; free_percpu(p); return b',
     3n,
   ],
 ])('%s', async (code, expected) => {

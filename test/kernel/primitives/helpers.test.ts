@@ -22,7 +22,7 @@ FLAG_FNS(long_wait, 2);
 
 const OBJECTS = `DEFINE_IDA(ida); DEFINE_XARRAY_ALLOC(xa); DEFINE_XARRAY_ALLOC1(xb); u32 id, next;
   struct pair { int a, b; short rest[]; } *p; struct kmem_cache *cache; mempool_t pool;
-  struct hrtimer timer; int fired;
+  struct hrtimer timer; int fired; void *kept[3];
   void seven(void *object) { *(int *)object = 7; }
   enum hrtimer_restart tick(struct hrtimer *t) { return ++fired < 2 ? HRTIMER_RESTART : HRTIMER_NORESTART; }`;
 
@@ -39,10 +39,10 @@ test('what each call gives', async () =>
       'next = 2; ok = !xa_alloc_cyclic(&xa, &id, &id, XA_LIMIT(0, 2), &next, 0) && id == 2 && xa_alloc_cyclic(&xa, &id, &id, XA_LIMIT(0, 2), &next, 0) == 1 && id == 0',
       'ok = !xa_cmpxchg(&xa, 1, NULL, &id, 0) && xa_cmpxchg(&xa, 1, NULL, &next, 0) == &id && xa_erase_irq(&xa, 1) == &id && !xa_erase(&xa, 99)',
       'xa_store(&xb, 1, &id, 0); xa_destroy(&xb); ok = xa_empty(&xb) && !xa_alloc(&xb, &id, &id, xa_limit_16b, 0) && id == 1',
-      'p = kzalloc_obj(*p); ok = !p->b && __rt_room(p) == 8 && __rt_room(kmalloc_objs(struct pair, 3, GFP_NOIO)) == 24',
+      'p = kzalloc_obj(*p); ok = !p->b && __rt_room(p) == 8 && __rt_room(kept[0] = kmalloc_objs(struct pair, 3, GFP_NOIO)) == 24; kfree(p)',
       'p = kzalloc_flex(*p, rest, 2); ok = !p->rest[1] && __rt_room(p) == 12',
       'p = kmalloc(4, GFP_KERNEL); p->a = 3; p = krealloc(p, 8, GFP_KERNEL); p->b = 1; ok = p->a == 3',
-      'ok = strlen(kstrdup("abc", 0)) == 3 && strlen(kstrndup("abc", 2, 0)) == 2 && !kstrdup(NULL, 0) && !memcmp(kmemdup("ab", 2, 0), "ab", 2)',
+      'ok = strlen(kept[0] = kstrdup("abc", 0)) == 3 && strlen(kept[1] = kstrndup("abc", 2, 0)) == 2 && !kstrdup(NULL, 0) && !memcmp(kept[2] = kmemdup("ab", 2, 0), "ab", 2)',
       'cache = kmem_cache_create("c", 4, 0, 0, seven); p = kmem_cache_alloc(cache, 0); ok = p->a == 7 && __rt_room(p) == 4',
       'mempool_init_slab_pool(&pool, 1, KMEM_CACHE(pair, 0)); p = mempool_alloc(&pool, 0); ok = __rt_room(p) == 8; mempool_free(p, &pool); ok &= !__rt_room(p)',
       'hrtimer_setup(&timer, tick, CLOCK_MONOTONIC, HRTIMER_MODE_REL); hrtimer_start(&timer, 5, HRTIMER_MODE_REL); while (sim_fire_hrtimer(&timer)); ok = fired == 2 && !hrtimer_active(&timer)',

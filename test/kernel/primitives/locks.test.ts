@@ -106,8 +106,8 @@ describe('per-CPU data', () => {
   test('each operation', async () =>
     expect(
       await wrongOf('DEFINE_PER_CPU(unsigned char, c) = 6; unsigned char seen = 1;', [
-        'this_cpu_or(c, 1); __this_cpu_and(c, 5); ok = raw_cpu_read(c) == 5 && per_cpu(c, 1) == 6',
-        'ok = this_cpu_add_return(c, 251) == 1 && __this_cpu_dec_return(c) == 0',
+        'sim_bind(true); this_cpu_or(c, 1); __this_cpu_and(c, 5); ok = raw_cpu_read(c) == 5 && per_cpu(c, 1) == 6',
+        'sim_bind(true); ok = this_cpu_add_return(c, 251) == 1 && __this_cpu_dec_return(c) == 0',
         'ok = this_cpu_xchg(c, 2) == 6 && this_cpu_cmpxchg(c, 3, 4) == 2 && this_cpu_cmpxchg(c, 2, 4) == 2 && this_cpu_read(c) == 4',
         'ok = !this_cpu_try_cmpxchg(c, &seen, 9) && seen == 6 && this_cpu_try_cmpxchg(c, &seen, 9)',
         'get_cpu_var(c)++; put_cpu_var(c); ok = *raw_cpu_ptr(&c) == 7 && nr_cpu_ids == 4',
