@@ -16,7 +16,6 @@ const BUILT_IN = new Map([
   ['bad-unlock', 'A lock that is not held is released.'],
   ['sleep-in-atomic', 'A function that may sleep is called in atomic context.'],
   ['lockdep-assert', 'An assertion about what is held or masked is false.'],
-  ['lock-order', 'Locks are taken in orders that can deadlock.'],
   ['irq-unsafe-lock', 'A lock that an interrupt takes is also taken with interrupts enabled.'],
   ['data-race', 'Data that a lock guards is used without it.'],
   ['unchecked-failure', 'An allocation fails, and the code goes on as if it had not.'],
