@@ -140,7 +140,9 @@ export function scenarioOf(programs, glue = '') {
       finals: `case ${number}: all = ${places.map((name, at) => `${name}[0] << ${4 * at}`).join(' | ')}; break;`,
     };
   });
-  return `u8 results[12]; int which;
+  // A grace period under a spinlock is a shape of ordering, although no kernel may wait there.
+  return `#ifdef SIM_OVERRIDE\n#define __sim_may_sleep() ((void)0)\n#endif
+    u8 results[12]; int which;
     ${parts.map(({ code }) => code).join('\n')}
     void sim_main(void) { switch (which = sim_pick(${programs.length})) { ${parts.map(({ start }) => start).join('\n')} } }
     void sim_at_rest(void) {
