@@ -41,14 +41,18 @@ static void __harness_read(u64 *inputs, const char *kinds)
 }
 
 /* An entry joins only the first list that asks for it. */
-static void __harness_link(struct list_head *head, struct list_head *entry)
+static bool __harness_claim(void *entry)
 {
-	static struct list_head *__harness_linked[64];
+	static void *__harness_linked[64];
 
 	for (unsigned int at = 0; at < 64 && __harness_linked[at] != entry; at++)
 		if (!__harness_linked[at])
-			return list_add_tail(__harness_linked[at] = entry, head);
+			return __harness_linked[at] = entry;
+	return false;
 }
+
+#define __harness_link(head, entry) (__harness_claim(entry) ? list_add_tail(entry, head) : (void)0)
+#define __harness_hash(head, entry) if (__harness_claim(entry)) (head)->first = (entry), (entry)->pprev = &(head)->first
 
 /* Bit 0 of `which` stands for the first entry, and bit 1 for the second. */
 static void __harness_list(struct list_head *head, u32 which, struct list_head *first, struct list_head *second)

@@ -68,7 +68,7 @@ export function inputDoubtText(it: InputDoubt): string {
     case 'may-be-kept':
       return 'That is right only if other code, which the patch leaves alone, makes up for it.';
     case 'still-reachable':
-      return 'An argument still leads to it, so it leaks unless the callers free it after a failure.';
+      return 'A pointer to it is left, so it leaks unless the callers free it after a failure.';
     case 'not-taken-here':
       return 'That is right only if the callers give it back after a failure.';
     case 'context-unknown':

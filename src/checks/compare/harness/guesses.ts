@@ -77,6 +77,14 @@ export function listEntry(
   return undefined;
 }
 
+/** The same for the first hlist that the code takes anything from. */
+export function hashEntry(code: string): { type: string; link: string } | undefined {
+  const taken = /\bhlist_entry\w* \( [^,;]*, (struct \w+) , (\w+) \)/.exec(code);
+  const walked = /\bhlist_for_each_entry\w* \( (\w+) ,(?: \w+ ,)? [^,;]*, (\w+) [,)]/.exec(code);
+  const [type, link] = taken ? taken.slice(1) : [walked && typeOf(code, walked[1]), walked?.[2]];
+  return type && link ? { type, link } : undefined;
+}
+
 /** The struct that the code takes from an xarray: `hctx_table` holds what `hctx` points at. */
 export function xarrayEntry(code: string, table: string): string | undefined {
   const array = `[^,;]*\\b${table}\\b[^,;]*`;

@@ -2,7 +2,7 @@
 
 import type { RecordType } from '../../../c/types';
 import { BitsSlot } from '../inputs/buffers';
-import { ELEMENTS, listEntry, xarrayEntry } from './guesses';
+import { ELEMENTS, hashEntry, listEntry, xarrayEntry } from './guesses';
 import { variableOf } from './harness';
 import { first, pairMembers, recordsNamed } from './members';
 import type { Made, ObjectBuilder, Part } from './parts';
@@ -72,6 +72,21 @@ const list: Filler = (objects, part) => {
   const links = pair.map(({ address }) => `&${address}->${entry?.link}`).join(', ');
   const link = (): void =>
     objects.each(part, (place) => `__harness_list(&${place}, ${holds}, ${links});`);
+  objects.todo.lists.push(harness.postponed(link));
+};
+
+/** A table of these is most often a hash, so any entry that the code takes from one will do. */
+const hashList: Filler = (objects, part) => {
+  const { harness } = objects;
+  const entry = hashEntry(harness.code);
+  const [one] = (entry && objects.hasSlots && pairOf(objects, entry.type)) || [];
+  if (!one) return;
+  const holds = variableOf(harness.flag(`${part.name} holds ${one.name}`, true));
+  const link = (): void =>
+    objects.each(
+      part,
+      (place) => `if (${holds}) __harness_hash(&${place}, &${one.address}->${entry?.link});`,
+    );
   objects.todo.lists.push(harness.postponed(link));
 };
 
@@ -148,6 +163,8 @@ const only =
 
 const FILLERS: Record<string, Filler> = {
   'struct list_head': list,
+  'struct hlist_head': hashList,
+  'struct hlist_node': only('pprev'),
   'struct xarray': xarray,
   'struct cpumask': cpumask,
   'struct percpu_ref': reference,

@@ -22,10 +22,9 @@ const RULES: Rule[] = [
   ignoredFailure,
   sleepsInAtomic,
   falseAssertions,
-  lockCycles,
-  unsafeLocks,
-  dataRaces,
 ];
+/** These run other functions, which is not worth its time once there is something to blame. */
+const COSTLY: Rule[] = [lockCycles, unsafeLocks, dataRaces];
 
 export const RULE_PROPERTIES = [
   'unbalanced',
@@ -71,8 +70,10 @@ function suspectsIn(it: Case, isUsual: (suspect: Suspect) => boolean): Suspect[]
   const best = new Map<string, Suspect>();
   const isSure = (suspect: Suspect | undefined): boolean =>
     !!suspect && !suspect.doubt && isUsual(suspect);
-  for (const rule of RULES)
-    for (const suspect of rule(it)) {
+  for (const rule of [...RULES, ...COSTLY])
+    for (const suspect of COSTLY.includes(rule) && [...best.values()].some(isSure)
+      ? []
+      : rule(it)) {
       const known = best.get(suspect.property);
       if (!known || (!isSure(known) && isSure(suspect))) best.set(suspect.property, suspect);
       if (isSure(suspect)) break;

@@ -18,6 +18,8 @@ const [SLEEPS, SHARED] = [2n, 4n];
 const MASKS = ['preemption', 'softirqs', 'interrupts'] as const;
 const MAX_EVENTS = 20_000;
 const TELL = 'tell ';
+/** The call that stands for every form of freeing. */
+export const FREE = 'kfree';
 
 export type Mask = (typeof MASKS)[number];
 export type Ending = 'failure' | 'success' | 'false' | 'nothing';
@@ -322,6 +324,8 @@ export class Journalist {
           flags: this.reclaim(second),
         });
       case 'freed':
+        // What a function that is not run has allocated is known only by the calls that it goes to.
+        if (first !== 0n) this.pass(this.callTo(FREE, true), first, type);
         return this.add({ kind: what, object: this.split(first).object });
       case 'reclaim':
         this.reclaimBits = { mayBlock: first, mayDoIo: second };

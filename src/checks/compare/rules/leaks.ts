@@ -1,10 +1,11 @@
 // Leaks: an allocation that nothing points at, or something taken that the other side gives back on
 // the same path. Also a failed allocation that is no longer noticed.
 
+import { textOf } from '../../../engine/places';
 import { GIVES_BACK, NO_RESOURCE, SCOPES, stemOf, TAKES } from '../../../kernel/vocabulary';
 import type { InputDoubt } from '../../../model/reasons';
 import { isAddedElsewhere, onlyRemoves } from './duties';
-import type { Event, Journal } from './journal';
+import { FREE, type Event, type Journal } from './journal';
 import type { Case, Suspect } from './rule';
 
 type Of<Kind extends Event['kind']> = Extract<Event, { kind: Kind }>;
@@ -52,7 +53,25 @@ function lostIn(journal: Journal): Of<'allocated'>[] {
   return eventsOf(journal, 'allocated').filter(({ object }) => journal.lost.has(object));
 }
 
-export function* lostAllocations({ context, subject, pairs }: Case): Generator<Suspect> {
+/** Whether some other function frees what the lines that the change removes did. */
+function isFreedElsewhere({ context, subject, neighbours }: Case): boolean {
+  const removed = context.oldEdits.flatMap(({ lines }) => lines.map(textOf)).join('\n');
+  const words = [...removed.matchAll(/free\w*\([^;]*?(\w+)(?:\[\w+\])?\);/g)].map(
+    ([, word = '']) => word,
+  );
+  const frees = (word: string): boolean =>
+    neighbours
+      .naming(word)
+      .some(
+        ({ name, file, item }) =>
+          name !== subject.name &&
+          new RegExp(`free\\w*\\([^;]*\\b${word}\\b`).test(file.text.slice(item.start, item.end)),
+      );
+  return words.length === 0 || words.some(frees);
+}
+
+export function* lostAllocations(it: Case): Generator<Suspect> {
+  const { context, subject, pairs } = it;
   for (const {
     input,
     own: { journal: own },
@@ -85,7 +104,7 @@ export function* lostAllocations({ context, subject, pairs }: Case): Generator<S
         continue;
       if (own.lost.has(made.object)) yield suspect(made);
       else if (own.ending === 'failure' && other.ending === 'failure')
-        yield suspect(made, { kind: 'still-reachable' });
+        yield suspect(made, isFreedElsewhere(it) ? { kind: 'still-reachable' } : undefined);
     }
   }
 }
@@ -131,6 +150,7 @@ export function* notGivenBack({ context, subject, pairs }: Case): Generator<Susp
     const madeFewer = eventsOf(own, 'allocated').length < eventsOf(other, 'allocated').length;
     if (earlier.some(takes) || madeFewer) continue;
     const taker = takerOf(release, other);
+    if (release.name === FREE && taker?.kind !== 'call') continue;
     const name = taker?.kind === 'call' ? taker.name : undefined;
     const mine = own.events.findLast(
       (it) => it.kind === taker?.kind && (it.kind !== 'call' || it.name === name),
