@@ -15,7 +15,7 @@ export function placeOf({ file, line }: Position): Place {
 }
 
 export function textOf({ file, line }: Position): string {
-  const all = lines.get(file) ?? file.text.split(/\r?\n/);
+  const all = lines.get(file) ?? (file.shown ?? file.text).split(/\r?\n/);
   lines.set(file, all);
   return all[line - 1] ?? '';
 }

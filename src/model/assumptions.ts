@@ -6,6 +6,7 @@ import type { BaseAssumption } from '../source/assumptions';
 /** What a comparison takes for granted in building its inputs. */
 export type HarnessAssumption =
   | { kind: 'renamed'; name: string; from: string }
+  | { kind: 'inverted-test'; line: number }
   | { kind: 'option-set'; option: string }
   | { kind: 'guessed-structs' | 'messages-not-compared' }
   | { kind: 'unmatched-members'; members: string[] }

@@ -38,6 +38,7 @@ export type InputDoubt =
   | { kind: 'guessed-objects' | 'unset-memory' | 'static-function' }
   // Of the rules.
   | { kind: 'may-be-kept' | 'still-reachable' | 'not-taken-here' | 'context-unknown' }
+  | { kind: 'inverted-test'; line: number }
   | { kind: 'no-handler-found' | 'callers-may-mask' | 'may-be-benign' };
 
 /** What no run on one CPU shows. */

@@ -72,6 +72,8 @@ export type TreeChoice = { kind: 'checkout' } | { kind: 'commit'; id: string } |
 export interface SourceFile {
   path: string;
   text: string;
+  /** What the user wrote, line for line, if a check has added code to `text`. */
+  shown?: string;
   partial?: boolean;
   /** For each line of `text`, its number in the real file. Absent when the two are the same. */
   fileLines?: readonly number[];

@@ -1,18 +1,20 @@
 // Checks one function: against its old self (`compare`), or alone (`run`).
 
-import { CompileError } from '../../c/tokens';
-import type { Evidence } from '../../model/evidence';
+import { attempt, CompileError } from '../../c/tokens';
+import type { Evidence, Fault } from '../../model/evidence';
 import type { ChangeContext, SideOptions } from '../change/context';
 import type { Log } from '../check';
 import { mergeConfigurations } from '../configurations';
 import { BUILT_IN, codeError, millisecondsFor, noEvidence, timed } from '../evidence';
-import { Blame } from './evidence/blame';
+import { Blame, OF_LOCKS } from './evidence/blame';
 import { evidenceOfGiven, evidenceOfSearch } from './evidence/collect';
-import { isStuck, testedLines, type Tested } from './evidence/doubts';
+import { isStuck, missedLines, testedLines, type Tested } from './evidence/doubts';
 import { Witnesses } from './evidence/runs';
 import { build, surveysOf, type Built } from './harness/build';
 import { applyRules, RULE_PROPERTIES } from './rules';
+import { onlyRemoves } from './rules/duties';
 import { Search } from './search/search';
+import { INVERTED, withInvertedTests } from './subjects/inverted';
 import { behindChange, building, enabling, optionsNeeded, testedBy } from './subjects/options';
 import type { Subject } from './subjects/subjects';
 
@@ -25,6 +27,8 @@ export interface Compared {
   tested?: Tested;
   /** One side may sleep where the other does not. */
   altersSleeping?: boolean;
+  /** The rules apply to it, and no valid run reached one of its own changed lines. */
+  isUnjudged?: boolean;
   /** Options that are off, and that decide what the changed lines do. */
   options?: string[];
 }
@@ -76,7 +80,7 @@ function searchUnder(context: ChangeContext, order: Order, options: SideOptions)
 
   let evidence: Evidence;
   let tested: Tested | undefined;
-  let altersSleeping = false;
+  let [altersSleeping, isUnjudged] = [false, false];
   if (request.inputs)
     evidence = evidenceOfGiven(start, search, witnesses, space.parse(request.inputs));
   else {
@@ -90,6 +94,7 @@ function searchUnder(context: ChangeContext, order: Order, options: SideOptions)
     altersSleeping = ruling.altersSleeping;
     evidence = evidenceOfSearch(start, searched, witnesses, ruling.faults);
     tested = testedLines(searched);
+    isUnjudged = ruling.isConcerned && !search.stopped && missedLines(searched) > 0;
   }
 
   for (const run of evidence.difference ? [evidence.difference.new, evidence.difference.old] : [])
@@ -109,8 +114,44 @@ function searchUnder(context: ChangeContext, order: Order, options: SideOptions)
     entered: built.runners[0]?.entered,
     tested,
     altersSleeping,
+    isUnjudged,
     options: behind,
   };
+}
+
+/** The rules that are broken when one test goes the other way. Any other fault would be of our making. */
+function faultsIfInverted(context: ChangeContext, order: Order, options: SideOptions): Fault[] {
+  const inverted = withInvertedTests(context, order.subject);
+  if (!inverted) return [];
+  const { subject, lines } = inverted;
+  const compared = attempt(() => searchUnder(inverted.context, { ...order, subject }, options));
+  return (compared?.evidence.faults ?? []).flatMap((fault) => {
+    const line = Number(fault.inputs[INVERTED]);
+    if (!lines.includes(line) || !(fault.breach || OF_LOCKS.includes(fault.property))) return [];
+    // The other side did its duty on this very path. Code that is added may pair two tests instead.
+    const isSure =
+      fault.side === 'new'
+        ? onlyRemoves(context, subject.name)
+        : onlyRemoves(context.reversed(), subject.old?.name ?? '');
+    const guess = { kind: 'inverted-test', line } as const;
+    const doubt = fault.doubt ?? (isSure ? undefined : guess);
+    const assumptions = [...fault.assumptions, guess];
+    return { ...fault, doubt, assumptions, assumed: true, reproducer: undefined };
+  });
+}
+
+function searchAll(context: ChangeContext, order: Order, options: SideOptions): Compared {
+  const given = context.request.inputs?.[INVERTED] && withInvertedTests(context, order.subject);
+  if (given) return searchUnder(given.context, { ...order, subject: given.subject }, options);
+  const compared = searchUnder(context, order, options);
+  const { faults } = compared.evidence;
+  if (compared.isUnjudged && faults.every(({ doubt }) => doubt))
+    faults.push(
+      ...faultsIfInverted(context, order, options).filter(
+        ({ doubt, property }) => !doubt || !faults.some((it) => it.property === property),
+      ),
+    );
+  return compared;
 }
 
 function checkUnder(context: ChangeContext, order: Order, options: SideOptions): Compared {
@@ -118,7 +159,7 @@ function checkUnder(context: ChangeContext, order: Order, options: SideOptions):
   const nothing = noEvidence(order.compares ? 'compare' : 'run', order.subject.name);
   context.host.progress?.(nothing.check, nothing.subject);
   try {
-    const compared = searchUnder(context, order, options);
+    const compared = searchAll(context, order, options);
     return { ...compared, evidence: timed(compared.evidence, began) };
   } catch (error) {
     if (!(error instanceof CompileError)) throw error;

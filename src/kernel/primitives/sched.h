@@ -14,6 +14,10 @@ struct task_struct {
 	const struct cred *cred, *real_cred;
 	struct mm_struct *mm;
 	spinlock_t alloc_lock;
+	/* Older kernels throttle by queue. */
+	struct gendisk *throttle_disk;
+	struct request_queue *throttle_queue;
+	unsigned int use_memdelay;
 };
 
 #define TASK_RUNNING 0x0

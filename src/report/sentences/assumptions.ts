@@ -88,6 +88,8 @@ export function assumptionText(it: Assumption): string {
     // Of a comparison's harness.
     case 'renamed':
       return `${it.name}() is taken to be ${it.from}(), renamed`;
+    case 'inverted-test':
+      return `the test on line ${it.line} is made to go the other way, since no input was found that does so`;
     case 'option-set':
       return `${it.option} is defined${it.option === '__BIG_ENDIAN' ? ', though memory stays little-endian' : ''}`;
     case 'guessed-structs':

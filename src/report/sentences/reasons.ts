@@ -65,6 +65,8 @@ export function inputDoubtText(it: InputDoubt): string {
       return 'It uses memory that no input sets, so callers may never get here.';
     case 'static-function':
       return 'It is static, and its callers may never pass this input.';
+    case 'inverted-test':
+      return `The test on line ${it.line} was made to go this way, and real runs may never take this path.`;
     case 'may-be-kept':
       return 'That is right only if other code, which the patch leaves alone, makes up for it.';
     case 'still-reachable':

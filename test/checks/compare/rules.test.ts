@@ -37,9 +37,14 @@ const WORKER = `static void toil(struct work_struct *work)
 { struct lane *lane = container_of(work, struct lane, work); mutex_lock(&lane->gate); mutex_unlock(&lane->gate); }
 void hire(struct lane *lane) { INIT_WORK(&lane->work, toil); }\n`;
 
+/** True of one count in four thousand million. */
+const RARE = 'lane->count * 2654435761u == 305419897u';
+const RARE_PATH = `int f(struct lane *lane) { mutex_lock(&lane->gate); if (${RARE}) {\n«mutex_unlock(&lane->gate);¦» return -EIO; } mutex_unlock(&lane->gate); return 0; }`;
+
 // prettier-ignore
 const WRONG = [
   ['unbalanced', 'a lock on one path', 'int f(struct lane *lane) { spin_lock(&lane->lock); if (!lane->count) { «spin_unlock(&lane->lock);¦» return -EBUSY; } spin_unlock(&lane->lock); return 0; }'],
+  ['unbalanced', 'a path that no input reaches', RARE_PATH],
   ['unbalanced', 'an RCU section', 'int f(int n) { rcu_read_lock(); «¦if (n == 2) return -EINVAL;» rcu_read_unlock(); return 0; }'],
   ['unbalanced', 'a mask', 'void f(struct lane *lane) { spin_lock_irq(&lane->lock); «spin_unlock_irq¦spin_unlock»(&lane->lock); }'],
   ['unbalanced', 'a freeze', 'int f(struct request_queue *q) { blk_mq_freeze_queue(q); «¦if (q->id) return -EIO;» blk_mq_unfreeze_queue(q); return 0; }'],
@@ -87,6 +92,7 @@ test.each([
   ['a mutex under a mutex, in the usual order', `${JOIN}void f(struct lane *lane) { mutex_lock(&lane->gate); «¦mutex_lock(&lane->door); mutex_unlock(&lane->door);» lane->count = 1; mutex_unlock(&lane->gate); }`],
   ['reclaim that starts no I/O', 'void f(struct request_queue *q) { unsigned int flags = memalloc_noio_save(); blk_mq_freeze_queue(q); kfree(kzalloc(4, «GFP_NOIO¦GFP_KERNEL»)); blk_mq_unfreeze_queue(q); memalloc_noio_restore(flags); }'],
   ['a mask that still keeps a timer out', `${TICK}void f(struct lane *lane) { «spin_lock_irq¦spin_lock_bh»(&lane->lock); lane->count = 0; «spin_unlock_irq¦spin_unlock_bh»(&lane->lock); }`],
+  ['a lock that two rare tests take and give back', `void f(struct lane *lane) { if (${RARE}) {\n«¦mutex_lock(&lane->gate);» lane->room = NULL; } thing_start(NULL); if (${RARE}) { lane->room = lane; «¦mutex_unlock(&lane->gate);» } }`],
   ['a marked read', `${JOIN}int f(struct lane *lane) { int n; «mutex_lock(&lane->gate); n = lane->count; mutex_unlock(&lane->gate);¦n = READ_ONCE(lane->count);» return n; }`],
   ['a race that is owned up to', `${JOIN}int f(struct lane *lane) { int n; «mutex_lock(&lane->gate); n = lane->count; mutex_unlock(&lane->gate);¦n = data_race(lane->count);» return n; }`],
   ['data that nobody else writes', 'void f(struct lane *lane) { «mutex_lock(&lane->gate);¦» lane->count = 1; «mutex_unlock(&lane->gate);¦» }'],
@@ -119,4 +125,21 @@ test('a cycle names both chains, and its run ends at the wait', async () => {
     /lane\.gate is waited for in f\(\).*lane\.door is waited for in join\(\)/,
   );
   expect(trace.at(-1)).toMatchObject({ kind: 'fail', place });
+});
+
+describe('a test that is made to go the other way', () => {
+  test('is stated with the finding, whose listing is the code as written', async () => {
+    const [{ findings }] = (await edit(HEAD + lines(RARE_PATH))).results;
+    const [{ assumed, assumptions, inputs, listings }] = findings;
+    const shown = listings.flatMap((listing) => listing.lines);
+    const { line } = shown.find(({ text }) => text.includes(`if (${RARE}) {`));
+    expect(assumed).toBe(true);
+    expect(inputs.inverted_test_line).toBe(line);
+    expect(assumptions.join()).toContain(`the test on line ${line} is made to go the other way`);
+  });
+
+  test('gives only a question about code that is added', async () => {
+    const source = `int f(struct lane *lane) { mutex_lock(&lane->gate);\n«¦if (${RARE})\nreturn -EIO;»\nmutex_unlock(&lane->gate); return 0; }`;
+    expect(await said(lines(source))).toEqual(['question unbalanced']);
+  });
 });

@@ -10,7 +10,7 @@ import type { Found, Search } from '../search/search';
 import type { Subject } from '../subjects/subjects';
 
 /** The run itself took the lock, or gave it back, so no guess has a part in these. */
-const OF_LOCKS = ['sleep-in-atomic', 'bad-unlock', 'deadlock'];
+export const OF_LOCKS = ['sleep-in-atomic', 'bad-unlock', 'deadlock'];
 
 export class Blame {
   constructor(

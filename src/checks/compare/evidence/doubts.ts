@@ -11,7 +11,7 @@ import {
   usesChangedData,
   type Coverage,
 } from '../../coverage';
-import { functionsOf } from '../../change/edits';
+import { functionsOf, type Edit } from '../../change/edits';
 import type { ChangeContext } from '../../change/context';
 import type { Built } from '../harness/build';
 import type { Search } from '../search/search';
@@ -65,9 +65,24 @@ function gapOf({ search: { gap } }: Searched): Reason | undefined {
   };
 }
 
+/** For each side, the edits to the function itself. */
+const ownEdits = ({ context, subject, sides }: Searched): Edit[][] =>
+  sides.map((_, side) =>
+    (side ? context.oldEdits : context.edits).filter(
+      ({ item }) => item === (side ? subject.old : subject)?.item,
+    ),
+  );
+
+/** How many of the function's own changed lines no valid run reached. */
+export function missedLines(searched: Searched): number {
+  const own = ownEdits(searched);
+  return searched.sides.flatMap((each, side) => unreachedLines(own[side] ?? [], reachedLines(each)))
+    .length;
+}
+
 /** Why a search is not whole, or rests on too few inputs. */
 export function incompleteness(searched: Searched): Reason | undefined {
-  const { search, subject, context, built, sides } = searched;
+  const { search, context, built, sides } = searched;
   const { stopped, refusal: ran, tried, valid } = search;
   const gap = oneSidedTrap(searched) ?? gapOf(searched);
   if (gap) return gap;
@@ -87,13 +102,9 @@ export function incompleteness(searched: Searched): Reason | undefined {
   if (sides.length < 2) return undefined;
 
   const edits = [context.edits, context.oldEdits];
-  const own = sides.map((_, side) =>
-    (edits[side] ?? []).filter(({ item }) => item === (side ? subject.old : subject)?.item),
-  );
+  const own = ownEdits(searched);
   const lines = own.flat().flatMap((edit) => edit.lines).length;
-  const missed = sides.flatMap((each, side) =>
-    unreachedLines(own[side] ?? [], reachedLines(each)),
-  ).length;
+  const missed = missedLines(searched);
   const hasNoLines =
     own.flat().length > 0 ||
     sides.some(({ program }, side) => usesChangedData(program, edits[side] ?? []));

@@ -92,6 +92,15 @@ export class Space {
     return this.slots.find((slot) => !slot.isUsual(input) && !isGuess(slot));
   }
 
+  /** A copy with the least value in each slot that makes it unlikely. */
+  likelier(input: Input): Input {
+    let result = input;
+    for (const slot of this.slots)
+      if (this.unlikely(result) === slot)
+        result = this.with(result, slot.index, slot.all(result, 0)[0] ?? 0, true);
+    return result;
+  }
+
   picks(input: Input): number[] {
     const picks: number[] = [];
     for (const slot of this.slots) slot.encode(input, picks);

@@ -26,6 +26,8 @@ const RULES: Rule[] = [
 /** These run other functions, which is not worth its time once there is something to blame. */
 const COSTLY: Rule[] = [lockCycles, unsafeLocks, dataRaces];
 
+const MAX_LIKELIER = 24;
+
 export const RULE_PROPERTIES = [
   'unbalanced',
   'leak',
@@ -45,6 +47,7 @@ export function peersOf(context: ChangeContext): Peers {
 
 export interface Ruling {
   faults: Fault[];
+  isConcerned: boolean;
   /** One side may sleep where the other does not, so it matters what the callers hold. */
   altersSleeping: boolean;
 }
@@ -95,10 +98,16 @@ export function applyRules(
   deadline: number,
 ): Ruling {
   const { context, subject, built, search } = searched;
-  const ruling: Ruling = { faults: [], altersSleeping: false };
-  if (!isConcerned(searched)) return ruling;
+  const ruling: Ruling = { faults: [], isConcerned: isConcerned(searched), altersSleeping: false };
+  if (!ruling.isConcerned) return ruling;
   const { space } = built.harness;
-  const inputs = search.distinct.toSorted(
+  // What is odd about an input often has no part in the path that it takes to the change.
+  const likelier = search.distinct
+    .filter((input) => space.unlikely(input))
+    .map((input) => space.likelier(input))
+    .filter((input) => search.runAll(input, false).some(({ covered }) => covered.length > 0))
+    .slice(0, MAX_LIKELIER);
+  const inputs = [...search.distinct, ...likelier].sort(
     (a, b) => Number(!!space.unusual(a)) - Number(!!space.unusual(b)),
   );
   const sides = [

@@ -112,7 +112,7 @@ export function* lostAllocations(it: Case): Generator<Suspect> {
 /** The earlier call that took what this one gives back. */
 function takerOf(release: Of<'call'>, journal: Journal): Event | undefined {
   const [object] = release.objects;
-  return journal.events.slice(0, journal.events.indexOf(release)).findLast((it) => {
+  const takers = journal.events.slice(0, journal.events.indexOf(release)).filter((it) => {
     if (it.kind === 'allocated') return it.object === object;
     if (it.kind !== 'call' || it.depth === 0 || !takes(it)) return false;
     // What has just failed, or lies deep in some other call, is not what is being undone.
@@ -120,6 +120,8 @@ function takerOf(release: Of<'call'>, journal: Journal): Event | undefined {
     const isSame = object !== undefined && it.objects.includes(object);
     return isSame || (stemOf(it.name) === stemOf(release.name) && it.depth <= release.depth);
   });
+  // A function gives back what it took itself sooner than what a callee took.
+  return takers.findLast((it) => it.kind !== 'call' || it.depth <= release.depth) ?? takers.at(-1);
 }
 
 /** What a run does to the world, so that a release which does nothing is not missed by anyone. */
