@@ -1,6 +1,5 @@
 import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { setTimeout } from 'node:timers/promises';
+import { on, once } from 'node:events';
 import { expect, test } from 'vitest';
 import { PartialReport, Reviewer } from '../../src/host';
 import { outcome, summary } from '../../src/report';
@@ -33,10 +32,14 @@ test('results come cheapest first, and those that are finished outlive a cancel'
 test('an interrupt prints what there is, and never exits with 0', async () => {
   const cwd = folderWith({ 'a.patch': PATCH, '.patchsim/slow.sim.c': ENDLESS });
   const args = ['check', 'a.patch', '--no-tree', '--json', '--threads', '1'];
-  const child = spawn(process.execPath, [CLI, ...args], { cwd });
+  // A terminal is shown each result on a line of its own, so the test can wait for the first.
+  const terminal = ['--import', 'data:text/javascript,process.stderr.isTTY = true'];
+  const child = spawn(process.execPath, [...terminal, CLI, ...args], { cwd });
   const output = child.stdout.toArray();
-  await setTimeout(5000);
+  for await (const [chunk] of on(child.stderr, 'data')) if (chunk.includes('\n')) break;
   child.kill('SIGINT');
   expect(await once(child, 'exit')).toEqual([3, null]);
-  expect(JSON.parse((await output).join(''))).toHaveProperty('unfinished');
+  const report = JSON.parse((await output).join(''));
+  expect(report).toHaveProperty('unfinished');
+  expect(report.results).toMatchObject([{ check: 'compare', verdict: 'holds' }]);
 });

@@ -32,7 +32,8 @@ test.each(functions)('no lens on $name holds', async ({ path, text, name }) => {
   const lenses = (await lensesOf(path, content)).filter(({ query }) => query.function === name);
   expect(lenses.length).toBeGreaterThan(0);
   for (const { query } of lenses) {
-    const { results } = await review({ name: path, content, ...query }, nodeHost({ tree }));
+    const request = { name: path, content, ...query, timeout: 600 };
+    const { results } = await review(request, nodeHost({ tree }));
     expect(results.filter(({ verdict }) => verdict === 'holds')).toEqual([]);
     // A search that ran out of time would pass whatever the rule.
     expect(results.map(({ reason }) => reason).join()).not.toContain('time limit');
