@@ -29,5 +29,5 @@ static inline void __sim_check_balance(u64 before, const char *who)
 
 #define __sim_balanced(who, ...) ({ u64 __holdings = __sim_holdings(); __VA_ARGS__; __sim_check_balance(__holdings, who); })
 
-/* Runs a statement, which must give back each lock, read-side section and mask that it takes. */
-#define sim_balanced(...) __sim_balanced("The call", __VA_ARGS__)
+/* Runs a statement, which must give back each lock, read-side section and mask that it takes, and leak nothing. */
+#define sim_balanced(...) ({ __sim_here->audits++; __sim_balanced("The call", __VA_ARGS__); __sim_here->audits--; })

@@ -19,6 +19,8 @@ static struct __sim_context {
 	unsigned int above, host;
 	/* How deep it is in migrate_disable(), in work or sim_bind(), and in SRCU sections. */
 	u8 unmigratable, bound, srcu_sections;
+	/* How deep it is in sim_balanced(). */
+	u8 audits;
 	/* It has held more locks than `held` has room for. */
 	bool overflowed;
 	/* An entry for each lock that it holds, and then 0: see lockdep.h. */

@@ -29,7 +29,9 @@ static inline void *__sim_allocate(u64 count, u64 size, gfp_t flags)
 	if (__sim_fails(flags))
 		return NULL;
 	object = __rt_allocate(count > U32_MAX ? count : count * size, flags & __GFP_ZERO);
-	__rt_track(object);
+	/* What sim_main() builds is the scenario's set-up, which nobody has to free. */
+	if (sim_thread() != SIM_THREADS || __sim_failure.may || __sim_here->audits)
+		__rt_track(object);
 	return object;
 }
 #define __sim_free(pointer) __rt_free(pointer)

@@ -36,10 +36,13 @@ describe('leak', () => {
     'schedule_work(&d->work.work); d->peer = make()',
     'kept = krealloc(d, 500, GFP_KERNEL)',
   ]);
-  const table = tableOf('leak', wrong, right);
+  const audited = (cases: string[]): string[] => cases.map((code) => `sim_balanced(${code})`);
+  const table = tableOf('leak', audited(wrong), audited(right));
 
   test.each([64, 32])('on %d bits', (bits) => expectTable(GLOBALS, table, { bits }));
-  test('not in part of a run', () => expectTable(PART_OF_A_RUN + GLOBALS, tableOf('', [], wrong)));
+  test('not in part of a run', () =>
+    expectTable(PART_OF_A_RUN + GLOBALS, tableOf('', [], audited(wrong))));
+  test("not in a scenario's set-up", () => expectTable(GLOBALS, tableOf('', [], wrong)));
 
   test.each([
     ['if (!kept) kept = make()', [0, 'leak']],
