@@ -39,6 +39,8 @@ export interface Finding extends ShownRun {
   other?: ShownRun;
   /** The least failing input in each class of inputs that the scenario names. */
   cases?: { name: string; inputs: Run['inputs'] }[];
+  /** Set if a rule found it by reading a run that ended well, so gcc cannot show it. */
+  byRule?: boolean;
   /** One C file that shows the fault under plain gcc. Only on request. */
   reproducer?: string;
 }

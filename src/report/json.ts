@@ -114,6 +114,7 @@ const finding = object({
   place: optional(place),
   other: optional(run),
   cases: optional(array(object({ name: text, inputs }))),
+  byRule: optional(flag),
   reproducer: optional(text),
 });
 

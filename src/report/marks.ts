@@ -1,6 +1,6 @@
 // A result in a word or two, as a lens or a list shows it.
 
-import type { OpenQuestion, Result, Status } from '../model/report';
+import type { OpenQuestion, Result, ShownRun, Status } from '../model/report';
 import { isBlamed, isOnlySampled, partialText, ranked, verdictText } from './wording';
 
 export type Tone = 'bad' | 'warn' | 'good' | 'info' | 'unknown' | 'sampled';
@@ -35,6 +35,20 @@ export function leadingFinding({ findings, questions, verdict }: Result): number
   if (first && (isBlamed(first) || (verdict !== 'inconclusive' && verdict !== 'differs')))
     return findings.indexOf(first);
   return questions?.length ? findings.length : undefined;
+}
+
+/** The number of a rule that the new side breaks. Its run ends well, so the sample does not show it. */
+export function brokenRule({ findings, questions = [] }: Result): number | undefined {
+  const at = [...findings, ...questions].findIndex(({ byRule, side }) => byRule && side === 'new');
+  return at < 0 ? undefined : at;
+}
+
+/** The run of a finding or question and then the other side's, or else the runs behind the verdict. */
+export function runsAt(result: Result, index = -1): ShownRun[] {
+  const fault = result.findings[index] ?? questionAt(result, index);
+  const pair = result.difference ?? result.sample;
+  const runs = fault ? [fault, fault.other] : [pair?.new, pair?.old];
+  return runs.filter((run) => run !== undefined);
 }
 
 export const questionMark = ({ property }: OpenQuestion): Mark => ({

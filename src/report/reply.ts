@@ -75,7 +75,11 @@ function resultText(result: Result): string[] {
 export function formatReply(report: Report, input?: InputDocument): string {
   const quotes = new Set<string>();
   const parts = report.results.map((result) => {
-    const run = say.ranked(result.findings)[0] ?? result.difference?.new ?? result.sample?.new;
+    const run =
+      say.ranked(result.findings)[0] ??
+      result.questions?.[0] ??
+      result.difference?.new ??
+      result.sample?.new;
     const quote = quoteCode(run, result, input, WIDTH);
     const repeated = quotes.has(quote.join('\n'));
     quotes.add(quote.join('\n'));

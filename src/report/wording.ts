@@ -8,6 +8,10 @@ export function count(n: number, noun: string): string {
   return `${n.toLocaleString('en-US')} ${noun}${n === 1 ? '' : 's'}`;
 }
 
+/** Opens a sentence, unless its first word may be a C name. */
+export const capital = (text: string): string =>
+  text.replace(/^(the|an?|memory) /, (word) => word.charAt(0).toUpperCase() + word.slice(1));
+
 /** Ascending runs of three or more become ranges: `1, 4-6`. */
 function numberRanges(numbers: number[]): string {
   const runs: number[][] = [];
@@ -108,10 +112,14 @@ export function isBlamed({ status }: Finding): boolean {
   return status === 'introduced' || status === 'present';
 }
 
-/** It found nothing, but only in samples. A report of the first release does not give its basis. */
-export function isOnlySampled({ verdict, basis, check }: Result): boolean {
-  const isSampled = basis ? basis === 'sampled' : check === 'compare' || check === 'run';
-  return verdict === 'holds' && isSampled;
+/** A report of the first release does not give its basis. */
+export function isSampled({ basis, check }: Result): boolean {
+  return basis ? basis === 'sampled' : check === 'compare' || check === 'run';
+}
+
+/** It found nothing, but only in samples. */
+export function isOnlySampled(result: Result): boolean {
+  return result.verdict === 'holds' && isSampled(result);
 }
 
 /** The verdict as a reader sees it: only a finished search says `holds`. */
@@ -128,7 +136,7 @@ export function partialText({ changedLines: lines, verdict }: Result): string | 
 }
 
 export function questionText({ message, condition }: OpenQuestion): string {
-  return `${message} ${condition}`;
+  return `${capital(message)} ${condition}`;
 }
 
 /** Whether a result's difference is only the run of one of its questions again. */

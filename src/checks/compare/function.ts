@@ -81,16 +81,16 @@ function searchUnder(context: ChangeContext, order: Order, options: SideOptions)
   let evidence: Evidence;
   let tested: Tested | undefined;
   let [altersSleeping, isUnjudged] = [false, false];
-  if (request.inputs)
-    evidence = evidenceOfGiven(start, search, witnesses, space.parse(request.inputs));
+  const given = request.inputs && space.parse(request.inputs);
+  if (!given) search.run();
+  const sides = built.runners.map((runner) => ({
+    program: runner.executable.program,
+    marks: runner.marks(),
+  }));
+  const searched = { context, subject, built, search, sides };
+  const ruling = applyRules(searched, witnesses, options.defines ?? {}, deadline, given);
+  if (given) evidence = evidenceOfGiven(start, search, witnesses, given, ruling.faults);
   else {
-    search.run();
-    const sides = built.runners.map((runner) => ({
-      program: runner.executable.program,
-      marks: runner.marks(),
-    }));
-    const searched = { context, subject, built, search, sides };
-    const ruling = applyRules(searched, witnesses, options.defines ?? {}, deadline);
     altersSleeping = ruling.altersSleeping;
     evidence = evidenceOfSearch(start, searched, witnesses, ruling.faults);
     tested = testedLines(searched);

@@ -11,13 +11,12 @@ import type { Side } from '../../checks/side';
 import { subjectText } from '../sentences';
 import { assumptionTexts } from '../sentences/assumptions';
 import { Gathering } from './gather';
+import { needsEngine } from './limits';
 import { inOwnScope, sharedDefines, type Piece } from './macros';
 import { commentText } from './print';
 
 const RUNTIME = 'kernel/reproducer.c';
 const NO_RECOVER = '-fno-sanitize-recover=all';
-/** These need the engine's map of the heap, or are judged after the run. */
-const ENGINE_ONLY = ['leak', 'freed-while-active', 'lock-order'];
 
 /** What makes a fault visible that the machine lets pass. */
 const TOOLS: Record<string, { flags?: string; runner?: string; hint?: string }> = {
@@ -119,6 +118,6 @@ export function reproducer(
 ): string | undefined {
   const runtime = shipped.read(RUNTIME);
   if (runtime === undefined || side.executable.threaded) return undefined;
-  if (ENGINE_ONLY.includes(fault.property)) return undefined;
+  if (needsEngine(fault)) return undefined;
   return attempt(() => write(side, fault, subject, runtime));
 }

@@ -1,6 +1,7 @@
 // A broken rule, in words that follow the kernel's own reports.
 
 import type { AtomicCause, Breach, Dependency, Point } from '../../model/breach';
+import { capital } from '../wording';
 
 const INTERRUPTS = { hardirq: 'an interrupt', softirq: 'a softirq or a timer' };
 const MASKS = ['interrupts', 'softirqs', 'preemption'];
@@ -23,9 +24,6 @@ function dependencyText({ held, wanted, since, at: where }: Dependency): string 
   if (!since || !where) return `${held} may wait for ${wanted}`;
   return `${wanted} is waited for ${at(where)}, under ${held} (${at(since)})`;
 }
-
-const capital = (text: string): string =>
-  text.replace(/^(the|an?|memory) /, (word) => word.charAt(0).toUpperCase() + word.slice(1));
 
 export function breachText(it: Breach): string {
   switch (it.kind) {

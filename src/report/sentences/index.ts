@@ -35,6 +35,7 @@ function faultOf(fault: Fault): Omit<Finding, 'status'> {
     failure,
     other: other && runOf(other),
     cases,
+    byRule: breach && true,
     reproducer,
   };
 }

@@ -107,7 +107,7 @@ test('what stays in doubt is a question in every front, and blames nothing', asy
   const [result] = report.results;
   expect(result).toMatchObject({
     verdict: 'differs',
-    questions: [{ property: 'division-by-zero' }],
+    questions: [{ property: 'division-by-zero', inputs: { 'lane->count': 0 } }],
   });
   expect(outcome(report)).toBe('clear');
   expect(markOf(result).label).toBe('division-by-zero in question');
@@ -115,6 +115,20 @@ test('what stays in doubt is a question in every front, and blames nothing', asy
   expect(formatReply(report)).toContain('A question on f (division-by-zero).');
   expect(formatSarif(report)).toContain('compare/division-by-zero');
   expect(parseReport(JSON.stringify(report)).results[0].questions).toHaveLength(1);
+});
+
+test('inputs that are handed back are judged by the rules too', async () => {
+  for (const property of ['unbalanced', 'leak', 'lock-order', 'data-race']) {
+    const [, , source] = WRONG.find(([it]) => it === property)!;
+    const text = HEAD + lines(source);
+    const found = (await edit(text)).results.find(({ findings }) => findings.length > 0)!;
+    const { inputs } = found.findings[0];
+    const [again] = (await edit(text, { function: found.subject, inputs })).results;
+    expect(again.findings, source).toMatchObject([{ property, status: 'introduced' }]);
+  }
+  const leaky = HEAD + lines(WRONG.find(([it]) => it === 'leak')![2]);
+  const [clean] = (await edit(leaky, { function: 'f', inputs: { n: 0 } })).results;
+  expect(clean.findings).toEqual([]);
 });
 
 test('a cycle names both chains, and its run ends at the wait', async () => {

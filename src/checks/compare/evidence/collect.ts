@@ -20,6 +20,7 @@ export function evidenceOfGiven(
   search: Search,
   witnesses: Witnesses,
   input: Input,
+  breaches: Fault[],
 ): Evidence {
   const ends = search.runAll(input, true);
   const [after, before] = witnesses.runs(input);
@@ -45,7 +46,7 @@ export function evidenceOfGiven(
   const otherSide = !before ? 'absent' : before.failure ? 'fails' : 'passes';
   const fault = after.failure && witnesses.fault(input, 'new', otherSide);
   if (fault) return { ...evidence, faults: [fault] };
-  return { ...evidence, difference: found && witnesses.difference(found) };
+  return { ...evidence, faults: breaches, difference: found && witnesses.difference(found) };
 }
 
 /** Of all that the search found and that cannot be blamed, what says most. */

@@ -14,6 +14,8 @@ import type { Suspect } from '../rules/rule';
 import type { Found, Search } from '../search/search';
 import type { Blame } from './blame';
 
+const FEW_INPUTS = 4;
+
 export class Witnesses {
   private readonly belowObject = new WeakSet<Replayed>();
 
@@ -55,7 +57,16 @@ export class Witnesses {
     const isPartial = this.built.harness.surveys.some(({ func }) => func.definition.file.partial);
     const assumed = isPartial || this.built.harness.guessed || own.assumptions.length > 0;
     const isBelowObject = this.belowObject.has(own);
-    return { ...own.failure, ...own, otherSide, assumed, isBelowObject, other };
+    const inputs = Object.keys(own.inputs).length > 0 ? own.inputs : this.readBy(input, side);
+    const paired = other && { ...other, inputs };
+    return { ...own.failure, ...own, inputs, otherSide, assumed, isBelowObject, other: paired };
+  }
+
+  /** Where every input is at its least, a few that the run reads say why it fails. */
+  private readBy(input: Input, side: SideName): Replayed['inputs'] {
+    const { harness, runners } = this.built;
+    const slots = runners[Number(side === 'old')]?.reads(harness.space.picks(input)).slots ?? [];
+    return harness.space.show(input, new Set(slots).size <= FEW_INPUTS ? slots : []);
   }
 
   /** A run that ends well by itself, and breaks a rule. */

@@ -107,10 +107,13 @@ export class Space {
     return picks;
   }
 
-  show(input: Input): Inputs {
+  /** A quiet slot at its least value is left out, unless its index is in `also`. */
+  show(input: Input, also: number[] = []): Inputs {
     const isLeast = (slot: Slot): boolean =>
       String(slot.all(input, 0)[0]) === String(input[slot.index]);
-    const shown = this.slots.filter((slot) => !slot.quiet || !isLeast(slot));
+    const shown = this.slots.filter(
+      (slot) => !slot.quiet || !isLeast(slot) || also.includes(slot.index),
+    );
     return Object.fromEntries(shown.map((slot) => [slot.name, slot.show(input)]));
   }
 

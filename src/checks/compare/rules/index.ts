@@ -6,6 +6,7 @@ import type { Fault } from '../../../model/evidence';
 import type { ChangeContext } from '../../change/context';
 import type { Searched } from '../evidence/doubts';
 import type { Witnesses } from '../evidence/runs';
+import type { Input } from '../inputs/slots';
 import { unbalanced } from './balance';
 import { falseAssertions, newlySleeps, sleepsInAtomic } from './context';
 import { unsafeLocks } from './interrupts';
@@ -96,6 +97,7 @@ export function applyRules(
   witnesses: Witnesses,
   defines: Record<string, string>,
   deadline: number,
+  given?: Input,
 ): Ruling {
   const { context, subject, built, search } = searched;
   const ruling: Ruling = { faults: [], isConcerned: isConcerned(searched), altersSleeping: false };
@@ -107,7 +109,7 @@ export function applyRules(
     .map((input) => space.likelier(input))
     .filter((input) => search.runAll(input, false).some(({ covered }) => covered.length > 0))
     .slice(0, MAX_LIKELIER);
-  const inputs = [...search.distinct, ...likelier].sort(
+  const inputs = (given ? [given] : [...search.distinct, ...likelier]).sort(
     (a, b) => Number(!!space.unusual(a)) - Number(!!space.unusual(b)),
   );
   const sides = [
