@@ -73,7 +73,7 @@ test('the command line installs from npm pack', () => {
   expect(existsSync(join(installed, 'src'))).toBe(false);
   expect(readFileSync(join(installed, 'LICENSE'), 'utf8')).toContain('the Patchsim authors');
   const notices = readFileSync(join(installed, NOTICES), 'utf8');
-  for (const name of ['commander', 'preact', 'tree-sitter-c', '@vscode/codicons'])
+  for (const name of ['commander', 'preact', 'tree-sitter-c', '@dagrejs/dagre'])
     expect(notices).toMatch(new RegExp(`^${name} \\d`, 'm'));
 });
 
