@@ -2,6 +2,7 @@
 
 import type { VNode } from 'preact';
 import type { Result } from '../model/report';
+import { needsEngine } from '../report/reproducer/limits';
 import { inEditor, post } from './host';
 import type { Action, Question, View } from './protocol';
 import type { Story } from './stories';
@@ -30,7 +31,10 @@ export function Actions({ view, question, result, story }: Props): VNode | null 
       {button('reply', 'Copy as Review Reply')}
       {story.main &&
         button('debug', story.main.failure ? 'Debug Counterexample' : 'Debug This Run')}
-      {onLoop && story.finding && button('reproducer', 'Export Reproducer')}
+      {onLoop &&
+        story.finding &&
+        !needsEngine(story.finding) &&
+        button('reproducer', 'Export Reproducer')}
       {onLoop && question === 'change' && button('alternative', 'Try an Alternative')}
       {view.live && result.kind === 'schedules' && question === 'change' && (
         <button onClick={() => post({ type: 'memory', memory })}>

@@ -3,9 +3,10 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { gravest, leadingFinding, questionMark, STATUS_TONES, verdictMark } from '../report/marks';
-import { isBlamed, ranked } from '../report/wording';
+import { isBlamed, isRepeated, ranked, remainingText } from '../report/wording';
 import type { Report, Result, ShownRun } from '../model/report';
 import { Actions } from './actions';
+import { bookmarkOf, findBookmark, nameOf, type Bookmark } from './bookmarks';
 import { ReportDetails, ResultDetails } from './details';
 import { post } from './host';
 import { LoopView } from './loop/view';
@@ -22,15 +23,27 @@ const VERDICT = -1;
 function Notices({ view }: { view: View }): VNode {
   const again = <button onClick={() => post({ type: 'again' })}>Run again</button>;
   const error = view.error ?? view.trial?.error;
+  const unfinished = view.report?.unfinished;
+  const cancelled = view.cancelled || (unfinished && view.busy === undefined && !view.error);
+  const left = unfinished ? remainingText(unfinished) : view.remaining;
   return (
     <>
       {view.busy !== undefined && (
         <div class="notice busy" role="status">
           <span>
             {view.busy}
-            {view.remaining && <span class="muted"> Still to come: {view.remaining}.</span>}
+            {left && <span class="left">Still to come: {left}.</span>}
           </span>
           <button onClick={() => post({ type: 'cancel' })}>Cancel</button>
+        </div>
+      )}
+      {cancelled && (
+        <div class="notice warn" role="status">
+          <span>
+            The search was cancelled.
+            {left && <span class="left">Not finished: {left}.</span>}
+          </span>
+          {view.live && again}
         </div>
       )}
       {error && (
@@ -55,7 +68,8 @@ function Notices({ view }: { view: View }): VNode {
 }
 
 function Headline({ story, result }: { story: Story; result: Result }): VNode {
-  const { finding } = story;
+  const { finding, main } = story;
+  const place = finding?.place ?? main?.failure?.place;
   const { lead, rest } = sentencesOf(story.sentence);
   return (
     <header class={`headline ${story.tone}`}>
@@ -63,16 +77,16 @@ function Headline({ story, result }: { story: Story; result: Result }): VNode {
       <h1>
         <Prose text={lead} />
       </h1>
-      {rest && (
+      {rest.map((sentence) => (
         <p class="how">
-          <Prose text={rest} />
+          <Prose text={sentence} />
         </p>
-      )}
+      ))}
       <p class="facts">
         <code>{result.subject}</code>
         {result.check !== result.subject && <span>{result.check}</span>}
         {finding && <span class="property">{finding.property}</span>}
-        {finding?.place && <PlaceLink place={finding.place} side={finding.side} />}
+        {place && <PlaceLink place={place} side={main?.side} />}
         {finding?.assumed && <strong>rests on assumptions, listed below</strong>}
       </p>
     </header>
@@ -98,7 +112,7 @@ function Findings({ result, value, hasTrial, onChoose }: FindingsProps): VNode |
     value: result.findings.length + at,
     label: <Badge {...questionMark(each)} />,
   }));
-  if (result.difference || leadingFinding(result) === undefined) {
+  if ((result.difference && !isRepeated(result)) || leadingFinding(result) === undefined) {
     const label = (
       <Badge {...(result.difference ? { tone: 'info', label: 'differs' } : verdictMark(result))} />
     );
@@ -110,20 +124,11 @@ function Findings({ result, value, hasTrial, onChoose }: FindingsProps): VNode |
   return <Choice label="Findings" value={value} options={options} onChoose={onChoose} />;
 }
 
-const nameOf = ({ check, subject, origin }: Result): string => `${check} ${subject} ${origin.line}`;
-
 function Results({ view, report }: { view: View; report: Report }): VNode | null {
-  const [picked, setPicked] = useState<Selection & { name: string }>();
+  const [picked, setPicked] = useState<Bookmark>();
   const [trying, setTrying] = useState(false);
   const [side, setSide] = useState<ShownRun['side']>();
-  // Results arrive quickest first, and are put in order when the review ends.
-  const names = report.results.map(nameOf);
-  const index = !picked
-    ? -1
-    : names[picked.result] === picked.name
-      ? picked.result
-      : names.indexOf(picked.name);
-  const chosen = index < 0 ? undefined : { result: index, finding: picked?.finding };
+  const chosen = picked && findBookmark(report.results, picked);
   const selection: Selection = chosen ?? view.focus ?? { result: gravest(report.results) };
   const result = report.results[selection.result];
   const finding = selection.finding ?? (result && leadingFinding(result)) ?? VERDICT;
@@ -140,7 +145,7 @@ function Results({ view, report }: { view: View; report: Report }): VNode | null
   const story = onTrial ? trialStory(trial, question) : storyOf(result, finding, question);
   const run = story.runs.find((each) => each.side === side) ?? story.main;
   const pick = (next: Selection): void => {
-    setPicked({ ...next, name: names[next.result] ?? '' });
+    setPicked(bookmarkOf(report.results, next));
     setTrying(false);
     setSide(undefined);
   };
@@ -161,10 +166,11 @@ function Results({ view, report }: { view: View; report: Report }): VNode | null
       {run && result.kind === 'inputs' && (
         <LoopView
           {...shared}
-          key={selection.result}
+          key={nameOf(result)}
           run={run}
           onInputs={
-            view.live
+            // A trial would wait for the end of the search.
+            view.live && !(report.unfinished && view.busy !== undefined)
               ? (inputs) => {
                   setTrying(true);
                   post({ type: 'inputs', result: selection.result, inputs });
@@ -181,11 +187,13 @@ function Results({ view, report }: { view: View; report: Report }): VNode | null
 }
 
 function NothingChecked({ report }: { report: Report }): VNode {
-  const cause = report.errors[0]?.message ?? report.skipped[0]?.reason ?? 'No C code was found';
+  const cause = report.onlyComments
+    ? 'Only comments and layout change'
+    : (report.errors[0]?.message ?? report.skipped[0]?.reason ?? 'No C code was found');
   return (
     <header class="headline unknown">
       <Badge
-        tone="unknown"
+        tone={report.onlyComments ? 'sampled' : 'unknown'}
         label={report.onlyComments ? 'Nothing to check' : 'Nothing could be checked'}
       />
       <h1>

@@ -144,7 +144,7 @@ export function ReportDetails({ report }: { report: Report }): VNode {
       />
       <Listed
         title="Not checked"
-        open={report.results.length !== 1}
+        open={report.results.length !== 1 && !report.onlyComments}
         items={report.skipped.map(({ line, subject, reason }) => (
           <>
             {atLine(line)}

@@ -2,8 +2,9 @@
 
 import type { VNode } from 'preact';
 import { markOf, type Mark } from '../report/marks';
+import { isSampled } from '../report/wording';
 import type { Result } from '../model/report';
-import { Badge, classes } from './parts';
+import { Badge, Breakable, classes } from './parts';
 import type { Selection } from './protocol';
 
 interface Entry {
@@ -36,7 +37,7 @@ export function cellOf(result: Result, property: string): Cell {
   const fixed = findings.findIndex((finding) => finding.property === property);
   if (fixed >= 0) return { tone: 'good', label: 'fixed', finding: fixed };
   if (!result.properties.includes(property)) return { tone: 'unknown', label: 'not checked' };
-  return result.basis === 'sampled'
+  return isSampled(result)
     ? { tone: 'sampled', label: 'sampled' }
     : { tone: 'good', label: 'holds' };
 }
@@ -44,11 +45,12 @@ export function cellOf(result: Result, property: string): Cell {
 function Versions({ entries, selected, onPick }: Props & { entries: Entry[] }): VNode {
   const found = new Set(entries.flatMap(({ result }) => result.findings.map((f) => f.property)));
   const properties = new Set([...found, ...entries.flatMap(({ result }) => result.properties)]);
-  const allHold = (property: string): boolean =>
-    entries.every(({ result }) => cellOf(result, property).label === 'holds');
-  // Properties on which every version holds settle nothing, so they share one column.
-  const quiet = [...properties].filter(allHold);
-  const columns = [...properties].filter((property) => !allHold(property));
+  const isQuiet = (property: string): boolean =>
+    !found.has(property) &&
+    entries.every(({ result }) => cellOf(result, property).tone !== 'unknown');
+  // Properties that no version fails settle nothing, so they share one column.
+  const quiet = [...properties].filter(isQuiet);
+  const columns = [...properties].filter((property) => !isQuiet(property));
   return (
     <div class="scroll">
       <table class="versions">
@@ -95,7 +97,7 @@ function Versions({ entries, selected, onPick }: Props & { entries: Entry[] }): 
               })}
               {quiet.length > 0 && (
                 <td>
-                  {result.basis === 'sampled' ? (
+                  {isSampled(result) ? (
                     <Badge tone="sampled" label="sampled" />
                   ) : (
                     <Badge tone="good" label="hold" />
@@ -116,7 +118,9 @@ function List({ entries, selected, onPick }: Props & { entries: Entry[] }): VNod
       {entries.map(({ index, result }) => (
         <button aria-pressed={index === selected} onClick={() => onPick({ result: index })}>
           <Badge {...markOf(result)} />
-          <code>{result.subject}</code>
+          <code>
+            <Breakable text={result.subject} />
+          </code>
           <span class="muted">{result.check}</span>
         </button>
       ))}

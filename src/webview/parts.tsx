@@ -40,10 +40,12 @@ export function Badge({ tone, label }: Mark): VNode {
   );
 }
 
-/** How one run ended. */
-export function Outcome({ run }: { run: ShownRun }): VNode {
-  const { failure } = run;
-  return <Badge tone={failure ? 'bad' : 'good'} label={failure?.property ?? 'no fault'} />;
+/** How one run ended. One that passes proves nothing, so it is green only beside one that fails. */
+export function Outcome({ run, among }: { run: ShownRun; among: ShownRun[] }): VNode {
+  if (run.failure) return <Badge tone="bad" label={run.failure.property} />;
+  return (
+    <Badge tone={among.some(({ failure }) => failure) ? 'good' : 'sampled'} label="no fault" />
+  );
 }
 
 export function classes(...names: (string | false | undefined)[]): string {
@@ -88,15 +90,15 @@ export function Breakable({ text }: { text: string }): VNode {
   );
 }
 
-const C_NAME = /(`[^`]+`|(?:->)?\b\w+\(\)|\b(?=[\w.[\]]*(?:_|->))\w+(?:\[\d+\]|(?:->|\.)\w+)*)/;
+const PLACE = /^[\w/-]+\.[ch]:\d+$/;
+const C_NAME =
+  /(`[^`]+`|\b[\w/-]+\.[ch](?::\d+)?\b|(?:->)?\b\w+\(\)|\b(?=[\w.[\]]*(?:_|->))\w+(?:\[\d+\]|(?:->|\.)\w+)*)/;
 
 /** Sets the C names in a sentence in the code font. */
 export function Prose({ text }: { text: string }): VNode {
   const draw = (piece: string, at: number): ComponentChildren =>
     at % 2 ? (
-      <code>
-        <Breakable text={piece.replaceAll('`', '')} />
-      </code>
+      <code>{PLACE.test(piece) ? piece : <Breakable text={piece.replaceAll('`', '')} />}</code>
     ) : (
       piece
     );

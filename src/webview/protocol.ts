@@ -20,9 +20,10 @@ export interface View {
   trial?: { of: number; result?: Result; error?: string };
   /** What is being done, while a search is under way. */
   busy?: string;
-  /** The checks that are not over yet. */
+  /** The checks that are not over yet, or were not when the search stopped. */
   remaining?: string;
   error?: string;
+  cancelled?: boolean;
   /** The input was edited after this run. */
   stale?: boolean;
   /** The input is at hand and can be run again. A saved report's is not. */

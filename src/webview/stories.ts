@@ -1,7 +1,7 @@
 // Turns a result into what the panel can tell about it: a label, a sentence and the runs to show.
 
-import { leadingFinding, questionAt, STATUS_TONES, type Mark } from '../report/marks';
-import { count, isOnlySampled, partialText } from '../report/wording';
+import { brokenRule, leadingFinding, questionAt, STATUS_TONES, type Mark } from '../report/marks';
+import { capital, count, isOnlySampled, partialText, questionText } from '../report/wording';
 import type { Finding, Result, ShownRun, Status } from '../model/report';
 import type { Question } from './protocol';
 
@@ -50,9 +50,10 @@ export function asSentence(text: string): string {
 }
 
 /** The first sentence says what happened; the rest say how. */
-export function sentencesOf(text: string): { lead: string; rest: string } {
-  const [lead = '', ...rest] = text.split(/(?<=\.) (?=[A-Z])/);
-  return { lead, rest: rest.join(' ') };
+export function sentencesOf(text: string): { lead: string; rest: string[] } {
+  // A sentence may open with a C name.
+  const [lead = '', ...rest] = text.split(/(?<=[^.]\.)(?<!\b\w\.\w\.) (?=[\w`])/).map(capital);
+  return { lead, rest };
 }
 
 function oldFirst(...runs: (ShownRun | undefined)[]): ShownRun[] {
@@ -67,7 +68,7 @@ function holdsSentence({ check, kind, stats, samples }: Result, question: Questi
         : count(stats.runs, 'run')
       : count(stats.states, 'state');
   if (question === 'barrier') return `No run was found that this barrier prevents, in ${searched}.`;
-  if (check === 'compare') return `Old and new behave alike in ${searched}.`;
+  if (check === 'compare') return `No difference in ${searched}.`;
   if (check === 'litmus') return `The exists state is never reached, in ${searched}.`;
   if (check === 'run') return `No built-in check fails in ${searched}. No contract was checked.`;
   return `No ${kind === 'inputs' ? 'input' : 'schedule'} breaks it in ${searched}.`;
@@ -99,8 +100,8 @@ function verdictStory(result: Result, question: Question): Story {
     const label = isSampled ? 'Sampled, not proved' : 'Holds within the bounds';
     return {
       tone: isSampled ? 'sampled' : 'good',
-      label: partial ? `${label}, ${partial}` : label,
-      sentence,
+      label,
+      sentence: partial ? `${sentence.slice(0, -1)}, but only ${partial}.` : sentence,
       ...shown,
     };
   }
@@ -114,8 +115,8 @@ export function storyOf(result: Result, index: number | undefined, question: Que
   if (open)
     return {
       tone: 'warn',
-      label: `A question: ${open.property}`,
-      sentence: `${open.message} ${open.condition}`,
+      label: `A question, not a finding: ${open.property}`,
+      sentence: questionText(open),
       heading: 'An input that raises it',
       runs: oldFirst(open, open.other),
       main: open,
@@ -136,7 +137,11 @@ export function storyOf(result: Result, index: number | undefined, question: Que
 export function trialStory(result: Result, question: Question): Story {
   const label = 'On your inputs';
   const { sample, difference } = result;
-  if (!sample) return { ...storyOf(result, leadingFinding(result), question), label };
+  const broken = brokenRule(result);
+  if (!sample || broken !== undefined) {
+    const story = storyOf(result, broken ?? leadingFinding(result), question);
+    return { ...story, label, heading: undefined };
+  }
   const shown = { label, runs: oldFirst(sample.old, sample.new), main: sample.new };
   const { failure } = sample.new;
   const tone = result.verdict === 'inconclusive' ? 'unknown' : 'bad';

@@ -39,3 +39,17 @@ it('gives a lens the verdict of its own version only', async () => {
   // One loop that holds does not clear its patch.
   expect(answerTo(whole, [review(loop.query, result())])).toBeUndefined();
 });
+
+it('clears nothing by a search that was cancelled, and keeps what it found', async () => {
+  const whole = (await offers('a.patch', PATCH)).find(({ title }) => title.includes('whole'))!;
+  const unfinished = { checks: ['request-lifecycle'], changes: 0 };
+  const cut = (done) => ({ request: whole.query, report: report([done], { unfinished }) }) as never;
+  expect(answerTo(whole, [cut(result())])).toMatchObject({
+    tone: 'unknown',
+    label: 'not finished',
+  });
+  expect(answerTo(whole, [cut(result({ findings: [loopFinding] }))])).toMatchObject({
+    tone: 'bad',
+    label: 'missed-bit introduced, not finished',
+  });
+});

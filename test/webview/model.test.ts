@@ -7,7 +7,7 @@ import { parseInput } from '../../src/webview/loop/inputs';
 import { cellOf } from '../../src/webview/overview';
 import { layOut } from '../../src/webview/race/layout';
 import { rowsOf, watchedIn } from '../../src/webview/race/rows';
-import { storyOf, trialStory } from '../../src/webview/stories';
+import { sentencesOf, storyOf, trialStory } from '../../src/webview/stories';
 import { loopFinding, result } from '../report/fixtures';
 import { hangFinding, hangResult, pairedFinding } from './fixtures';
 
@@ -77,6 +77,22 @@ describe('wording', () => {
   it('does not take one passing run for a proof', () => {
     const sample = { new: { ...loopFinding, failure: undefined } };
     expect(trialStory(result({ sample }), 'change').sentence).toBe('This run breaks no property.');
+  });
+
+  it('tells of a rule that the given inputs break, although their run ends well', () => {
+    const sample = { new: { ...loopFinding, failure: undefined } };
+    const findings = [{ ...loopFinding, byRule: true }];
+    expect(trialStory(result({ sample, findings }), 'change')).toMatchObject({
+      tone: 'bad',
+      sentence: loopFinding.message,
+    });
+  });
+
+  it('ends a headline at its first sentence, even before a C name', () => {
+    expect(sentencesOf('a cycle, e.g. this. set_lock is held at a.c:7. It waits.')).toEqual({
+      lead: 'A cycle, e.g. this.',
+      rest: ['set_lock is held at a.c:7.', 'It waits.'],
+    });
   });
 
   it('gives a version `holds` only after a complete search of that property', () => {

@@ -2,8 +2,7 @@
 
 import * as vscode from 'vscode';
 import { findTree, Reviewer } from '../../host';
-import { leadingFinding } from '../../report/marks';
-import type { Result, ShownRun } from '../../model/report';
+import { leadingFinding, runsAt } from '../../report/marks';
 import type { Controller } from '../panel/controller';
 import { kindOf, type Inputs } from '../documents/inputs';
 import { explainError } from '../messages';
@@ -16,15 +15,6 @@ import { valuesHover } from './values';
 
 const WORD = /[A-Za-z_]\w*/;
 const MOST_CALL_LINES = 12;
-
-function runsOf(
-  result: Result,
-  finding = result.findings[leadingFinding(result) ?? 0],
-): ShownRun[] {
-  const pair = result.difference ?? result.sample;
-  const runs = finding ? [finding, finding.other] : [pair?.new, pair?.old];
-  return runs.filter((run) => run !== undefined);
-}
 
 /** The only trusted Markdown. It holds nothing from the document, and may run one command. */
 function exampleLink(example: string): vscode.MarkdownString {
@@ -86,12 +76,12 @@ export class Hovers implements vscode.Disposable {
       const name = document.getText(word);
       const results = reviews.flatMap(({ report }) => report.results);
       // The run in the panel comes first, since the user may have changed its inputs.
-      const { result, finding, task } = this.controller.session?.chosen ?? {};
+      const { runs: shown, task } = this.controller.session?.chosen ?? {};
       const onShow =
-        result && task && `${task.uri}` === `${document.uri}` && !task.stale && !task.alternative;
+        shown && task && `${task.uri}` === `${document.uri}` && !task.stale && !task.alternative;
       const candidates = [
-        ...(onShow ? [runsOf(result, finding)] : []),
-        ...results.map((each) => runsOf(each)),
+        ...(onShow ? [shown] : []),
+        ...results.map((each) => runsAt(each, leadingFinding(each) ?? 0)),
       ];
       const isMember = /(?:->|\.)$/.test(
         document.lineAt(line - 1).text.slice(0, word.start.character),

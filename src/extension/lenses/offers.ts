@@ -84,8 +84,16 @@ export function answerTo(offer: Offer, reviews: Review[]): Answer | undefined {
     const results = review.alternative ? undefined : resultsFor(offer, review);
     if (!results) continue;
     const result = results[gravest(results)];
+    const { onlyComments, unfinished } = review.report;
+    if (onlyComments) return { review, tone: 'sampled', label: 'only comments and layout change' };
     if (!result) return { review, tone: 'unknown', label: 'nothing checked' };
-    return { review, result, ...(offer.query.barrier ? barrierMark(result) : markOf(result)) };
+    const mark = offer.query.barrier ? barrierMark(result) : markOf(result);
+    if (!unfinished) return { review, result, ...mark };
+    // The checks that did not run may have found more, but cannot take back what was found.
+    const isClear = result.verdict === 'holds';
+    return isClear
+      ? { review, result, tone: 'unknown', label: 'not finished' }
+      : { review, result, ...mark, label: `${mark.label}, not finished` };
   }
   return undefined;
 }

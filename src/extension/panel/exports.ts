@@ -4,6 +4,7 @@ import { basename, extname } from 'node:path';
 import * as vscode from 'vscode';
 import { readInput } from '../../mail';
 import { formatHtml, formatJson, formatReply, formatSarif, parseReport } from '../../report';
+import { needsEngine } from '../../report/reproducer/limits';
 import type { Report } from '../../model/report';
 import { InputError } from '../../checks/request';
 import { isC } from '../../source/patch/rows';
@@ -35,6 +36,8 @@ export async function exportReproducer(controller: Controller): Promise<void> {
   const { result, finding, task } = chosenIn(controller);
   if (!finding || result.kind !== 'inputs')
     throw new InputError('A reproducer is written for a loop finding. Select one in the panel.');
+  if (needsEngine(finding))
+    throw new InputError(`Plain gcc cannot show ${finding.property}, so there is no reproducer.`);
   let content = finding.reproducer;
   if (content === undefined && task) {
     const { report } = await controller.runner.run({

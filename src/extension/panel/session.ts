@@ -3,7 +3,7 @@
 import type { Inputs } from '../../engine/trace/steps';
 import { PartialReport } from '../../host';
 import { remainingText } from '../../report';
-import { gravest, leadingFinding, questionAt } from '../../report/marks';
+import { brokenRule, gravest, leadingFinding, runsAt } from '../../report/marks';
 import { type Finding, type Report, type Result, type ShownRun } from '../../model/report';
 import type { Question, RunSelection, Selection, View } from '../../webview/protocol';
 import { explainError } from '../messages';
@@ -16,6 +16,8 @@ export interface Chosen {
   result: Result;
   finding?: Finding;
   run?: ShownRun;
+  /** That run, and the other side's. */
+  runs: ShownRun[];
   /** Runs this result alone again. A saved report has none. */
   task?: ReviewTask;
 }
@@ -46,6 +48,7 @@ export class Session {
   private busy: string | undefined;
   private remaining: string | undefined;
   private error: string | undefined;
+  private cancelled = false;
   private stop = new AbortController();
 
   constructor(
@@ -56,9 +59,9 @@ export class Session {
   ) {}
 
   get view(): View {
-    const { id, name, task, report, focus, trial, busy, remaining, error } = this;
+    const { id, name, task, report, focus, trial, busy, remaining, error, cancelled } = this;
     return {
-      ...{ id, name, focus, trial, busy, remaining, error },
+      ...{ id, name, focus, trial, busy, remaining, error, cancelled },
       report: report && { ...report, results: this.results },
       questions: this.results.map((_, index) => questionOf(this.ownerOf(index))),
       stale: task?.stale,
@@ -72,13 +75,13 @@ export class Session {
     const tried = trial ? this.trial : undefined;
     const result = tried?.result ?? this.results[index];
     if (!result) return undefined;
-    const number = tried ? 0 : (at ?? leadingFinding(result));
+    const number = tried
+      ? (brokenRule(result) ?? result.findings.findIndex((each) => each.side === 'new'))
+      : (at ?? leadingFinding(result));
+    const runs = runsAt(result, number);
+    const run = runs.find((each) => each.side === side) ?? runs[0];
     const finding = result.findings[number ?? -1];
-    const fault = finding ?? questionAt(result, number);
-    const pair = result.difference ?? result.sample;
-    const runs = fault ? [fault, fault.other] : [pair?.new, pair?.old];
-    const run = runs.find((each) => each?.side === side) ?? runs[0];
-    return { result, finding, run, task: this.narrowed(index, { inputs: tried?.inputs }) };
+    return { result, finding, run, runs, task: this.narrowed(index, { inputs: tried?.inputs }) };
   }
 
   /** Keeps what another session showed until this one has something of its own. */
@@ -103,7 +106,7 @@ export class Session {
       if (report.results.length > 0) this.adopt(report);
       else this.onChange();
     });
-    return this.work('Reading the code…', async (signal) => {
+    const ended = await this.work('Reading the code…', async (signal) => {
       const review = await this.runner.run(task, {
         signal,
         onProgress: (message) => {
@@ -112,11 +115,12 @@ export class Session {
         },
         ...partial.listeners,
       });
-      this.task = review;
-      reviews.add(review);
-      this.adopt(review.report);
+      this.remaining = undefined;
+      this.keep(review, reviews);
       return review;
     });
+    if (!ended && this.report?.unfinished) this.keep({ ...task, report: this.report }, reviews);
+    return ended;
   }
 
   /** Adds the thread's other versions of the function on show, checking them if need be. */
@@ -136,7 +140,9 @@ export class Session {
     const request = { name, content, ...query };
     const key = JSON.stringify(request);
     const all =
-      reviews.current(task.uri).find((review) => JSON.stringify(review.request) === key) ??
+      reviews
+        .current(task.uri)
+        .find((it) => !it.report.unfinished && JSON.stringify(it.request) === key) ??
       (await this.work('Checking the other versions in this thread…', async (signal) => {
         const review = await this.runner.run(
           { uri: task.uri, host: task.host, request },
@@ -189,6 +195,12 @@ export class Session {
     return [...(this.report?.results ?? []), ...this.versions.map(({ result }) => result)];
   }
 
+  private keep(review: Review, reviews: Reviews): void {
+    this.task = review;
+    reviews.add(review);
+    this.adopt(review.report);
+  }
+
   private ownerOf(index: number): ReviewTask | undefined {
     return this.versions[index - (this.report?.results.length ?? 0)]?.task ?? this.task;
   }
@@ -205,12 +217,11 @@ export class Session {
     } catch (error) {
       // A result that was carried over is not of this text.
       if (!this.focus) this.report = undefined;
-      const left = this.remaining ? ` before the end of: ${this.remaining}` : '';
-      const cancelled = `The search was cancelled${left}.`;
-      this.error = signal.aborted ? cancelled : explainError(error);
+      if (signal.aborted) this.cancelled = true;
+      else this.error = explainError(error);
       return undefined;
     } finally {
-      this.busy = this.remaining = undefined;
+      this.busy = undefined;
       this.onChange();
     }
   }

@@ -24,6 +24,11 @@ interface Problem {
   key: string;
 }
 
+/** The first line of the input that a run passed. */
+function entryLine({ trace }: Pick<Finding, 'trace'>): number | undefined {
+  return trace.find(({ zone, place }) => zone === 'review' && place.inputLine)?.place.inputLine;
+}
+
 /** The line that failed, or the last one on the way there that the input shows. */
 function lineOf(
   { place, trace }: Omit<Finding, 'status'>,
@@ -31,12 +36,11 @@ function lineOf(
   { request }: Review,
 ): number {
   const last = trace.findLast((step) => step.key && step.place.inputLine !== undefined);
-  const entry = trace.find((step) => step.zone === 'review' && step.place.inputLine !== undefined);
   return (
     place?.inputLine ??
     last?.place.inputLine ??
     request.line ??
-    entry?.place.inputLine ??
+    entryLine({ trace }) ??
     result.origin.line
   );
 }
@@ -72,7 +76,8 @@ function problemsOf(review: Review): Problem[] {
       });
     if (!result.difference || isRepeated(result)) return findings;
     const message = `${result.subject}: ${result.difference.message}`;
-    const line = request.line ?? result.origin.line;
+    const clicked = request.function === undefined ? undefined : request.line;
+    const line = clicked ?? entryLine(result.difference.new) ?? request.line ?? result.origin.line;
     const severity = vscode.DiagnosticSeverity.Information;
     return [...findings, { uri, line, code: 'differs', message, severity, key }];
   });

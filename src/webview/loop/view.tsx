@@ -95,12 +95,15 @@ export function LoopView(props: RunProps & { onInputs?(inputs: Inputs): void }):
     return { side, progress: side.bitmap && progressOf(side.bitmap, steps) };
   });
   const paired = sides.length > 1;
+  const hasInputs = Object.keys(inputs).length > 0;
   return (
     <>
       <section>
         <h2>
-          {story.heading ?? 'Input'}
-          {onInputs && <span class="hint">Change a value or click a bit to run again.</span>}
+          {hasInputs ? (story.heading ?? 'Input') : 'No input needs setting'}
+          {onInputs && hasInputs && (
+            <span class="hint">Change a value{run.bitmap && ' or click a bit'} to run again.</span>
+          )}
         </h2>
         <InputForm inputs={inputs} onChange={onInputs && change} />
         <div class={classes('sides', run.bitmap && extentOf(run.bitmap) > 24 && 'wide')}>
@@ -117,7 +120,7 @@ export function LoopView(props: RunProps & { onInputs?(inputs: Inputs): void }):
                     {names[side.side]}
                   </button>
                 )}
-                <Outcome run={side} />
+                <Outcome run={side} among={story.runs} />
               </header>
               {side.bitmap && progress && (
                 <Bitmap bitmap={side.bitmap} progress={progress} onToggle={onInputs && toggle} />

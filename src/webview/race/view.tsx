@@ -33,7 +33,7 @@ export function RaceView({ story, run, names, onSide }: RunProps): VNode {
     value: side.side,
     label: (
       <>
-        {names[side.side]} <Outcome run={side} />
+        {names[side.side]} <Outcome run={side} among={story.runs} />
       </>
     ),
   }));

@@ -126,7 +126,25 @@ describe('with a kernel tree as the workspace', () => {
   it('cancels a search', async () => {
     await code.command('Patchsim: Find Races');
     await code.panel.getByRole('button', { name: 'Cancel' }).click();
-    await soon(() => texts('.notice span')).toEqual(['The search was cancelled.']);
+    await soon(() => texts('.notice > span')).toEqual([
+      expect.stringMatching(/^The search was cancelled\.(Not finished: .+)?$/),
+    ]);
+  });
+
+  it('judges an edited input by the rules, in a patch that does not fit the tree', async () => {
+    const patch = readFileSync(join(ROOT, 'test/cases/error-path-leak.patch'), 'utf8');
+    await code.open(saved('leak.patch', patch));
+    await code.run('Check this function');
+    expect(await texts('.notice')).toEqual([expect.stringMatching(/hunks alone, since Linux 6/)]);
+    expect(await texts('.actions button')).not.toContain('Export Reproducer');
+    for (const [failing, outcome] of [
+      ['1', /^On your inputs.*breaks no property/],
+      ['2', /^On your inputs.*without freeing/],
+    ] as const) {
+      await code.panel.getByLabel('allocation that fails').first().fill(failing);
+      await code.page.keyboard.press('Enter');
+      await soon(() => texts('.headline')).toEqual([expect.stringMatching(outcome)]);
+    }
   });
 
   it('keeps markup and command links in a patch as text', async () => {

@@ -6,8 +6,9 @@ import type { Browser } from 'playwright-core';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { formatHtml } from '../../../src/report';
 import type { Report } from '../../../src/model/report';
-import { report, tainted } from '../../report/fixtures';
-import { hangResult, threadReport } from '../../webview/fixtures';
+import type { View } from '../../../src/webview/protocol';
+import { loopFinding, raceFinding, report, result, tainted } from '../../report/fixtures';
+import { hangFinding, hangResult, threadReport } from '../../webview/fixtures';
 import { ROOT } from './setup';
 import { launchBrowser } from './workbench';
 
@@ -15,20 +16,23 @@ let browser: Browser;
 beforeAll(async () => void (browser = await launchBrowser()));
 afterAll(() => browser.close());
 
-async function view(shown: Report) {
+/** With no report, the page waits for the editor's messages. */
+async function view(shown?: Report) {
   const built = (file: string) => readFileSync(join(ROOT, 'dist', file), 'utf8');
   const page = await browser.newPage();
   const errors: Error[] = [];
   page.on('pageerror', (error) => errors.push(error));
   onTestFinished(() => page.close().then(() => expect(errors).toEqual([])));
-  await page.setContent(
-    formatHtml(shown, { script: built('webview.js'), style: built('webview.css') }),
-  );
+  const editor = shown ? '' : 'window.acquireVsCodeApi = () => ({ postMessage() {} });';
+  const viewer = { script: editor + built('webview.js'), style: built('webview.css') };
+  await page.setContent(formatHtml(shown ?? report([]), viewer));
+  const send = (next: Partial<View>) =>
+    page.evaluate((it) => postMessage(it, '*'), { id: 1, name: 'a.patch', live: true, ...next });
   const texts = async (selector: string) =>
     (await page.locator(selector).allTextContents()).map((text) =>
       text.replace(/\s+/g, ' ').trim(),
     );
-  return { page, texts };
+  return { page, texts, send };
 }
 
 it('steps by keys and slider, with the cursor, the line and what changed', async () => {
@@ -94,4 +98,58 @@ it('shows markup as text in every view', async () => {
     expect((await texts('.headline'))[0]).toContain(markup);
     expect(await page.locator('#app img, #app a').count()).toBe(0);
   }
+});
+
+it('keeps a pick while results arrive and are put in order, and says what a cancel left', async () => {
+  const { page, texts, send } = await view();
+  const loop = result({ findings: [loopFinding] });
+  const early = { ...hangResult, findings: [raceFinding, hangFinding] };
+  const unfinished = { checks: ['watchdog', 'timeouts'], changes: 1 };
+  await send({ busy: 'watchdog', report: report([loop, early], { unfinished }) });
+  await expect
+    .poll(() => texts('.notice .left'))
+    .toEqual(['Still to come: watchdog, timeouts, 1 more patch.']);
+  expect(await page.locator('input[type=text], .actions').count()).toBe(0);
+  await page.locator('.results button', { hasText: 'arm_watchdog' }).click();
+  await page.getByRole('button', { name: 'work-starved introduced', exact: true }).click();
+
+  await send({ cancelled: true, report: report([loop, early], { unfinished }) });
+  await expect
+    .poll(() => texts('.notice .left'))
+    .toEqual([expect.stringMatching(/^Not finished: watchdog/)]);
+  expect(await page.locator('.results button').count()).toBe(2);
+
+  await send({ report: report([{ ...early, findings: [hangFinding, raceFinding] }, loop]) });
+  await expect.poll(() => texts('.notice')).toEqual([]);
+  expect(await texts('h1')).toEqual([hangFinding.message]);
+});
+
+it('shows nothing green for samples, and counts the changed lines that ran', async () => {
+  const sampled = result({
+    basis: 'sampled',
+    samples: 500,
+    changedLines: { total: 7, ran: 3 },
+    sample: { new: { ...loopFinding, failure: undefined, bitmap: undefined } },
+  });
+  const compared = { ...sampled, check: 'compare' };
+  const later = { ...sampled, origin: { kind: 'patch', line: 40 } } as const;
+  const { page, texts } = await view(report([compared, sampled, later]));
+  expect(await texts('h1')).toEqual([
+    'No difference in 500 samples, but only 3 of 7 changed lines ran.',
+  ]);
+  expect(await page.locator('.good').count()).toBe(0);
+  await page.locator('.results button').last().click();
+  await expect.poll(() => texts('.versions td')).toEqual(['sampled', 'sampled']);
+  expect(await page.locator('.good').count()).toBe(0);
+});
+
+it('says in one line that a patch did not fit, or changes only comments', async () => {
+  const message = 'The patch at line 1 was checked from its hunks alone.';
+  const notices = [{ line: 1, kind: 'hunk-fails', message }];
+  const { texts } = await view(report([], { notices, onlyComments: true }));
+  expect(await texts('.notice, .headline > *')).toEqual([
+    message,
+    'Nothing to check',
+    'Only comments and layout change.',
+  ]);
 });

@@ -86,6 +86,21 @@ P1(int *left, int *right)
 exists (0:seen=0 /\\ 1:seen=0)
 `;
 
+/** Faulty only if a lane can be empty, which nothing here settles. */
+const DOUBTFUL = `--- a/lib/lane.c
++++ b/lib/lane.c
+@@ -1,8 +1,8 @@
+ struct lane {
+ 	int count;
+ };
+${' '}
+ int lane_share(struct lane *lane)
+ {
+-	return 100 / (1 + lane->count);
++	return 100 / lane->count;
+ }
+`;
+
 export function makeWorkspace(root: string): string {
   const write = (path: string, content: string | Buffer) => {
     mkdirSync(dirname(join(root, path)), { recursive: true });
@@ -114,6 +129,7 @@ export function makeWorkspace(root: string): string {
   const encoded = Buffer.from(body).toString('base64').replace(/.{72}/g, '$&\n');
   write('encoded.eml', `${HEADERS}Content-Transfer-Encoding: base64\n\n${encoded}\n`);
   write('reply.eml', `${reply}\nI would keep this:\n\n\ttotal += test_bit(nr, map);\n`);
+  write('doubtful.patch', DOUBTFUL);
   write('notes.txt', 'Read the thread again, while the build runs.\n');
   write('lib/mailbox.c', MAILBOX);
   write('.patchsim/mailbox.sim.c', SCENARIO);

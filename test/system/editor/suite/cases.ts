@@ -50,7 +50,23 @@ test('shows the verdict on the lens and in Problems, until an edit makes it stal
   assert((await titles(document)).includes('stale'));
   assert.deepEqual(problems(document), []);
   assert.equal((await click(document, LOOP)).results[0].verdict, 'holds');
-  assert((await titles(document)).includes('holds'));
+  assert.match((await titles(document)).join('\n'), /^no difference in [\d,]+ samples$/m);
+});
+
+test('asks a question on the lens, in Problems and in the reply, and blames nothing', async () => {
+  const document = await open('doubtful.patch');
+  assert.deepEqual(findings(await click(document, 'Check whole patch')), []);
+  assert((await titles(document)).includes('division-by-zero in question'));
+  assert.deepEqual(
+    problems(document).map(({ severity, range }) => [severity, range.start.line]),
+    [
+      [vscode.DiagnosticSeverity.Warning, rangeOf(document, '100 / lane').start.line],
+      // The sides also differ where neither fails.
+      [vscode.DiagnosticSeverity.Information, rangeOf(document, 'int lane_share').start.line],
+    ],
+  );
+  await execute('patchsim.copyReply');
+  assert.match(await vscode.env.clipboard.readText(), /^> \+\treturn 100[^]*^A question on/m);
 });
 
 test('takes the left side of a diff editor as the base', async () => {
