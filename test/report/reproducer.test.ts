@@ -14,11 +14,14 @@ void sim_main(void)
 }`;
 
 /** The one finding on `source`, which defines `int work(int *cells, int n)`. */
-async function findingIn(source: string, { scenario = '', files = {}, name = 'lib/work.c' } = {}) {
+async function findingIn(
+  source: string,
+  { scenario = '', files = {}, name = 'lib/work.c', base = undefined } = {},
+) {
   const scenarios = [{ path: 'mine.sim.c', text: scenario + SCENARIO }];
   const host = nodeHost({ tree: folderWith(files), scenarios });
   const { results } = await review(
-    { name, content: source, scenario: 'mine', reproducer: true },
+    { name, base, content: source, scenario: 'mine', reproducer: true },
     host,
   );
   expect(results.flatMap(({ findings }) => findings)).toHaveLength(1);
@@ -73,8 +76,11 @@ test('an overrun of a local shows with the flag that the file names', async () =
   expect(runReproducer(reproducer!, flag).output).toContain('stack-buffer-overflow');
 });
 
-test('a function with no body gives the value that the search chose', () =>
-  expectFault(work('log_it(n); trace_work(n); return ask(n) ? 42 : 0;'), '42 for 0'));
+test('a function with no body gives the value that the search chose', () => {
+  // Only a function that the old side calls too can support a finding.
+  const answering = (answer) => work(`log_it(n); trace_work(n); return ask(n) ? ${answer} : 0;`);
+  return expectFault(answering(42), '42 for 0', { base: answering(41) });
+});
 
 test('code that could not be compiled, and did not run, is left out', () =>
   expectFault(

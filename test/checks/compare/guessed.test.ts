@@ -167,9 +167,15 @@ test('only the constants of an enum that move have their users compared', async 
   expect(results.map(brief)).toEqual(['compare b differs', 'compare d differs']);
 });
 
+test('a fault is blamed where the patch only takes out what saw to the case', async () => {
+  const result = await check(`int f(struct job *job) { int n;
+    if (job->cpu) n = 1; «else n = 0;¦» return n; }`);
+  expect(brief(result)).toBe('compare f violated introduced uninitialised-read');
+});
+
 test('a fault that cannot be blamed is a question beside the difference', async () => {
   const { difference, questions, properties } = await check(`int f(struct job *job) { int n;
-    if (job->cpu) n = «1¦2»; «else n = 0;¦» return n; }`);
+    if (job->cpu) n = «1¦2»; else «n = 0¦job->bytes = 0»; return n; }`);
   expect(difference.message).toMatch(/returns 2/);
   expect(questions).toMatchObject([{ property: 'uninitialised-read' }]);
   expect(properties).not.toContain('uninitialised-read');
