@@ -87,6 +87,7 @@ test.each([
   ['a function that says what it acquires', 'void f(struct lane *lane) «¦__acquires(&lane->lock)» { spin_lock(&lane->lock); «spin_unlock(&lane->lock);¦» }'],
   ['a lock that moves to the caller', `${JOIN}static void bump(struct lane *lane) { «mutex_lock(&lane->gate);¦» lane->count++; «mutex_unlock(&lane->gate);¦» }\nvoid f(struct lane *lane) { «¦mutex_lock(&lane->gate);» bump(lane); «¦mutex_unlock(&lane->gate);» }`],
   ['a put that moves to another function', 'int f(int id) { struct thing *thing = thing_get(id); if (!thing) return -ENODEV; thing_start(thing); «thing_put(thing);¦» return 0; }\nvoid ended(struct thing *thing) { thing->id = 0; «¦thing_put(thing);» }'],
+  ['a caller that has nothing to do more often', 'static bool thing_prepare(struct thing *thing) { «¦if (thing->id == 2) return false;» return thing->id; }\nvoid f(struct thing *thing) { if (thing_prepare(thing)) thing_put(thing); }'],
   ['a get that goes with its put', 'void f(int id) { «struct thing *thing = thing_get(id); if (thing) thing_put(thing);¦» thing_start(NULL); }'],
   ['an allocation that is now kept', 'void f(struct lane *lane) { void *p = kzalloc(4, GFP_KERNEL); «kfree(p);¦lane->room = p;» }'],
   ['a mutex under a mutex, in the usual order', `${JOIN}void f(struct lane *lane) { mutex_lock(&lane->gate); «¦mutex_lock(&lane->door); mutex_unlock(&lane->door);» lane->count = 1; mutex_unlock(&lane->gate); }`],

@@ -148,6 +148,8 @@ export function* notGivenBack({ context, subject, pairs }: Case): Generator<Susp
     const release = dropped.find((call) => call.depth > 0 && givesBack(call));
     if (!release || handsOver(own, other) || effectsOf(own) >= effectsOf(other)) continue;
     if (isAddedElsewhere(context, subject, GIVES_BACK)) continue;
+    // A caller that the change leaves alone has only taken another of the paths that it always had.
+    if (!context.reviewed.includes(release.from.within)) continue;
     const earlier = dropped.slice(0, dropped.indexOf(release));
     const madeFewer = eventsOf(own, 'allocated').length < eventsOf(other, 'allocated').length;
     if (earlier.some(takes) || madeFewer) continue;
