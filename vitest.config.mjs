@@ -15,6 +15,8 @@ const globalSetup = 'test/build.ts';
 
 export default defineConfig({
   test: {
+    // By default one core is left idle, which is half of a small machine.
+    maxWorkers: '100%',
     projects: [
       project('unit', {
         include: tests(['**']),
