@@ -55,7 +55,10 @@ const REORDERED = {
     '!a && !b',
   ),
   'a store between a lock and its barrier': program(
-    ['spin_lock(&s); W(x, 1); smp_mb__after_spinlock(); a = R(y);', 'W(y, 1); smp_mb(); b = R(x);'],
+    [
+      'spin_lock(&s); W(x, 1); smp_mb__after_spinlock(); a = R(y); spin_unlock(&s);',
+      'W(y, 1); smp_mb(); b = R(x);',
+    ],
     '!a && !b',
   ),
   'RCU readers without a grace period': sb('rcu_read_lock(); rcu_read_unlock();'),
@@ -99,7 +102,7 @@ const ORDERED = {
   'smp_mb__after_atomic()': sb('atomic_inc(&n); smp_mb__after_atomic();'),
   'smp_mb__after_atomic() after a failed cmpxchg': sb('cmpxchg(&z, 1, 2); smp_mb__after_atomic();'),
   'smp_mb__before_atomic()': sb('smp_mb__before_atomic(); set_bit(0, &bits);'),
-  'smp_mb__after_spinlock()': sb('spin_lock(&s); smp_mb__after_spinlock();'),
+  'smp_mb__after_spinlock()': sb('spin_lock(&s); smp_mb__after_spinlock(); spin_unlock(&s);'),
   'a grace period against a reader': program(
     [
       'rcu_read_lock(); W(x, 1); a = R(y); rcu_read_unlock();',
